@@ -1,0 +1,1 @@
+"""Turn OCR'd printed tables into data that people can trust."""

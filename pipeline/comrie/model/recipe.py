@@ -1,0 +1,69 @@
+"""`source.toml`: a source's citation, tables and relations."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from comrie.model.checks import CheckRecipe
+from comrie.model.column import Column
+from comrie.model.expression import terms
+from comrie.model.layout import Layout
+from comrie.model.reading import ReadOptions
+from comrie.model.relations import RelationRecipe
+from comrie.model.strict import Strict
+
+NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]*$"
+TableName = Annotated[str, Field(pattern=NAME_PATTERN, max_length=100)]
+
+
+class Citation(Strict):
+    title: str
+    authors: tuple[str, ...] = ()
+    year: int | None = None
+    published_in: str = ""
+    note: str = ""
+
+    def __str__(self) -> str:
+        byline = ", ".join(self.authors) + (f" ({self.year})" if self.year else "")
+        parts = (byline.strip(), self.title, self.published_in)
+        return " ".join(part.rstrip(".") + "." for part in parts if part)
+
+
+class TableRecipe(Strict):
+    # Beside the recipe.
+    file: str
+    sha256: str | None = Field(default=None, pattern=r"^[0-9a-f]{64}$")
+    title: str = ""
+    description: str = ""
+    read: ReadOptions = ReadOptions()
+    # The columns that together identify a row.
+    key: tuple[str, ...] = ()
+    columns: tuple[Column, ...] = Field(min_length=1)
+    layout: Layout
+    checks: tuple[CheckRecipe, ...] = ()
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+    @model_validator(mode="after")
+    def _names_resolve(self) -> Self:
+        names = [column.name for column in self.columns]
+        if repeated := sorted({name for name in names if names.count(name) > 1}):
+            raise ValueError(f"two columns are named {repeated[0]!r}")
+        panels = [panel for block in self.layout.blocks for panel in block.panels]
+        used = [
+            *self.key,
+            *(name for panel in panels for name in (*panel.fields, *panel.labels)),
+            *(name for check in self.checks for name in check.names()),
+            *(name for column in self.columns if column.derive for name, _ in terms(column.derive)),
+        ]
+        if unknown := [name for name in used if name not in names]:
+            raise ValueError(f"there is no column {unknown[0]!r}; the columns are {', '.join(names)}")
+        return self
+
+
+class SourceRecipe(Strict):
+    format: Literal[1]
+    citation: Citation
+    tables: dict[TableName, TableRecipe]
+    relations: tuple[RelationRecipe, ...] = ()

@@ -1,0 +1,51 @@
+"""All that is known of a source once it is checked: what publishing and reporting start from."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from comrie.model.recipe import Citation
+from comrie.model.table import CheckedTable
+
+# Worst first.
+Verdict = Literal["conflicts", "expected difference", "within tolerance", "agrees", "skipped"]
+
+PAIR_COLUMNS = (
+    *("label", "x", "left", "right", "difference", "outcome", "cause", "culprit"),
+    *("left_table", "left_cell", "left_line", "right_table", "right_cell", "right_line"),
+)
+
+
+@dataclass(frozen=True)
+class Reconciliation:
+    """How one declared relation came out.
+
+    `pairs` has a row for each comparison:
+      label, x                 the pair in words, and its place on a plot's axis
+      left, right, difference  left minus right
+      outcome                  a Verdict
+      cause                    for a conflict: "ocr", "original" or "unknown"; else ""
+      culprit                  "left", "right", "both" or ""
+      *_table, *_cell, *_line  the table's name, the position in its `cells` and the line; "" and -1 if none
+    """
+
+    name: str
+    title: str
+    left: str
+    right: str
+    unit: str
+    x_label: str
+    tolerance: float | None
+    verdict: Verdict
+    note: str
+    pairs: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class SourceResult:
+    name: str
+    # None for a file that was checked without a recipe.
+    citation: Citation | None
+    tables: tuple[CheckedTable, ...]
+    reconciliations: tuple[Reconciliation, ...] = ()

@@ -1,0 +1,124 @@
+"""A table on its way through the pipeline: transcribed, then checked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comrie.model.decision import Decision
+from comrie.model.expression import evaluate
+from comrie.model.finding import Finding, Status
+from comrie.model.recipe import TableRecipe
+
+NO_CELL = -1
+
+PLACED_COLUMNS = (
+    "field",
+    "row",
+    "line",
+    "start",
+    "raw",
+    "unplaced",
+    "print_block",
+    "print_row",
+    "print_column",
+)
+SET_ASIDE_COLUMNS = ("line", "start", "text", "reason")
+
+
+@dataclass(frozen=True)
+class Transcription:
+    """Text placed in rows and columns, and not yet read as numbers.
+
+    `cells` has a row for each printed cell, and a RangeIndex:
+      field, row        its column, and the first row of the clean table that uses it
+      line, start, raw  `raw` stands at `lines[line - 1][start:]`; "" for an empty cell
+      unplaced          something was printed here, but nothing says that `raw` is it: the cell is lost
+      print_block, print_row, print_column   its place in the printed arrangement, each from 0
+    A scan adds the document's SCAN_COLUMNS, and `reread`, the text of a second look at the image.
+
+    `grid` has a row for each row of the clean table, in the order in which the series runs, and a
+    column for each printed field. It holds positions in `cells`, or NO_CELL. Rows may share a cell.
+    `labels` has the same rows, and the fields that panels label.
+    `set_aside` lists, with a reason, all the text that is in no cell.
+    """
+
+    # `source/table` in a workspace.
+    name: str
+    source: str
+    recipe: TableRecipe
+    lines: Sequence[str]
+    cells: pd.DataFrame
+    grid: pd.DataFrame
+    labels: pd.DataFrame
+    set_aside: pd.DataFrame
+    findings: tuple[Finding, ...] = ()
+
+    def by_row(self, field: str, per_cell: Any, missing: Any = np.nan) -> Any:
+        """Lay an array that has an entry for each cell out along the rows of one field."""
+        positions = self.grid[field].to_numpy()
+        return np.where(positions == NO_CELL, missing, np.append(per_cell, [missing])[positions])
+
+    def frame(self, numbers: Any, texts: Any = None) -> pd.DataFrame:
+        """The table with these cell values, and with its labels and derived columns."""
+        columns: dict[str, Any] = {}
+        for column in self.recipe.columns:
+            name = column.name
+            if name in self.grid and column.is_text:
+                known = pd.array([None] * len(self.cells) if texts is None else texts, dtype="str")
+                columns[name] = known.take(self.grid[name].to_numpy(), allow_fill=True)
+            elif name in self.grid:
+                columns[name] = self.by_row(name, numbers)
+            elif name in self.labels:
+                columns[name] = self.labels[name].to_numpy()
+        for column in self.recipe.columns:
+            if column.derive:
+                derived = np.broadcast_to(evaluate(column.derive, columns), len(self.grid))
+                columns[column.name] = derived.round(10 if column.decimals is None else column.decimals)
+        return pd.DataFrame({c.name: columns[c.name] for c in self.recipe.columns if c.name in columns})
+
+
+@dataclass(frozen=True)
+class CheckedTable:
+    """A transcription with a verdict on every cell.
+
+    `cells` has the transcription's rows and columns, and:
+      read, value, proposal, status   as in `cells.parquet`
+      text                  what a name or date publishes; such a cell has no `value`
+      confidence            the probability that `proposal` is what was printed
+      expected, spread      what the checks expect, and one standard deviation; null where they do not say
+      resolution            one unit of the last printed digit
+      uncertainty           how far a published `value` may be from the print; null where it is exact
+      bracketed, estimate   printed in parentheses; decided as an estimate
+    """
+
+    transcription: Transcription
+    cells: pd.DataFrame
+    findings: tuple[Finding, ...]
+    # For each field, the checks that really ran on it, in words.
+    checks_run: Mapping[str, tuple[str, ...]]
+    decisions: tuple[Decision, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.transcription.name
+
+    @property
+    def recipe(self) -> TableRecipe:
+        return self.transcription.recipe
+
+    def values(self) -> pd.DataFrame:
+        """What is published, a column a field."""
+        return self.transcription.frame(self.cells["value"].to_numpy(), self.cells["text"].array)
+
+    def best_values(self) -> pd.DataFrame:
+        """What is published, with proposals in the place of what is withheld."""
+        best = self.cells["value"].fillna(self.cells["proposal"])
+        return self.transcription.frame(best.to_numpy(), self.cells["text"].array)
+
+    def statuses(self, field: str) -> pd.Series:
+        """The status of a printed field in each row."""
+        taken = self.cells["status"].array.take(self.transcription.grid[field].to_numpy(), allow_fill=True)
+        return pd.Series(taken, name=field).fillna(Status.BLANK.value)

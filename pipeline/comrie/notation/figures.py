@@ -1,0 +1,57 @@
+"""What decimal and sexagesimal numbers share: they are a sign and a row of digits, with marks between."""
+
+import itertools
+import math
+from abc import abstractmethod
+from collections.abc import Iterator
+
+from comrie.notation.base import Notation, Reading
+from comrie.notation.glyphs import DIGITS, LOOKS_LIKE, MINUS_MARKS
+
+_MOST_SPELLINGS = 200
+_MOST_GLYPHS = 30
+# More damage than this, and a "reading" would be a guess.
+_DEAREST_READING = 17.0
+
+
+class Figures(Notation):
+    @abstractmethod
+    def magnitudes(self, digits: str, marks: tuple[int, ...]) -> Iterator[float]:
+        """What these digits may say, when marks were seen after that many of them."""
+
+    def readings(self, text: str) -> list[Reading]:
+        seen = self.clean(text)
+        if len(seen) > _MOST_GLYPHS:
+            return []
+        values = {
+            sign * magnitude + 0.0
+            for digits, marks in _spellings(seen)
+            for magnitude in self.magnitudes(digits, marks)
+            for sign in self._signs(seen)
+        }
+        found = (Reading(value, self.misread_cost(value, text)) for value in values)
+        return sorted((r for r in found if r.cost <= _DEAREST_READING), key=lambda r: (r.cost, r.value))
+
+    def _signs(self, seen: str) -> tuple[int, ...]:
+        lead = "".join(itertools.takewhile(lambda glyph: glyph not in DIGITS, seen))
+        if "+" in lead:
+            return (1,)
+        return (1, -1) if self.column.signed or any(glyph in MINUS_MARKS for glyph in lead) else (1,)
+
+    def sign(self, value: float) -> str:
+        return "-" if value < 0 else "+" if value > 0 and self.column.signed else ""
+
+    def remainder(self, value: float) -> float:
+        """The part of a value that is printed when its leading figures are carried."""
+        carry = self.column.carry or math.inf
+        return max(round(value - carry * math.floor(round(value / carry, 9)), 10), 0.0)
+
+
+def _spellings(seen: str) -> Iterator[tuple[str, tuple[int, ...]]]:
+    """Each way to take the glyphs as digits and marks. A letter is a digit in disguise, or one stray speck."""
+    options = [glyph if glyph in DIGITS else LOOKS_LIKE.get(glyph, "") + " " for glyph in seen]
+    for choice in itertools.islice(itertools.product(*options), _MOST_SPELLINGS):
+        dropped = sum(taken == " " and glyph.isalpha() for glyph, taken in zip(seen, choice, strict=True))
+        groups = "".join(choice).split(" ")
+        if dropped <= 1 and (digits := "".join(groups)):
+            yield digits, tuple(itertools.accumulate(map(len, groups[:-1])))

@@ -1,0 +1,164 @@
+"""How OCR damages printed figures, as costs: minus the natural log of a chance."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+DIGITS = "0123456789"
+POINT_MARKS = ".,:;-'’‘`°·•*_\"”。~–— "
+MINUS_MARKS = '-~–—‐‑‒―=_“"”'
+
+# What each digit turns into when it stops looking like a digit.
+_DISGUISES = {
+    "0": "OoCcDQGUu©®€¢°()Øø@aenθО",
+    "1": "IlLi|!][)(}{JjtTfr/\\⊥",
+    "2": "Zz?eua",
+    "3": "B§&SsJjЗ",
+    "4": "Aa&hH+",
+    "5": "Ss§$&DH",
+    "6": "GbéE€§&Ceo",
+    "7": "T?Z/Fv",
+    "8": "B&§$SsEeg%Ra",
+    "9": "gqQYyo%$",
+}
+LOOKS_LIKE: dict[str, str] = {}
+for _digit, _marks in _DISGUISES.items():
+    for _mark in _marks:
+        LOOKS_LIKE[_mark] = LOOKS_LIKE.get(_mark, "") + _digit
+
+_SIMILAR_DIGITS = {
+    frozenset(pair)
+    for pair in ("38", "56", "68", "06", "09", "08", "17", "14", "35", "89", "27", "58", "39", "59")
+}
+
+SIMILAR_DIGIT = 5.3
+OTHER_DIGIT = 6.8
+DISGUISED_DIGIT = 4.0
+UNRECOGNISABLE_DIGIT = 7.0
+DIGIT_LOST = 6.3
+DIGIT_ADDED = 7.0
+SWAP = 7.0
+MARK_CHANGED = 2.5
+MARK_LOST = 3.5
+SIGN_LOST = 4.5
+SPECK_AT_EDGE = 3.0
+SPECK_INSIDE = 4.0
+LETTER_ADDED = 6.0
+UNRELATED = 8.0
+
+# A page's own counts outweigh the usual costs once a glyph has been printed about this often.
+_PRIOR_WEIGHT = 150.0
+_LONGEST = 40
+
+# (printed, seen). One side is "" for a glyph lost or added, and both have two characters for a swap.
+Edit = tuple[str, str]
+
+
+def are_similar(digit: str, other: str) -> bool:
+    return frozenset((digit, other)) in _SIMILAR_DIGITS
+
+
+def _digit_cost(digit: str, seen: str) -> float:
+    if not seen:
+        return DIGIT_LOST
+    if seen in DIGITS:
+        return SIMILAR_DIGIT if are_similar(digit, seen) else OTHER_DIGIT
+    return DISGUISED_DIGIT if digit in LOOKS_LIKE.get(seen, "") else UNRECOGNISABLE_DIGIT
+
+
+@lru_cache(maxsize=8192)
+def _usual_cost(printed: str, seen: str) -> float:
+    if not printed:
+        return DIGIT_ADDED if seen in DIGITS else LETTER_ADDED if seen.isalnum() else SPECK_INSIDE
+    if printed in DIGITS:
+        return _digit_cost(printed, seen)
+    if not seen:
+        return SIGN_LOST if printed in "+-" else MARK_LOST
+    if printed == ":" and seen == " ":
+        return 0.0
+    similar = {"-": MINUS_MARKS, "+": "±t†*"}.get(printed, POINT_MARKS)
+    return MARK_CHANGED if seen in similar else UNRELATED
+
+
+class Confusions:
+    """A weighted edit distance from what was printed to what OCR gave."""
+
+    def __init__(self, learnt: Mapping[Edit, float] | None = None) -> None:
+        self._learnt = dict(learnt or {})
+
+    def step(self, printed: str, seen: str) -> float:
+        """The cost of one glyph's fate."""
+        if printed == seen:
+            return 0.0
+        return self._learnt.get((printed, seen)) or _usual_cost(printed, seen)
+
+    def cost(self, printed: str, seen: str) -> float:
+        if printed == seen:
+            return 0.0
+        if len(printed) == len(seen):
+            changed = [pair for pair in zip(printed, seen, strict=True) if pair[0] != pair[1]]
+            if len(changed) == 1:
+                return self.step(*changed[0])
+        return self._table(printed, seen[:_LONGEST])[-1][-1]
+
+    def edits(self, printed: str, seen: str) -> list[Edit]:
+        """The cheapest account of the damage, from left to right."""
+        seen = seen[:_LONGEST]
+        table = self._table(printed, seen)
+        found: list[Edit] = []
+        i, j = len(printed), len(seen)
+        while i or j:
+            here = table[i][j]
+            if i and j and here == table[i - 1][j - 1] + self.step(printed[i - 1], seen[j - 1]):
+                back = (1, 1)
+            elif i and here == table[i - 1][j] + self.step(printed[i - 1], ""):
+                back = (1, 0)
+            elif j and here == table[i][j - 1] + self._added(seen[j - 1], i in (0, len(printed))):
+                back = (0, 1)
+            else:
+                back = (2, 2)
+            found.append((printed[i - back[0] : i], seen[j - back[1] : j]))
+            i, j = i - back[0], j - back[1]
+        return [edit for edit in reversed(found) if edit[0] != edit[1]]
+
+    def _added(self, seen: str, at_edge: bool) -> float:
+        cost = self.step("", seen)
+        return min(cost, SPECK_AT_EDGE) if at_edge and not seen.isalnum() and seen != "-" else cost
+
+    def _table(self, printed: str, seen: str) -> list[list[float]]:
+        step = self.step
+        inside = [self._added(glyph, False) for glyph in seen]
+        at_edge = [self._added(glyph, True) for glyph in seen]
+        table = [[0.0]]
+        for cost in at_edge:
+            table[0].append(table[0][-1] + cost)
+        for i, glyph in enumerate(printed):
+            above, lost = table[i], step(glyph, "")
+            added = at_edge if i == len(printed) - 1 else inside
+            row = [above[0] + lost]
+            for j, other in enumerate(seen):
+                best = min(above[j] + step(glyph, other), above[j + 1] + lost, row[j] + added[j])
+                if i and j and glyph == seen[j - 1] and other == printed[i - 1] and glyph != other:
+                    best = min(best, table[i - 1][j - 1] + SWAP)
+                row.append(best)
+            table.append(row)
+        return table
+
+
+USUAL = Confusions()
+
+
+def learn(repairs: Iterable[tuple[str, str]], glyph_counts: Mapping[str, int]) -> Confusions:
+    """A page's own confusions, from its sure repairs (printed, seen) and how often it prints each glyph."""
+    counts = Counter(
+        edit for printed, seen in repairs for edit in USUAL.edits(printed, seen) if len(edit[0]) < 2
+    )
+    cells = max(sum(glyph_counts.values()) / 5, 1)
+    learnt = {}
+    for (printed, seen), count in counts.items():
+        usual = _usual_cost(printed, seen)
+        chances = glyph_counts.get(printed, 0) if printed else cells
+        rate = (count + _PRIOR_WEIGHT * math.exp(-usual)) / (max(chances, count) + _PRIOR_WEIGHT)
+        learnt[printed, seen] = min(usual, -math.log(rate))
+    return Confusions(learnt)
