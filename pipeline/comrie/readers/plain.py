@@ -1,0 +1,47 @@
+"""Plain text: cells between tabs, and words between spaces on the lines that have no tabs."""
+
+import numpy as np
+import pandas as pd
+
+from comrie.model.arrays import Ints, Mask
+from comrie.readers.characters import Characters, cells_between, in_reading_order
+
+
+def read(characters: Characters, free: Mask | None = None) -> pd.DataFrame:
+    """The tokens of every line, or of the `free` lines that no other format has taken."""
+    if free is None:
+        free = np.ones(len(characters.line_ends), bool)
+    tabs = characters.find("\t")
+    tabbed = _tabbed_lines(characters, tabs) & free
+    return in_reading_order(words(characters, free & ~tabbed), cells(characters, tabs, tabbed))
+
+
+def words(characters: Characters, wanted: Mask) -> pd.DataFrame:
+    """The words of the wanted lines."""
+    begin, end = characters.words
+    kept = np.repeat(wanted, characters.count_by_line(begin))
+    return characters.tokens(begin[kept], end[kept])
+
+
+def cells(characters: Characters, delimiters: Ints, wanted: Mask) -> pd.DataFrame:
+    """The cells between these delimiters on the wanted lines."""
+    delimiters = delimiters[np.repeat(wanted, characters.count_by_line(delimiters))]
+    stops = np.sort(np.concatenate([delimiters, characters.line_ends[wanted]]), kind="stable")
+    begin, end, column = cells_between(characters, stops)
+    return characters.tokens(*characters.trim(begin, end), column=column)
+
+
+def _tabbed_lines(characters: Characters, tabs: Ints) -> Mask:
+    """Lines whose tabs separate cells. Tabs only at a line's ends may be mere indentation or padding."""
+    count = characters.count_by_line(tabs)
+    if not len(tabs):
+        return count > 0
+    first, last = characters.trim(characters.line_begins, characters.line_ends)
+    inner = np.searchsorted(tabs, last) > np.searchsorted(tabs, first)
+    # Such a line is a row with one filled cell only if it has the company of undoubted rows.
+    telling = np.flatnonzero(inner | ((count == 0) & (last > first)))
+    tabs_of_telling = np.concatenate([[0], count[telling], [0]])
+    place = np.searchsorted(telling, np.arange(len(count)))
+    above, below = tabs_of_telling[place], tabs_of_telling[place + 1]
+    lone_tab_fits = (count == 1) & ((above == 1) | (below == 1))
+    return inner | lone_tab_fits | ((count > 1) & (above + below > 0))
