@@ -1,0 +1,1 @@
+"""Building a workspace: the stages, and the Snakemake rules that run them."""
