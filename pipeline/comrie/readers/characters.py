@@ -1,13 +1,16 @@
 """A text as an array of characters, from which tokens are cut without a loop."""
 
+import copy
 import re
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
+from comrie import limits
 from comrie.model.arrays import Ints, Mask
 from comrie.model.document import UNPLACED
 
@@ -29,10 +32,12 @@ class Characters:
 
     def __init__(self, text: str) -> None:
         self.text = with_plain_line_ends(text)
+        limits.LINES.check(self.text.count("\n"))
         if self.text.isascii():
             self.codes = np.frombuffer(self.text.encode("ascii"), np.uint8)
         else:
             self.codes = np.frombuffer(self.text.encode("utf-32-le"), np.uint32)
+        self._shown_codes = self.codes
         self.line_ends = self.find("\n")
         self.line_begins = np.append(0, self.line_ends[:-1] + 1)
 
@@ -42,20 +47,48 @@ class Characters:
 
     @cached_property
     def is_space(self) -> Mask:
-        return _IS_SPACE.take(self.codes, mode="clip")
+        return self._look_up(_IS_SPACE)
 
     @cached_property
     def words(self) -> tuple[Ints, Ints]:
         """The span of each run of characters between spaces."""
-        edges = np.flatnonzero(np.diff(self.is_space, prepend=True))
+        is_edge = np.diff(self.is_space, prepend=True)
+        limits.CELLS.check(np.count_nonzero(is_edge) / 2)
+        edges = np.flatnonzero(is_edge)
         return edges[0::2].copy(), edges[1::2].copy()
+
+    def matches(self, characters: str) -> Mask:
+        """Whether each character is one of these."""
+        table = np.zeros(max(map(ord, characters)) + 2, bool)
+        table[[ord(character) for character in characters]] = True
+        return self._shown_codes == ord(characters) if len(characters) == 1 else self._look_up(table)
 
     def find(self, characters: str) -> Ints:
         """The offsets at which any of these characters stands."""
-        found = np.zeros(len(self.codes), bool)
-        for character in characters:
-            found |= self.codes == ord(character)
+        found = self.matches(characters)
+        limits.CELLS.check(np.count_nonzero(found))
         return np.flatnonzero(found)
+
+    def hiding(self, hidden: Mask) -> Self:
+        """The same text, in which these characters count as spaces."""
+        veiled = copy.copy(self)
+        veiled._shown_codes = np.where(hidden & ~self.matches("\n"), ord(" "), self._shown_codes)
+        for stale in ("is_space", "words"):
+            veiled.__dict__.pop(stale, None)
+        return veiled
+
+    def within(self, begin: ArrayLike, end: ArrayLike) -> Mask:
+        """Whether each character lies in one of these spans, which do not overlap."""
+        steps = np.zeros(len(self.codes) + 1, np.int8)
+        np.add.at(steps, np.asarray(begin, np.int64), 1)
+        np.add.at(steps, np.asarray(end, np.int64), -1)
+        return steps.cumsum(dtype=np.int8)[:-1] > 0
+
+    def _look_up(self, table: Mask) -> Mask:
+        """Each character's entry in a table whose last entry answers for all higher codes."""
+        if self.codes.dtype == np.uint8:
+            return np.pad(table, (0, 256), "edge")[self._shown_codes]
+        return table[np.minimum(self._shown_codes, len(table) - 1)]
 
     def line_of(self, offsets: Ints) -> Ints:
         """The line, from 0, of each offset."""
@@ -91,6 +124,7 @@ class Characters:
         row: ArrayLike | None = None,
     ) -> pd.DataFrame:
         """A token for each span. Spans rise, do not overlap, and stay within a line."""
+        limits.CELLS.check(len(begin))
         line = self.line_of(begin)
         numbers = {
             "line": line + 1,
@@ -103,9 +137,25 @@ class Characters:
         columns = {name: np.full(len(begin), values, np.int64) for name, values in numbers.items()}
         return pd.DataFrame({"text": pd.array(self._cut(begin, end), dtype="str"), **columns}, copy=False)
 
+    def cells(self, begin: Ints, end: Ints, **place: Ints) -> pd.DataFrame:
+        """`tokens` for untrimmed cells. One that runs over several lines gives a token for each filled line."""
+        begin, end = self.trim(begin, end)
+        first_line = self.line_of(begin)
+        parts = self.line_of(end) - first_line + 1
+        if (parts > 1).any():
+            cell = np.repeat(np.arange(len(parts)), parts)
+            line = first_line[cell] + rank_in_group(np.diff(cell, prepend=-1) > 0)
+            begin, end = self.trim(
+                np.maximum(begin[cell], self.line_begins[line]), np.minimum(end[cell], self.line_ends[line])
+            )
+            kept = (end > begin) | (parts[cell] == 1)
+            begin, end = begin[kept], end[kept]
+            place = {name: values[cell[kept]] for name, values in place.items()}
+        return self.tokens(begin, end, **place)
+
     def _cut(self, begin: Ints, end: Ints) -> pa.Array:
         # Arrow sees the whole text as spans and gaps in turn, and every second string is wanted.
-        offsets = np.append(0, np.column_stack([begin, end]).ravel())
+        offsets = np.append(0, np.column_stack([begin, end]).ravel()).astype(np.int64, copy=False)
         if self.codes.dtype != np.uint8:
             wide = np.flatnonzero(self.codes >= _UTF8_WIDTH_STEPS[0])
             extra_bytes = np.searchsorted(_UTF8_WIDTH_STEPS, self.codes[wide], side="right")

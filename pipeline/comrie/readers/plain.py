@@ -7,23 +7,20 @@ from comrie.model.arrays import Ints, Mask
 from comrie.readers.characters import Characters, cells_between, in_reading_order
 
 
-def read(characters: Characters, free: Mask | None = None) -> pd.DataFrame:
-    """The tokens of every line, or of the `free` lines that no other format has taken."""
-    if free is None:
-        free = np.ones(len(characters.line_ends), bool)
+def read(characters: Characters) -> pd.DataFrame:
     tabs = characters.find("\t")
-    tabbed = _tabbed_lines(characters, tabs) & free
-    return in_reading_order(words(characters, free & ~tabbed), cells(characters, tabs, tabbed))
+    tabbed = _tabbed_lines(characters, tabs)
+    return in_reading_order(_words(characters, ~tabbed), _cells(characters, tabs, tabbed))
 
 
-def words(characters: Characters, wanted: Mask) -> pd.DataFrame:
+def _words(characters: Characters, wanted: Mask) -> pd.DataFrame:
     """The words of the wanted lines."""
-    begin, end = characters.words
+    begin, end = characters.words if wanted.any() else (np.empty(0, np.int64),) * 2
     kept = np.repeat(wanted, characters.count_by_line(begin))
     return characters.tokens(begin[kept], end[kept])
 
 
-def cells(characters: Characters, delimiters: Ints, wanted: Mask) -> pd.DataFrame:
+def _cells(characters: Characters, delimiters: Ints, wanted: Mask) -> pd.DataFrame:
     """The cells between these delimiters on the wanted lines."""
     delimiters = delimiters[np.repeat(wanted, characters.count_by_line(delimiters))]
     stops = np.sort(np.concatenate([delimiters, characters.line_ends[wanted]]), kind="stable")
