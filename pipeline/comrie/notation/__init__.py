@@ -4,8 +4,11 @@ from functools import lru_cache
 
 from comrie.model.column import Column
 from comrie.notation.base import Notation, TextNotation
+from comrie.notation.dates import Dates
 from comrie.notation.decimal import Decimal
+from comrie.notation.fractions import Fraction
 from comrie.notation.names import Names
+from comrie.notation.position import Coordinate
 from comrie.notation.sexagesimal import Sexagesimal
 
 _NUMBERS: dict[str, type[Notation]] = {
@@ -13,8 +16,11 @@ _NUMBERS: dict[str, type[Notation]] = {
     "minutes": Sexagesimal,
     "hours": Sexagesimal,
     "degrees": Sexagesimal,
+    "fraction": Fraction,
+    "latitude": Coordinate,
+    "longitude": Coordinate,
 }
-_TEXTS: dict[str, type[TextNotation]] = {"text": Names}
+_TEXTS: dict[str, type[TextNotation]] = {"date": Dates, "text": Names}
 
 
 @lru_cache(maxsize=1024)
