@@ -1,0 +1,88 @@
+"""Panels that share a printed column stand or fall together, row by row: they make one strip."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from comrie.model.column import Column
+from comrie.model.layout import Block
+from comrie.model.recipe import TableRecipe
+
+
+@dataclass(frozen=True)
+class Strip:
+    """A slot is a printed column, or a span of them, that holds one cell in each row."""
+
+    recipe: TableRecipe
+    spans: list[tuple[int, int]]
+    # For each panel, by its position in the block, the slot of each field.
+    panels: dict[int, dict[str, int]]
+
+    @cached_property
+    def columns(self) -> list[tuple[Column, ...]]:
+        """The columns that each slot is read as: more than one where a cell holds two fields."""
+        by_name = {column.name: column for column in self.recipe.columns}
+        found: list[dict[str, Column]] = [{} for _ in self.spans]
+        for slots in self.panels.values():
+            for name, slot in slots.items():
+                found[slot][name] = by_name[name]
+        return [tuple(columns.values()) for columns in found]
+
+    @cached_property
+    def keys(self) -> list[int]:
+        """The slots that say which row this is; without a declared key, those that all panels share."""
+        if self.recipe.key:
+            return [slot for slot, held in enumerate(self.columns) if held[0].name in self.recipe.key]
+        shared = set.intersection(*(set(slots.values()) for slots in self.panels.values()))
+        return sorted(shared) if len(self.panels) > 1 else []
+
+    @cached_property
+    def numbers(self) -> list[int]:
+        """The slots that hold numbers."""
+        return [slot for slot, held in enumerate(self.columns) if not held[0].is_text]
+
+    @property
+    def counter(self) -> int | None:
+        """The slot of the first key that is a number."""
+        return next((slot for slot in self.keys if slot in self.numbers), None)
+
+    def values(self, panel: int) -> list[int]:
+        """The slots that give a panel's row a reason to exist."""
+        slots = list(self.panels[panel].values())
+        return [slot for slot in slots if slot not in self.keys] or slots
+
+
+def strips_of(block: Block, recipe: TableRecipe) -> list[Strip]:
+    spans = block.spans()
+    groups: list[tuple[list[int], set[tuple[int, int]]]] = []
+    for panel, own in enumerate(spans):
+        members, used = [panel], set(own)
+        for group in [group for group in groups if group[1] & used]:
+            groups.remove(group)
+            members, used = group[0] + members, group[1] | used
+        groups.append((sorted(members), used))
+    strips = []
+    for members, used in groups:
+        slot_of = {span: slot for slot, span in enumerate(sorted(used))}
+        panels = {
+            panel: {
+                name: slot_of[span]
+                for name, span in zip(block.panels[panel].fields, spans[panel], strict=True)
+            }
+            for panel in members
+        }
+        strips.append(Strip(recipe, list(slot_of), panels))
+    return strips
+
+
+def printed_columns(block: Block, recipe: TableRecipe) -> list[Column | None]:
+    """What each printed column of a block holds, from left to right; None where no field uses it."""
+    by_name = {column.name: column for column in recipe.columns}
+    held: dict[int, Column] = {}
+    for panel, spans in zip(block.panels, block.spans(), strict=True):
+        for name, (first, _) in zip(panel.fields, spans, strict=True):
+            held.setdefault(first, by_name[name])
+    return [held.get(place) for place in range(1, width_of(block) + 1)]
+
+
+def width_of(block: Block) -> int:
+    return max(last for spans in block.spans() for _, last in spans)
