@@ -56,8 +56,12 @@ class Column(Strict):
     brackets: bool = False
     # Constant text after the number that is no part of it, such as "°" or "%".
     suffix: str = ""
+    # The names that a text column may hold: damaged ones snap to them, and marks that are no name are dittos.
+    vocabulary: tuple[str, ...] = ()
     range: tuple[float, float] | None = None
     derive: Expression | None = None
+    # A UTC timestamp, made of a date column and a time-of-day column.
+    timestamp: tuple[str, str] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,5 +1,6 @@
 """What a check expects of cells, whatever they say themselves."""
 
+import math
 from dataclasses import dataclass
 
 from comrie.model.arrays import Floats, Ints
@@ -11,7 +12,8 @@ class Expectation:
 
     A prediction has `low == high`; a bound is infinite on its open side. `spread` is one standard
     deviation, and leaves out the cell's own rounding. `basis` is the subject of a sentence that
-    goes on "... gives 19.87": "smoothness along S-P", "nelson/table-01".
+    goes on "... gives 19.87": "smoothness along S-P", the name of another table. `weight` is the most
+    that it may count against any value, as a log of odds, where it may simply not apply.
     """
 
     kind: str
@@ -21,3 +23,4 @@ class Expectation:
     low: Floats
     high: Floats
     spread: Floats
+    weight: Floats | float = math.inf

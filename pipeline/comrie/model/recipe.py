@@ -54,6 +54,7 @@ class TableRecipe(Strict):
         used = [
             *self.key,
             *(name for panel in panels for name in (*panel.fields, *panel.labels)),
+            *(name for column in self.columns for name in column.timestamp or ()),
             *(name for check in self.checks for name in check.names()),
             *(name for column in self.columns if column.derive for name, _ in terms(column.derive)),
         ]

@@ -77,6 +77,10 @@ class Transcription:
             if column.derive:
                 derived = np.broadcast_to(evaluate(column.derive, columns), len(self.grid))
                 columns[column.name] = derived.round(10 if column.decimals is None else column.decimals)
+            elif column.timestamp:
+                date, time = column.timestamp
+                midnight = pd.to_datetime(columns[date], format="%Y-%m-%d", utc=True, errors="coerce")
+                columns[column.name] = (midnight + pd.to_timedelta(columns[time], unit="s")).as_unit("us")
         return pd.DataFrame({c.name: columns[c.name] for c in self.recipe.columns if c.name in columns})
 
 

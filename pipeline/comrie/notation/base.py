@@ -68,7 +68,17 @@ class Notation(ABC):
     def misread_cost(self, value: float, text: str, confusions: Confusions = USUAL) -> float:
         """Minus the log of the chance that OCR makes `text` of a cell that holds `value`."""
         seen = self.clean(text)
-        return min(confusions.cost(form, seen) for form in self.forms(value))
+        return min(confusions.cost(form, seen) for form in self._near_forms(value, seen))
+
+    def as_printed(self, value: float, text: str) -> tuple[str, str]:
+        """The form of a value that a text most resembles, and the text as it is compared with that."""
+        seen = self.clean(text)
+        return min(self._near_forms(value, seen), key=lambda form: USUAL.cost(form, seen)), seen
+
+    def _near_forms(self, value: float, seen: str) -> list[str]:
+        forms = self.forms(value)
+        # A form that matches in length and in its first glyphs spares the dearer comparison with the rest.
+        return [form for form in forms if len(form) == len(seen) > 3 and form[:2] == seen[:2]] or forms
 
 
 class TextReading(NamedTuple):

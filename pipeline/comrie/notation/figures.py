@@ -12,6 +12,8 @@ _MOST_SPELLINGS = 200
 _MOST_GLYPHS = 30
 # More damage than this, and a "reading" would be a guess.
 _DEAREST_READING = 17.0
+# The print itself, or a spreadsheet since, gave this one cell more or fewer decimals than its column.
+_OTHER_PRECISION = 6.5
 
 
 class Figures(Notation):
@@ -29,7 +31,10 @@ class Figures(Notation):
             for magnitude in self.magnitudes(digits, marks)
             for sign in self._signs(seen)
         }
-        found = (Reading(value, self.misread_cost(value, text)) for value in values)
+        costs = {value: self.misread_cost(value, text) for value in values}
+        if (literal := self.literal(text)) is not None and not self.column.signed:
+            costs[literal] = min(costs.get(literal, math.inf), _OTHER_PRECISION)
+        found = (Reading(*item) for item in costs.items())
         return sorted((r for r in found if r.cost <= _DEAREST_READING), key=lambda r: (r.cost, r.value))
 
     def _signs(self, seen: str) -> tuple[int, ...]:
@@ -48,7 +53,7 @@ class Figures(Notation):
 
 
 def _spellings(seen: str) -> Iterator[tuple[str, tuple[int, ...]]]:
-    """Each way to take the glyphs as digits and marks. A letter is a digit in disguise, or one stray speck."""
+    """Each way to take the glyphs as digits and marks. One letter may be a speck; the rest are digits."""
     options = [glyph if glyph in DIGITS else LOOKS_LIKE.get(glyph, "") + " " for glyph in seen]
     for choice in itertools.islice(itertools.product(*options), _MOST_SPELLINGS):
         dropped = sum(taken == " " and glyph.isalpha() for glyph, taken in zip(seen, choice, strict=True))

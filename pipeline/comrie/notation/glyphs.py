@@ -41,7 +41,8 @@ DIGIT_ADDED = 7.0
 SWAP = 7.0
 MARK_CHANGED = 2.5
 MARK_LOST = 3.5
-SIGN_LOST = 4.5
+MINUS_LOST = 4.5
+PLUS_LOST = 8.0
 SPECK_AT_EDGE = 3.0
 SPECK_INSIDE = 4.0
 LETTER_ADDED = 6.0
@@ -69,12 +70,14 @@ def _digit_cost(digit: str, seen: str) -> float:
 
 @lru_cache(maxsize=8192)
 def _usual_cost(printed: str, seen: str) -> float:
+    if not printed and seen == " ":
+        return MARK_CHANGED
     if not printed:
         return DIGIT_ADDED if seen in DIGITS else LETTER_ADDED if seen.isalnum() else SPECK_INSIDE
     if printed in DIGITS:
         return _digit_cost(printed, seen)
     if not seen:
-        return SIGN_LOST if printed in "+-" else MARK_LOST
+        return {"-": MINUS_LOST, "+": PLUS_LOST}.get(printed, MARK_LOST)
     if printed == ":" and seen == " ":
         return 0.0
     similar = {"-": MINUS_MARKS, "+": "±t†*"}.get(printed, POINT_MARKS)
@@ -100,6 +103,10 @@ class Confusions:
             changed = [pair for pair in zip(printed, seen, strict=True) if pair[0] != pair[1]]
             if len(changed) == 1:
                 return self.step(*changed[0])
+            if len(changed) == 2 and all(glyph in DIGITS for pair in changed for glyph in pair):
+                (first, second), at = changed, printed.find(changed[0][0] + changed[1][0])
+                swapped = first == second[::-1] and seen[at : at + 2] == first[1] + second[1]
+                return SWAP if swapped else self.step(*first) + self.step(*second)
         return self._table(printed, seen[:_LONGEST])[-1][-1]
 
     def edits(self, printed: str, seen: str) -> list[Edit]:

@@ -1,20 +1,44 @@
 """Marks in a cell that are not figures: markup, dashes and dittos."""
 
+import html
 import re
+from functools import lru_cache
 
 _TAGS = re.compile(r"</?[A-Za-z][^<>]*>")
+_BREAKS = re.compile(r"<br\s*/?>", re.IGNORECASE)
+_LATEX = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        (r"\\[hv]?phantom\{[^{}]*\}", ""),
+        (r"\\cdot ?", "·"),
+        (r"\^\{?\\circ\}?|\\(?:text)?degree", "°"),
+        (r"\\[,;: ]", " "),
+        (r"\\(?:text(?:bf|it|rm)?|math(?:bf|it|rm))\b", ""),
+        (r"\\([-*._%&#+|])", r"\1"),
+        (r"\$", ""),
+    )
+]
+_EN_DASH = re.compile(r"^(?:--|–)(?=[0-9.])")
 _SAME = str.maketrans({"−": "-", "\t": " ", "\u00a0": " ", "\u2009": " ", "\u202f": " ", "\u200b": None})
 _DASH = re.compile(r"[-‐‑‒–—―_.…·\s]*")
 _DITTO = re.compile(r"""["“”„〃″]|''|,,|’’|do\.?|ditto|id\.""", re.IGNORECASE)
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
-    """The text without tags or a pair of `$` around it, and with ordinary spaces and minus signs."""
+    """The text without HTML, LaTeX or Markdown markup, and with ordinary spaces and minus signs."""
     if "<" in text:
-        text = _TAGS.sub("", text)
-    if len(text) > 2 and text[0] == text[-1] == "$":
-        text = text[1:-1]
-    return text.translate(_SAME).strip()
+        text = _TAGS.sub("", _BREAKS.sub(" ", text))
+    if "&" in text and ";" in text:
+        text = html.unescape(text)
+    # One `$` or brace alone is more likely a misread digit.
+    if "\\" in text or text.count("$") > 1 or ("{" in text and "}" in text):
+        for pattern, replacement in _LATEX:
+            text = pattern.sub(replacement, text)
+        # Braces stay where a command still needs them, as in a fraction.
+        if "\\" not in text:
+            text = text.replace("{", "").replace("}", "")
+    return _EN_DASH.sub("-", text.translate(_SAME).strip())
 
 
 def is_blank(text: str) -> bool:

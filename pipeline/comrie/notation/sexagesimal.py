@@ -24,14 +24,16 @@ class Sexagesimal(Figures):
 
     def clean(self, text: str) -> str:
         marks = _ANGLE_MARKS if self._is_angle else _TIME_MARKS
-        return marks.sub(":", super().clean(text)).removesuffix(":")
+        cleaned = marks.sub(":", super().clean(text)).removesuffix(":")
+        if self._is_angle and "°" in text:
+            # Whole degrees are printed without their minutes.
+            cleaned += ":00" * (self._parts - 1 - cleaned.count(":"))
+        return cleaned
 
     def _split(self, text: str) -> tuple[str, list[int], str] | None:
         if not (match := self._number.fullmatch(self.clean(text))):
             return None
         parts = [int(part) for part in (match[2] + match[3]).split(":")]
-        if self._is_angle and "°" in text:
-            parts += [0] * (self._parts - len(parts))
         return match[1], parts, match[4] or ""
 
     def _value(self, parts: list[int], fraction: str) -> float:

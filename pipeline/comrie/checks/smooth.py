@@ -1,0 +1,54 @@
+"""Smoothness: each cell lies on the curve through its neighbours."""
+
+from functools import cached_property
+
+import numpy as np
+
+from comrie.checks.base import Check, Objections, Sheet
+from comrie.checks.curve import FEWEST_NEIGHBOURS, Curves
+from comrie.checks.screen import Screened, screen
+from comrie.model.arrays import Ints
+from comrie.model.checks import SmoothCheck
+from comrie.model.evidence import Expectation
+
+
+class Smooth(Check):
+    kind = "smooth"
+
+    def __init__(self, sheet: Sheet, recipe: SmoothCheck, thorough: bool) -> None:
+        along = f"along {sheet.heading(recipe.along)}" if recipe.along else "down the column"
+        super().__init__(sheet, recipe.fields, f"smoothness {along}")
+        self._rows, self._x, self._series = sheet.series(recipe.along, recipe.by)
+        self._thorough = thorough
+
+    @cached_property
+    def _screened(self) -> Screened:
+        # All the fields go through as one batch, since a pass costs the same for few points as for many.
+        family = np.repeat(np.arange(len(self.fields)), len(self._rows))
+        curves = Curves(
+            x=np.tile(self._x, len(self.fields)),
+            y=np.concatenate([self.sheet.numbers(name)[self._rows] for name in self.fields]),
+            resolution=np.concatenate([self.sheet.resolution[name][self._rows] for name in self.fields]),
+            series=np.tile(self._series, len(self.fields)) + family * (len(self._rows) + 1),
+            noise=np.ones(len(family)),
+        )
+        return screen(curves, family, self._thorough)
+
+    def objections(self) -> Objections:
+        if not self.fields:
+            return Objections()
+        odd = self._screened.odd.reshape(len(self.fields), -1)
+        return Objections({name: self._rows[mask] for name, mask in zip(self.fields, odd, strict=True)})
+
+    def expect(self, name: str, rows: Ints) -> Expectation:
+        places = np.full(len(self.sheet.values), -1)
+        places[self._rows] = np.arange(len(self._rows))
+        rows = rows[places[rows] >= 0]
+        at = places[rows] + self.fields.index(name) * len(self._rows)
+        curves = self._screened.curves
+        prediction = curves.predict(at)
+        return self._point(name, rows, prediction.mean, curves.spread(at, prediction))
+
+    def has_run_on(self, name: str) -> bool:
+        known = np.isfinite(self.sheet.numbers(name)[self._rows])
+        return bool(np.bincount(self._series[known]).max(initial=0) > FEWEST_NEIGHBOURS)

@@ -1,0 +1,54 @@
+"""Tell a dash that OCR read as junk from a value that it lost."""
+
+import numpy as np
+
+from comrie.model.checks import SeriesCheck
+from comrie.model.finding import Severity, Status
+from comrie.model.table import NO_CELL
+from comrie.repair.inquiry import Inquiry
+from comrie.repair.numbers import status_of
+from comrie.repair.verdicts import Verdicts
+from comrie.repair.weighing import Weighing
+
+# A repair dearer than about one slip explains junk no better than a dash does.
+_PLAUSIBLE = 6.0
+
+
+def blank_misread_dashes(verdicts: Verdicts, inquiry: Inquiry) -> None:
+    """Junk is a dash where the series has stopped or has dashes beside it; between two values it is lost."""
+    readout = verdicts.readout
+    recipe, sheet = readout.transcription.recipe, readout.sheet(inquiry.values)
+    for name in (name for name in readout.fields if recipe.column(name).dashes):
+        check = next((c for c in recipe.checks if isinstance(c, SeriesCheck) and name in c.fields), None)
+        rows, _, series = sheet.series(None, check.by if check else ())
+        cells = sheet.cells[name][rows]
+        junk = np.array([_is_junk(inquiry.weighings.get(cell)) for cell in cells.tolist()], bool)
+        empty = (cells == NO_CELL) | readout.blank[cells]
+        places = np.flatnonzero(junk)
+        for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1) if len(places) else ():
+            sides = (run[0] - 1, run[-1] + 1)
+            enclosed = all(
+                0 <= at < len(rows) and series[at] == series[run[0]] and not empty[at] for at in sides
+            )
+            for cell in [] if check and enclosed else cells[run].tolist():
+                verdicts.set(cell, Status.BLANK)
+                verdicts.proposal[cell] = verdicts.confidence[cell] = np.nan
+                evidence = (
+                    f"the text {verdicts.raw(cell)!r} fits nothing here, and is taken for a misread dash."
+                )
+                verdicts.report(cell, Severity.NOTE, "misread-dash", evidence)
+
+
+def _is_junk(weighing: Weighing | None) -> bool:
+    if weighing is None or not weighing.case.raw or status_of(weighing) not in (Status.SUSPECT, Status.LOST):
+        return False
+    case = weighing.case
+    low, high = case.notation.column.range or (-np.inf, np.inf)
+    if low <= case.reading <= high:
+        return False
+    best = next(iter(weighing.candidates), None)
+    return (
+        best is None
+        or best.probability < 0.5
+        or case.notation.misread_cost(best.value, case.raw) > _PLAUSIBLE
+    )

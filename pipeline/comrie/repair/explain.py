@@ -1,0 +1,88 @@
+"""Put a weighing into words: the check that objects, the likely slip, and the evidence."""
+
+import math
+from collections.abc import Sequence
+
+from comrie.notation.base import Notation
+from comrie.notation.glyphs import DIGITS, USUAL, Edit, are_similar
+from comrie.repair.likelihood import Clue
+from comrie.repair.weighing import Candidate, Case
+
+CODES = {
+    "smooth": "off-curve",
+    "identity": "broken-identity",
+    "monotonic": "not-monotonic",
+    "order": "out-of-order",
+    "range": "out-of-range",
+    "step": "uneven-key",
+}
+OUTSIDE_CODE = "differs-from-copy"
+
+_MOST_QUOTED = 3
+
+
+def objecting(case: Case, value: float) -> list[Clue]:
+    """The clues that a value does not meet, the strongest first."""
+    against = [clue for clue in case.clues if clue.miss(value, case.resolution) > 1]
+    return sorted(against, key=lambda clue: -min(clue.miss(value, case.resolution), clue.weight))
+
+
+def slip(case: Case, candidate: Candidate) -> str:
+    """The likeliest way from a candidate to the text."""
+    if case.twin and candidate.value != case.reading:
+        edits = USUAL.edits(*case.notation.as_printed(candidate.value, case.raw))
+        if len(edits) > 1 or candidate.is_estimate:
+            return f"a copy of the neighbour {case.twin}"
+    if candidate.is_estimate:
+        return "an estimate"
+    named = dict.fromkeys(map(_name, USUAL.edits(*case.notation.as_printed(candidate.value, case.raw))))
+    return ", ".join(named) or (
+        "as it stands" if candidate.value == case.reading else "other carried figures"
+    )
+
+
+def _name(edit: Edit) -> str:
+    printed, seen = edit
+    if len(printed) == 2:
+        return "swapped digits"
+    if not printed:
+        return "an extra digit" if seen in DIGITS else "a stray mark"
+    kind = "digit" if printed in DIGITS else "sign" if printed in "+-" else "point"
+    if not seen:
+        return f"a lost {kind}"
+    if kind != "digit":
+        return f"a damaged {kind}"
+    alike = seen not in DIGITS or are_similar(printed, seen)
+    return f"a {'look-alike' if alike else 'wrong'} digit ({seen} for {printed})"
+
+
+def changes_a_digit(case: Case, value: float) -> bool:
+    edits = USUAL.edits(*case.notation.as_printed(value, case.raw))
+    return any(seen and seen[0] in DIGITS for _, seen in edits)
+
+
+def shown(notation: Notation, value: float, resolution: float) -> str:
+    """A value in the column's notation, with the plain number beside it where they differ."""
+    value = round(round(value / resolution) * resolution, 10)
+    printed, plain = notation.format(value), f"{value:.12g}"
+    if notation.column.notation == "decimal":
+        return printed.replace(notation.column.point, ".") if not notation.column.thousands else printed
+    return f"{printed} ({plain} {notation.column.unit})" if notation.column.unit == "s" else printed
+
+
+def expectations(case: Case, clues: Sequence[Clue]) -> str:
+    """`smoothness along S-P gives 19.87 ± 0.01, and ...`"""
+    return ", and ".join(dict.fromkeys(_expects(case, clue) for clue in clues[:_MOST_QUOTED]))
+
+
+def _expects(case: Case, clue: Clue) -> str:
+    low, high = (
+        shown(case.notation, bound, case.resolution) if math.isfinite(bound) else ""
+        for bound in (clue.low, clue.high)
+    )
+    if clue.is_prediction:
+        spread = f" ± {float(f'{clue.spread:.1g}'):g}" if clue.spread >= case.resolution / 2 else ""
+        return f"{clue.basis} gives {low}{spread}"
+    if low and high:
+        return f"{clue.basis} allows {low} to {high}"
+    return f"{clue.basis} allows {'at least ' + low if low else 'at most ' + high}"

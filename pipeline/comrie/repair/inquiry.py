@@ -1,0 +1,175 @@
+"""Rounds of checking and weighing, until what is believed of a table stops changing.
+
+Each round trusts the last one's sure repairs and leaves out what it could not settle, so that the
+gross errors, once mended, no longer hide the small ones.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from comrie.checks.base import Check, Objections
+from comrie.checks.drift import Drift, find_drifts
+from comrie.checks.schema import apply_checks, failing_rows
+from comrie.model.arrays import Floats, Mask
+from comrie.model.checks import CheckRecipe, SeriesCheck, SmoothCheck, StepCheck
+from comrie.model.evidence import Expectation
+from comrie.model.table import NO_CELL
+from comrie.notation.glyphs import USUAL, Confusions, learn
+from comrie.repair.cases import Cases
+from comrie.repair.readout import Readout
+from comrie.repair.weighing import Case, Weighing, weigh
+
+_MOST_ROUNDS = 6
+# The probability at which a value is used to judge its neighbours, and to teach the page's confusions.
+_USABLE = 0.7
+_SURE = 0.9
+_SETTLED = 0.999
+# In a conflict, a cell within this log of odds of the culprit might be the culprit instead.
+_RIVAL = 1.5
+# An even conflict falls on its first cell: in an identity, the one that was calculated from the rest.
+_FIRST_BLAMED = 0.3
+_GLYPH_SAMPLE = 5000
+
+
+class Inquiry:
+    """`pinned` holds decided values by cell, NaN for a blank. Cells in `exempt` are judged elsewhere."""
+
+    def __init__(
+        self, readout: Readout, pinned: Mapping[int, float], exempt: Mask, outside: Sequence[Expectation]
+    ) -> None:
+        self.readout = readout
+        self.weighings: dict[int, Weighing] = {}
+        # For a culprit in a conflict: the other cells that would explain it, and its own chance.
+        self.rivals: dict[int, tuple[tuple[int, ...], float]] = {}
+        self.drifts: list[Drift] = []
+        self.checks: list[Check] = []
+        self.confusions: Confusions = USUAL
+        self.values: Floats = readout.likeliest.copy()
+        self._cases = Cases(readout, outside)
+        self._open = ~exempt & ~readout.blank
+        self._questioned = (
+            readout.damaged | (readout.likeliest != readout.reading) | self._contradicted(outside)
+        )
+        self._pinned = np.zeros(len(self.values), bool)
+        for cell, value in pinned.items():
+            self.values[cell] = value
+            self._pinned[cell] = self._questioned[cell] = True
+
+    def run(self) -> "Inquiry":
+        declared = self.readout.transcription.recipe.checks
+        steps = [check for check in declared if isinstance(check, StepCheck)]
+        axes = [name for c in declared if isinstance(c, SeriesCheck) for name in (c.along, *c.by) if name]
+        self._keys = self._cells_of([*axes, *(step.field for step in steps)])
+        # Every other check leans on the keys, so they are settled first.
+        if steps:
+            self._round(steps, self._cells_of([step.field for step in steps]), thorough=True)
+        self._set_drifts_aside([check for check in declared if isinstance(check, SmoothCheck)])
+        for number in range(_MOST_ROUNDS):
+            if not self._round(declared, self._open, thorough=number < 2):
+                break
+            self._learn()
+        return self
+
+    def _cells_of(self, names: Sequence[str]) -> Mask:
+        mask = np.zeros(len(self.values), bool)
+        for name in set(names) & set(self.readout.fields):
+            mask[self.readout.fields[name]] = True
+        return mask
+
+    def _cell_numbers(self, name: str, rows: object) -> np.ndarray:
+        cells = self.readout.transcription.grid[name].to_numpy()[np.asarray(rows)]
+        return np.asarray(cells[cells != NO_CELL])
+
+    def _contradicted(self, outside: Sequence[Expectation]) -> Mask:
+        mask = np.zeros(len(self.values), bool)
+        for found in outside:
+            said = self.readout.transcription.by_row(found.field, self.readout.reading)[found.rows]
+            apart = np.fmax(found.low - said, said - found.high) > 2 * found.spread
+            mask[self._cell_numbers(found.field, found.rows[apart])] = True
+        return mask
+
+    def _set_drifts_aside(self, smooth: Sequence[SmoothCheck]) -> None:
+        sheet = self.readout.sheet(self.values)
+        for drift in (drift for check in smooth for drift in find_drifts(sheet, check)):
+            cells = drift.cells[~self._pinned[drift.cells]]
+            if self._open[drift.cells].all():
+                self.drifts.append(drift)
+                self._open[cells] = False
+                self.values[cells] = np.nan
+
+    def _round(self, declared: Sequence[CheckRecipe], among: Mask, thorough: bool) -> bool:
+        """Check, weigh and believe; say whether any belief changed."""
+        sheet = self.readout.sheet(self.values)
+        self.checks = apply_checks(sheet, declared, thorough)
+        objections = [check.objections() for check in self.checks]
+        for name, rows in failing_rows(sheet, objections).items():
+            self._questioned[self._cell_numbers(name, rows)] = True
+        for cell, case in self._cases.gather(self._questioned & self._open & among, self.checks):
+            if not _still_holds(self.weighings.get(cell), case):
+                self.weighings[cell] = weigh(case, self.confusions)
+        for check, found in zip(self.checks, objections, strict=True):
+            self._name_culprits(check, found)
+        before = self.values.copy()
+        for cell, weighing in self.weighings.items():
+            if not self._pinned[cell]:
+                self.values[cell] = _belief(weighing, is_key=bool(self._keys[cell]))
+        return not np.array_equal(before, self.values, equal_nan=True)
+
+    def _name_culprits(self, check: Check, objections: Objections) -> None:
+        """One wrong cell explains a conflict, so the others in it are weighed again without that check."""
+        for conflict in objections.conflicts:
+            cells = [int(check.sheet.cells[name][row]) for name, row in conflict]
+            odds = {
+                cell: self.weighings[cell].odds_against(self.values[cell])
+                + _FIRST_BLAMED * (cell == cells[0])
+                for cell in cells
+                if cell in self.weighings and not self._pinned[cell]
+            }
+            if not odds:
+                continue
+            culprit = max(odds, key=lambda cell: odds[cell])
+            others = [cell for cell in odds if cell != culprit]
+            for cell in others:
+                case = self.weighings[cell].case
+                clues = tuple(clue for clue in case.clues if clue.basis != check.basis)
+                self.weighings[cell] = weigh(replace(case, clues=clues), self.confusions)
+            cleared = [cell for cell in others if self.weighings[cell].odds_against(self.values[cell]) < 0]
+            share = 1 / (1 + sum(math.exp(odds[cell] - odds[culprit]) for cell in cleared))
+            self.rivals[culprit] = (tuple(c for c in cleared if odds[c] > odds[culprit] - _RIVAL), share)
+
+    def _learn(self) -> None:
+        repairs = []
+        for weighing in self.weighings.values():
+            case, best = weighing.case, weighing.candidates[0] if weighing.candidates else None
+            if best and best.probability > _SURE and not best.is_estimate and best.value != case.reading:
+                repairs.append(case.notation.as_printed(best.value, case.raw))
+            if len(repairs) == _GLYPH_SAMPLE // 10:
+                break
+        raw = self.readout.transcription.cells["raw"]
+        sample = raw.iloc[:: max(len(raw) // _GLYPH_SAMPLE, 1)]
+        scale = len(raw) / max(len(sample), 1)
+        counts = Counter({glyph: round(n * scale) for glyph, n in Counter("".join(sample)).items()})
+        self.confusions = learn(repairs, counts)
+
+
+def _still_holds(weighing: Weighing | None, case: Case) -> bool:
+    """Whether a cell was settled on evidence that has hardly moved since."""
+    if weighing is None or not weighing.candidates or weighing.candidates[0].probability < _SETTLED:
+        return False
+    return len(weighing.case.clues) == len(case.clues) and all(
+        old == new or (abs(old.low - new.low) < old.spread and 0.7 < old.spread / new.spread < 1.4)
+        for old, new in zip(weighing.case.clues, case.clues, strict=True)
+    )
+
+
+def _belief(weighing: Weighing, is_key: bool) -> float:
+    """The value by which to judge other cells. A row with no key would drop out of every check."""
+    if not math.isnan(weighing.case.reading) and weighing.chance_wrong < 0.5:
+        return weighing.readings[0].value
+    best = next(iter(weighing.candidates), None)
+    usable = best and (is_key or not best.is_estimate) and best.probability > (0.3 if is_key else _USABLE)
+    return best.value if best and usable else math.nan

@@ -1,0 +1,113 @@
+"""From a transcription to a checked table."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from comrie.model.decision import Decision
+from comrie.model.evidence import Expectation
+from comrie.model.finding import Severity
+from comrie.model.position import PositionCheck
+from comrie.model.table import CheckedTable, Transcription
+from comrie.repair import explain
+from comrie.repair.dashes import blank_misread_dashes
+from comrie.repair.decisions import decided_number, match_decisions
+from comrie.repair.inquiry import Inquiry
+from comrie.repair.keys import key_findings
+from comrie.repair.numbers import doubt_rivals, judge_drift, judge_number
+from comrie.repair.readout import Readout, read_out
+from comrie.repair.texts import judge_texts
+from comrie.repair.verdicts import Verdicts
+
+# A corrected value this many standard deviations from every prediction is probably a slip of the curator's.
+_DISPUTED = 8.0
+
+
+def judge(
+    transcription: Transcription, decisions: Sequence[Decision] = (), outside: Sequence[Expectation] = ()
+) -> CheckedTable:
+    """Give every cell its verdict. `outside` is what other tables expect of this one."""
+    recipe = transcription.recipe
+    decided = match_decisions(transcription, decisions)
+    readout = read_out(transcription)
+    pinned = _pinned_values(readout, decided)
+    # The two halves of a position are read together, by `settle_positions`.
+    halves = [n for c in recipe.checks if isinstance(c, PositionCheck) for n in (c.latitude, c.longitude)]
+    inquiry = Inquiry(readout, pinned, transcription.cells["field"].isin(halves).to_numpy(), outside).run()
+
+    verdicts = Verdicts(readout)
+    for cell in inquiry.weighings:
+        judge_number(verdicts, inquiry, cell)
+    doubt_rivals(verdicts)
+    blank_misread_dashes(verdicts, inquiry)
+    for drift in inquiry.drifts:
+        judge_drift(verdicts, drift)
+    for column in recipe.columns:
+        if column.is_text and column.name in transcription.grid:
+            judge_texts(verdicts, column, decided)
+    for cell, value in pinned.items():
+        verdicts.decide(cell, decided[cell], value)
+    _close_findings(verdicts, inquiry, decided)
+
+    rows = key_findings(transcription, readout.sheet(inquiry.values))
+    findings = [*transcription.findings, *verdicts.findings.values(), *rows]
+    findings.sort(key=lambda finding: (finding.line or 0, finding.start or 0, finding.field, finding.code))
+    checks_run = _checks_run(inquiry, outside)
+    return CheckedTable(transcription, verdicts.frame(), tuple(findings), checks_run, tuple(decided.values()))
+
+
+def _pinned_values(readout: Readout, decided: Mapping[int, Decision]) -> dict[int, float]:
+    pinned = {}
+    for cell, decision in decided.items():
+        column = readout.transcription.recipe.column(decision.field)
+        if not column.is_text:
+            reading = readout.likeliest[cell] if readout.damaged[cell] else readout.reading[cell]
+            pinned[cell] = decided_number(decision, float(reading))
+            if column.wraps and decision.action == "correct":
+                pinned[cell] += readout.inherited[cell]
+    return pinned
+
+
+def _close_findings(verdicts: Verdicts, inquiry: Inquiry, decided: Mapping[int, Decision]) -> None:
+    """Mark decided findings as such, unless the checks object to the decided value too."""
+    for cell, decision in decided.items():
+        if evidence := _dispute(inquiry, cell, decision):
+            verdicts.report(cell, Severity.WARNING, "disputed-decision", evidence)
+            continue
+        if cell not in verdicts.findings:
+            outcome = {
+                "correct": f"corrected to {decision.value}",
+                "confirm": "confirmed",
+                "blank": "made blank",
+            }
+            verdicts.report(
+                cell, Severity.NOTE, "decided", f"a decision {outcome[decision.action]} this cell."
+            )
+        finding = verdicts.findings[cell]
+        waiting = (
+            [c for c in finding.cells if c not in decided] if finding.code == "constant-step-run" else []
+        )
+        verdicts.findings[cell] = replace(finding, decided=not waiting)
+
+
+def _dispute(inquiry: Inquiry, cell: int, decision: Decision) -> str:
+    value, weighing = float(inquiry.values[cell]), inquiry.weighings.get(cell)
+    if decision.action != "correct" or weighing is None or math.isnan(value):
+        return ""
+    case = weighing.case
+    against = [clue for clue in case.clues if clue.miss(value, case.resolution) > _DISPUTED]
+    if not against or any(clue.is_prediction and clue not in against for clue in case.clues):
+        return ""
+    decided = explain.shown(case.notation, value, case.resolution)
+    return f"corrected to {decided}, but {explain.expectations(case, against)}."
+
+
+def _checks_run(inquiry: Inquiry, outside: Sequence[Expectation]) -> dict[str, tuple[str, ...]]:
+    ran = {}
+    for name in inquiry.readout.transcription.grid:
+        own = [check.basis for check in inquiry.checks if name in check.fields and check.has_run_on(name)]
+        copies = [found.basis for found in outside if found.field == name and np.isfinite(found.spread).any()]
+        ran[name] = tuple(dict.fromkeys([*own, *copies]))
+    return ran

@@ -1,0 +1,154 @@
+"""From the weighing of a cell of numbers to its status and finding."""
+
+import math
+
+import numpy as np
+
+from comrie.checks.drift import Drift
+from comrie.model.finding import Repair, Severity, Status
+from comrie.notation import notation_for
+from comrie.notation.glyphs import DIGITS
+from comrie.repair import explain
+from comrie.repair.inquiry import Inquiry
+from comrie.repair.likelihood import consensus
+from comrie.repair.verdicts import Verdicts
+from comrie.repair.weighing import Candidate, Weighing
+
+# The chance of being wrong at which a reading is withheld, and at which it is published with a warning.
+SUSPECT = 0.9
+DOUBTFUL = 0.4
+# The probability at which a damaged text has just one reading.
+_ONE_READING = 0.85
+# Where the checks only bound a cell, a repair must be this likely to be worth proposing.
+_WORTH_PROPOSING = 0.2
+_MOST_REPAIRS = 3
+
+
+def status_of(weighing: Weighing) -> Status:
+    case, readings = weighing.case, weighing.readings
+    if not math.isnan(case.reading):
+        if weighing.chance_wrong >= DOUBTFUL:
+            return Status.SUSPECT if weighing.chance_wrong >= SUSPECT else Status.DOUBTFUL
+        return Status.OK if readings[0].value == case.reading else Status.NORMALIZED
+    if readings and readings[0].probability >= _ONE_READING:
+        return Status.NORMALIZED if _on_the_grid(weighing, readings[0].value) else Status.DOUBTFUL
+    if (
+        readings
+        and readings[0].probability >= 0.5
+        and readings[0].probability >= _ONE_READING * (1 - weighing.chance_wrong)
+    ):
+        return Status.DOUBTFUL
+    legible = 2 * sum(glyph in DIGITS for glyph in case.raw) >= len(case.raw) > 0
+    best = next(iter(weighing.candidates), None)
+    if not best or best.is_reading or not legible:
+        return Status.LOST
+    readable = case.notation.literal(case.raw) is not None or explain.changes_a_digit(case, best.value)
+    return Status.SUSPECT if readable else Status.LOST
+
+
+def _on_the_grid(weighing: Weighing, value: float) -> bool:
+    steps = value / weighing.case.resolution
+    return weighing.case.notation.column.decimals is None or abs(steps - round(steps)) < 1e-3
+
+
+def judge_number(verdicts: Verdicts, inquiry: Inquiry, cell: int) -> None:
+    weighing = inquiry.weighings[cell]
+    case, status = weighing.case, status_of(weighing)
+    verdicts.expected[cell], verdicts.spread[cell] = consensus(case.clues)
+    verdicts.set(cell, status, weighing.readings[0].value if weighing.readings else math.nan)
+    if status in (Status.OK, Status.NORMALIZED):
+        return
+    rivals, share = inquiry.rivals.get(cell, ((), 1.0))
+    offered = _offered(weighing, status)
+    repairs = tuple(
+        Repair(
+            value := verdicts.printed(cell, c.value),
+            case.notation.format(value),
+            c.probability * share,
+            explain.slip(case, c),
+        )
+        for c in offered
+    )
+    if repairs:
+        verdicts.proposal[cell], verdicts.confidence[cell] = offered[0].value, repairs[0].probability
+    code, evidence = _objection(weighing, status)
+    if repairs:
+        hedge = {Status.DOUBTFUL: "If wrong, it is likeliest", Status.LOST: "Perhaps"}.get(
+            status, "Likeliest"
+        )
+        evidence += (
+            f" {hedge} {explain.shown(case.notation, offered[0].value, case.resolution)}: {repairs[0].slip}."
+        )
+    rivals = tuple(
+        r for r in rivals if status is Status.SUSPECT and status_of(inquiry.weighings[r]) is Status.OK
+    )
+    for rival in rivals:
+        evidence += f" The fault may instead be in {verdicts.raw(rival)!r} on line {verdicts.line(rival)}."
+    severity = Severity.ERROR if status is Status.SUSPECT else Severity.WARNING
+    verdicts.report(cell, severity, code, evidence, repairs=repairs, cells=(cell, *rivals))
+
+
+def _offered(weighing: Weighing, status: Status) -> list[Candidate]:
+    """Repairs, best first. A mere bound, or nothing at all, gives no ground for an estimate."""
+    pool = list(weighing.candidates) if status is Status.LOST else weighing.repairs
+    if not any(clue.is_prediction for clue in weighing.case.clues):
+        pool = [candidate for candidate in pool if not candidate.is_estimate]
+        if not pool or pool[0].probability < _WORTH_PROPOSING * (weighing.chance_wrong or 1):
+            return []
+    return [c for c in pool[:_MOST_REPAIRS] if c.probability >= pool[0].probability / 100]
+
+
+def _objection(weighing: Weighing, status: Status) -> tuple[str, str]:
+    case = weighing.case
+    predictions = sorted((clue for clue in case.clues if clue.is_prediction), key=lambda clue: clue.spread)
+    said = weighing.readings[0].value if weighing.readings else case.notation.literal(case.raw)
+    against = [] if said is None or status is Status.LOST else explain.objecting(case, said)
+    if against and said is not None:
+        reading = explain.shown(case.notation, said, case.resolution)
+        code = explain.CODES.get(against[0].kind, explain.OUTSIDE_CODE)
+        return code, f"reads {reading}, but {explain.expectations(case, against)}."
+    expected = f"; {explain.expectations(case, predictions)}." if predictions else "."
+    if not case.raw:
+        return "unplaced", "a value was printed here, but nothing says which text it is" + expected
+    if status is not Status.LOST:
+        return "malformed", f"the text {case.raw!r} is not printed like the rest of its column" + expected
+    if len(weighing.readings) > 1 and weighing.chance_wrong < 0.5:
+        return "ambiguous", f"the text {case.raw!r} has more than one reading" + expected
+    return "illegible", f"the text {case.raw!r} is not a legible number" + expected
+
+
+def doubt_rivals(verdicts: Verdicts) -> None:
+    """A cell that may be the culprit in another's place is not published as clean."""
+    for finding in verdicts.findings.values():
+        for cell in finding.cells[1:]:
+            if verdicts.status(cell) is Status.OK:
+                verdicts.set(cell, Status.DOUBTFUL, verdicts.value[cell])
+
+
+def judge_drift(verdicts: Verdicts, drift: Drift) -> None:
+    """Only a return to the curve proves the run wrong: a table may well end on a straight line."""
+    readout, cells = verdicts.readout, drift.cells
+    unit = readout.resolution[cells]
+    verdicts.expected[cells], verdicts.spread[cells] = drift.expected, drift.spread
+    verdicts.proposal[cells] = (np.round(drift.expected / unit) * unit).round(10)
+    edge = (0.5 - np.abs(drift.expected - verdicts.proposal[cells]) / unit) * unit / drift.spread
+    verdicts.confidence[cells] = [0.9 * math.erf((0.3 + max(z, 0)) / 2) for z in edge]
+    for cell in cells.tolist():
+        verdicts.set(cell, Status.SUSPECT if drift.resumes else Status.DOUBTFUL, readout.likeliest[cell])
+    notation = notation_for(readout.transcription.recipe.column(drift.field))
+    first, last = int(cells[0]), int(cells[-1])
+    reads, wanted = (
+        explain.shown(notation, v, unit[-1]) for v in (readout.likeliest[last], drift.expected[-1])
+    )
+    evidence = (
+        f"{len(cells)} cells, from line {verdicts.line(first)} to line {verdicts.line(last)}, go on with a "
+        f"constant step of {drift.step:.10g} and leave the curve of the rest: the last reads {reads}, where "
+        f"the curve gives {wanted}."
+        + (" The cells after them are back on the curve." if drift.resumes else "")
+    )
+    proposal = float(verdicts.proposal[first])
+    repair = Repair(proposal, notation.format(proposal), float(verdicts.confidence[first]), "an estimate")
+    severity = Severity.ERROR if drift.resumes else Severity.WARNING
+    verdicts.report(
+        first, severity, "constant-step-run", evidence, repairs=(repair,), cells=tuple(cells.tolist())
+    )

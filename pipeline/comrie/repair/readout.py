@@ -1,0 +1,109 @@
+"""Read every cell by its column's notation, before any evidence is weighed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from comrie.checks.base import Sheet
+from comrie.model.arrays import Floats, Ints, Mask
+from comrie.model.column import Column
+from comrie.model.table import NO_CELL, Transcription
+from comrie.notation import notation_for
+from comrie.notation.base import Notation
+from comrie.notation.marks import is_blank, is_ditto
+from comrie.repair.carry import carry_down
+
+
+@dataclass(frozen=True)
+class Readout:
+    """Arrays with an entry for each cell. Carried figures are restored, and wrapped values unwrapped."""
+
+    transcription: Transcription
+    # The cells of each printed field of numbers, in the order of its series.
+    fields: dict[str, Ints]
+    # The value of an undamaged text; what any text says as it stands; the best guess so far.
+    reading: Floats
+    literal: Floats
+    likeliest: Floats
+    inherited: Floats
+    resolution: Floats
+    blank: Mask
+    damaged: Mask
+
+    def sheet(self, values: Floats) -> Sheet:
+        table = self.transcription
+        resolution = {name: table.by_row(name, self.resolution, 1.0) for name in self.fields}
+        cells = {name: table.grid[name].to_numpy() for name in self.fields}
+        texts = table.cells["raw"].array if any(column.is_text for column in table.recipe.columns) else None
+        return Sheet(table.recipe, table.frame(values, texts), resolution, cells)
+
+
+def cells_of(transcription: Transcription, name: str) -> Ints:
+    positions = transcription.grid[name].to_numpy()
+    return np.asarray(pd.unique(positions[positions != NO_CELL]), np.int64)
+
+
+def read_out(transcription: Transcription) -> Readout:
+    count = len(transcription.cells)
+    columns = [c for c in transcription.recipe.columns if c.name in transcription.grid and not c.is_text]
+    out = Readout(
+        transcription,
+        fields={column.name: cells_of(transcription, column.name) for column in columns},
+        reading=np.full(count, np.nan),
+        literal=np.full(count, np.nan),
+        likeliest=np.full(count, np.nan),
+        inherited=np.zeros(count),
+        resolution=np.full(count, np.nan),
+        blank=np.zeros(count, bool),
+        damaged=np.zeros(count, bool),
+    )
+    for column in columns:
+        _read_column(out, column)
+    return out
+
+
+def _read_column(out: Readout, column: Column) -> None:
+    cells, notation = out.fields[column.name], notation_for(column)
+    unplaced = out.transcription.cells["unplaced"].to_numpy(bool)[cells]
+    texts = out.transcription.cells["raw"].array.take(cells)
+    texts[unplaced] = ""
+    reading = np.array(notation.read_all(texts), float)
+    literal, likeliest = reading.copy(), reading.copy()
+    unread = np.flatnonzero(np.isnan(reading) & ~unplaced)
+    for at, text in zip(unread.tolist(), texts.take(unread).tolist(), strict=True):
+        if is_blank(text):
+            out.blank[cells[at]] = True
+        elif is_ditto(text) and at and np.isfinite(reading[at - 1]):
+            reading[at] = literal[at] = likeliest[at] = reading[at - 1]
+        else:
+            literal[at] = np.nan if (value := notation.literal(text)) is None else value
+            likeliest[at] = next((found.value for found in notation.readings(text)), np.nan)
+    if column.carry:
+        out.inherited[cells], likeliest = carry_down(notation, texts.tolist(), reading)
+        lead = np.where(reading < column.carry, out.inherited[cells], 0.0)
+        reading, literal = (reading + lead).round(10), (literal + lead).round(10)
+    if column.wraps:
+        out.inherited[cells] = _unwrapping(likeliest, column.wraps)
+        reading, likeliest = ((values + out.inherited[cells]).round(10) for values in (reading, likeliest))
+    out.reading[cells], out.literal[cells], out.likeliest[cells] = reading, literal, likeliest
+    out.damaged[cells] = np.isnan(reading) & ~out.blank[cells]
+    out.resolution[cells] = _resolutions(notation, texts, np.isfinite(reading))
+
+
+def _unwrapping(values: Floats, period: float) -> Floats:
+    """The whole periods that bring each value next to the values around it."""
+    turns = pd.Series(np.exp(2j * np.pi * values / period))
+    around = [pd.Series(part(turns)).rolling(9, 1, center=True).median() for part in (np.real, np.imag)]
+    angle = pd.Series(np.arctan2(around[1], around[0])).ffill().bfill().fillna(0).to_numpy()
+    return np.nan_to_num(period * np.round((np.unwrap(angle) * period / (2 * np.pi) - values) / period))
+
+
+def _resolutions(notation: Notation, texts: pd.api.extensions.ExtensionArray, sound: Mask) -> Floats | float:
+    if notation.column.decimals is not None:
+        return notation.resolution()
+    codes, distinct = pd.factorize(texts)
+    own = pd.Series(np.array([notation.resolution(text) for text in distinct.tolist()])[codes]).where(sound)
+    # A lost point or a dropped zero must not make a cell look coarser than both its neighbours.
+    beside = np.fmax(own.shift(1).ffill(), own.shift(-1).bfill())
+    return np.asarray(np.fmin(own, beside).fillna(notation.resolution()))

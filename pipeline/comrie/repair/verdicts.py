@@ -1,0 +1,100 @@
+"""The verdict on every cell of a table, as it is filled in."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comrie.model.decision import Decision
+from comrie.model.finding import Finding, Severity, Status
+from comrie.repair.readout import Readout
+
+_STATUSES = list(Status)
+_PUBLISHED = (Status.OK, Status.NORMALIZED, Status.DOUBTFUL, Status.CORRECTED, Status.CONFIRMED)
+DECIDED_STATUS = {"correct": Status.CORRECTED, "confirm": Status.CONFIRMED, "blank": Status.BLANK}
+
+
+class Verdicts:
+    """Every cell starts as its plain reading. Findings are kept by cell, so a cell has at most one."""
+
+    def __init__(self, readout: Readout) -> None:
+        self.readout = readout
+        count = len(readout.reading)
+        self.value = np.where(readout.damaged, readout.likeliest, readout.reading)
+        self.proposal, self.confidence, self.expected, self.spread = np.full((4, count), np.nan)
+        self.text: dict[int, str] = {}
+        self.estimate = np.zeros(count, bool)
+        self.findings: dict[int, Finding] = {}
+        self._status = np.zeros(count, np.int8)
+        self._status[readout.blank] = _STATUSES.index(Status.BLANK)
+        self._status[readout.damaged] = _STATUSES.index(Status.NORMALIZED)
+        self._status[readout.damaged & np.isnan(self.value)] = _STATUSES.index(Status.LOST)
+        frame = readout.transcription.cells
+        self._places = {name: frame[name].array for name in ("field", "raw")}
+        self._line, self._start = frame["line"].to_numpy(), frame["start"].to_numpy()
+
+    def status(self, cell: int) -> Status:
+        return _STATUSES[self._status[cell]]
+
+    def line(self, cell: int) -> int:
+        return int(self._line[cell])
+
+    def field(self, cell: int) -> str:
+        return str(self._places["field"][cell])
+
+    def raw(self, cell: int) -> str:
+        return str(self._places["raw"][cell])
+
+    def set(self, cell: int, status: Status, value: float = math.nan) -> None:
+        self._status[cell] = _STATUSES.index(status)
+        self.value[cell] = value if status in _PUBLISHED else math.nan
+
+    def printed(self, cell: int, value: float) -> float:
+        """A value as the print has it, where the checks work on it unwrapped."""
+        period = self.readout.transcription.recipe.column(self.field(cell)).wraps
+        return round(value % period, 10) if period else value
+
+    def report(self, cell: int, severity: Severity, code: str, evidence: str, **details: Any) -> None:
+        table = self.readout.transcription
+        read, proposal, confidence = (
+            None if math.isnan(numbers[cell]) else float(numbers[cell])
+            for numbers in (self.readout.literal, self.proposal, self.confidence)
+        )
+        self.findings[cell] = Finding(
+            *(severity, code, table.name, table.source, evidence[0].upper() + evidence[1:]),
+            *(self.field(cell), self.line(cell), int(self._start[cell]), self.raw(cell)),
+            *(read, proposal, confidence),
+            **{"cells": (cell,)} | details,
+        )
+
+    def decide(self, cell: int, decision: Decision, value: float) -> None:
+        self.set(cell, DECIDED_STATUS[decision.action], value)
+        self.estimate[cell] = decision.estimate and decision.action == "correct"
+
+    def frame(self) -> pd.DataFrame:
+        readout, cells = self.readout, self.readout.transcription.cells
+        for name, members in readout.fields.items():
+            if period := readout.transcription.recipe.column(name).wraps:
+                self.expected[members] -= readout.inherited[members]
+                for numbers in (self.value, self.proposal):
+                    numbers[members] = (numbers[members] % period).round(10)
+        marked = [column.name for column in readout.transcription.recipe.columns if column.brackets]
+        bracketed = cells["field"].isin(marked).to_numpy(copy=True)
+        bracketed[bracketed] = cells["raw"][bracketed].str.contains(r"^\(.*\d|\d.*\)$").to_numpy(bool)
+        text_of = np.full(len(cells), -1)
+        text_of[list(self.text)] = np.arange(len(self.text))
+        return cells.assign(
+            read=readout.literal,
+            value=self.value,
+            proposal=self.proposal,
+            status=pd.array([status.value for status in _STATUSES], dtype="str").take(self._status),
+            text=pd.array(list(self.text.values()), dtype="str").take(text_of, allow_fill=True),
+            confidence=self.confidence,
+            expected=self.expected,
+            spread=self.spread,
+            resolution=readout.resolution,
+            uncertainty=np.nan,
+            bracketed=bracketed & np.isfinite(self.value),
+            estimate=self.estimate,
+        )
