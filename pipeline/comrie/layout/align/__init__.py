@@ -1,15 +1,39 @@
-"""Which word is which column, in text that has only spaces between its cells."""
+"""Which word is which column, in text that has only spaces between its cells.
+
+Most rows have a word for each column, and are recognised all at once (`regular`). Each of the others is
+searched (`search`) for its cheapest account (`costs`), given what the rows around it predict (`belief`),
+nearest to the regular rows first (`growth`).
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
+from comrie.layout.align.growth import Growth
+from comrie.layout.align.regular import hints_from_padding, regular_rows
+from comrie.layout.align.words import Words, cut_cells
 from comrie.model.column import Column
+from comrie.model.document import UNPLACED
 
 
 def align_words(tokens: pd.DataFrame, lines: Sequence[str], columns: Sequence[Column | None]) -> pd.DataFrame:
-    """The words of one block as cells, with `column` set. None is a printed column that no field uses."""
-    crowded = tokens.groupby("row")["row"].transform("size") > len(columns)
-    words = tokens[~crowded | tokens["text"].str.contains("[0-9]")]
-    words = words.assign(column=words.groupby("row").cumcount())
-    return words[words["column"] < len(columns)].reset_index(drop=True)
+    """The words of one block as cells: split, joined, without specks, and with `column` set.
+
+    `columns` are the printed ones from left to right, with None for any that no field uses. A `column`
+    that a token has already is a strong hint.
+    """
+    if (empty := tokens["text"] == "").any():
+        tokens = tokens[~empty]
+    if tokens.empty:
+        return tokens.reset_index(drop=True)
+    words = Words.of(tokens)
+    regular = regular_rows(words, columns)
+    placed = np.full(len(tokens), UNPLACED)
+    placed[regular.words[~regular.in_doubt]] = np.arange(len(columns))
+    irregular = np.ones(words.row_count, bool)
+    irregular[regular.rows[~regular.in_doubt]] = False
+    words = replace(words, hint=hints_from_padding(words, regular))
+    pieces = Growth(words, columns, regular).pieces(np.flatnonzero(irregular))
+    return cut_cells(tokens, lines, placed, pieces)

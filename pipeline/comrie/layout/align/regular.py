@@ -1,0 +1,128 @@
+"""The rows that need no search: they have a word for each column, and nothing speaks against their order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from comrie.layout.align.words import Words
+from comrie.model.arrays import Floats, Ints, Mask
+from comrie.model.column import Column
+from comrie.model.document import UNPLACED
+from comrie.notation import notation_for
+
+# A lone minus may belong to the next word, so only the search may drop it.
+_FIGURE_OR_SIGN = r"[\pL\pN]|^[-−+]$"
+# Rows that share one typical step.
+_STRETCH = 16
+# A value this many typical steps from every neighbour is out of place.
+_FAR_STEPS = 4
+# A misread glyph changes a word's length by one at most; a split or a join, by more.
+_MISFIT_GLYPHS = 2
+# Where a whole column is unreadable, every row of a long table is in doubt: search only the worst.
+_MOST_DOUBTS = 2000
+# In a padded table, this share of a column's cells start or end at one offset.
+_LINED_UP = 0.9
+_FEWEST_LINED_UP = 3
+
+
+@dataclass(frozen=True)
+class Regular:
+    """The rows with a word a column: their words' indices, the values as read, and which rows are in doubt."""
+
+    rows: Ints
+    words: Ints
+    values: Floats
+    in_doubt: Mask
+
+
+def regular_rows(words: Words, columns: Sequence[Column | None]) -> Regular:
+    width = len(columns)
+    counts = np.diff(words.bounds)
+    usable = counts[words.row] <= width
+    crowded = np.flatnonzero(~usable)
+    usable[crowded] = np.asarray(pc.match_substring_regex(words.text.take(crowded), _FIGURE_OR_SIGN))
+    fitting = np.bincount(words.row[usable], minlength=words.row_count) == width
+    rows, grid = np.flatnonzero(fitting), np.flatnonzero(usable & fitting[words.row]).reshape(-1, width)
+
+    values = np.full(grid.shape, np.nan, order="F")
+    odd, misfit = np.zeros((2, *grid.shape), bool)
+    for at, column in enumerate(columns):
+        if column is not None and len(rows):
+            values[:, at], odd[:, at], misfit[:, at] = _screen(words.text.take(grid[:, at]), rows, column)
+    doubts = _doubts(odd, misfit) + (counts[rows] > width) * odd.any(axis=1)
+    doubts[np.argsort(-doubts, kind="stable")[_MOST_DOUBTS:]] = 0
+    hints = words.hint[grid]
+    against_hints = ((hints != UNPLACED) & (hints != np.arange(width))).any(axis=1)
+    return Regular(rows, grid, values, (doubts > 0) | against_hints)
+
+
+def _doubts(odd: Mask, misfit: Mask) -> Ints:
+    """One misread word moves no other. A shift shows as a word of the wrong size, or as odd ones together."""
+    beside = (odd[:, 1:] & odd[:, :-1]).sum(axis=1)
+    stacked = (odd[1:] & odd[:-1]).sum(axis=1)
+    doubts = (odd & misfit).sum(axis=1) + beside
+    doubts[1:] += stacked
+    doubts[:-1] += stacked
+    return doubts
+
+
+def _screen(texts: pa.Array, rows: Ints, column: Column) -> tuple[Floats, Mask, Mask]:
+    """A column's values, the words that are odd in it, and those whose length is unlike their neighbours'."""
+    if column.is_text:
+        nameless = ~np.asarray(
+            pc.match_substring_regex(texts, r"\pL" if column.notation == "text" else r"\pN")
+        )
+        return np.full(len(rows), np.nan), nameless, nameless
+    notation = notation_for(column)
+    values = notation.read_all(texts.to_pandas())
+    allowed = _FAR_STEPS * (_typical_steps(values, rows) + notation.resolution())
+    odd = np.isnan(values) | (_nearest_step(values, rows) > allowed)
+    lengths = np.asarray(pc.utf8_length(texts), float)
+    return values, odd, _nearest_step(lengths, None) >= _MISFIT_GLYPHS
+
+
+def _nearest_step(values: Floats, rows: Ints | None) -> Floats:
+    """The least change to either of the two neighbours on each side, per row if `rows` is given."""
+    nearest = np.full(len(values), np.nan)
+    for lag in (1, 2):
+        step = np.abs(values[lag:] - values[:-lag]) / (1 if rows is None else rows[lag:] - rows[:-lag])
+        np.fmin(nearest[lag:], step, out=nearest[lag:])
+        np.fmin(nearest[:-lag], step, out=nearest[:-lag])
+    return nearest
+
+
+def _typical_steps(values: Floats, rows: Ints) -> Floats:
+    """The lower median change per row in each stretch. The last stretch reaches back to be whole."""
+    steps = np.abs(np.diff(values, prepend=np.nan) / np.diff(rows, prepend=-1))
+    size = min(_STRETCH, len(steps))
+    starts = np.minimum(np.arange(0, len(steps), size), len(steps) - size)
+    stretches = np.sort(steps[starts[:, None] + np.arange(size)], axis=1)
+    middle = np.maximum(np.isfinite(stretches).sum(axis=1) - 1, 0) // 2
+    return np.repeat(stretches[np.arange(len(starts)), middle], size)[: len(steps)]
+
+
+def hints_from_padding(words: Words, regular: Regular) -> Ints:
+    """The words' hints, with a column for each word of a short row that is padded to line up with full ones."""
+    hints = words.hint.copy()
+    short = np.flatnonzero(np.diff(words.bounds) < regular.words.shape[1])
+    if not len(short) or len(regular.rows) < _FEWEST_LINED_UP:
+        return hints
+    ends = words.start + np.asarray(pc.utf8_length(words.text))
+    column_starting, column_ending = (_shared_offsets(edge[regular.words]) for edge in (words.start, ends))
+    for row in short:
+        span = slice(words.bounds[row], words.bounds[row + 1])
+        edges = zip(words.start[span].tolist(), ends[span].tolist(), strict=True)
+        found = [column_ending.get(end, column_starting.get(start, UNPLACED)) for start, end in edges]
+        is_padded = (words.start[span] - np.append(0, ends[span][:-1]) > 1).any()
+        if is_padded and UNPLACED not in found and (hints[span] == UNPLACED).all():
+            hints[span] = found
+    return hints
+
+
+def _shared_offsets(offsets: Ints) -> dict[int, int]:
+    """The column at each offset that nearly all of a column's cells share."""
+    usual = np.median(offsets, axis=0)
+    return {int(usual[at]): int(at) for at in np.flatnonzero((offsets == usual).mean(axis=0) >= _LINED_UP)}

@@ -1,0 +1,118 @@
+"""The cheapest way to make one row's words into its columns' cells.
+
+A state is a place in the words and the next column to fill. A move drops a speck, leaves a gap, or makes
+a cell, which may join words or end inside one. States are taken cheapest first, and a cell's dear exact
+cost is worked out only once its quick lower bound comes up, so that a nearly clean row costs little.
+"""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from itertools import count
+from typing import NamedTuple
+
+from comrie.layout.align.costs import AGAINST_HINT, CUT, Slot, speck_cost
+from comrie.layout.align.words import Piece, Word
+from comrie.model.document import UNPLACED
+
+# Each departure from "the next word is the next cell" must earn this much.
+_DEPARTURE = 1.0
+# Words that the OCR set well apart are seldom one cell.
+_WIDE_JOIN = 2.0
+# Marks in the space between two cells go with the left one, where they cannot pass for a sign or a point.
+_MARK_AFTER_CUT = 0.5
+# A line of prose or debris has no cheap account. Past this many states, keep only the furthest on.
+_MOST_STATES = 1500
+
+
+class State(NamedTuple):
+    word: int
+    offset: int
+    column: int
+
+
+class Cell(NamedTuple):
+    piece: Piece
+    text: str
+
+
+class Move(NamedTuple):
+    to: State
+    # Without the cost of the cell's text.
+    cost: float
+    cell: Cell | None = None
+
+
+def cheapest_cells(words: Sequence[Word], slots: Sequence[Slot]) -> tuple[float, list[Cell]]:
+    """The cost above the least conceivable, and the cells, with words counted from the start of the row."""
+    goal = State(len(words), 0, len(slots))
+    floors = [min(slot.gap, slot.filled + slot.floor) for slot in slots]
+    reached: dict[State, tuple[State, Cell | None]] = {}
+    ticket = count()
+    origin = State(0, 0, 0)
+    # (lower bound, tie-break, cost before the cell's text, the state left, the move, whether the bound is exact)
+    queue = [(0.0, next(ticket), 0.0, origin, Move(origin, 0.0), True)]
+    while True:
+        total, _, base, source, move, exact = heapq.heappop(queue)
+        if move.to in reached:
+            continue
+        if move.cell and not exact:
+            total = max(total, base + slots[source.column].cost(move.cell.text))
+            heapq.heappush(queue, (total, next(ticket), base, source, move, True))
+            continue
+        state = move.to
+        reached[state] = source, move.cell
+        if state == goal:
+            return total, _trace(reached, goal)
+        if len(reached) > _MOST_STATES:
+            queue.clear()
+        for onward in _moves(state, words, slots):
+            if onward.to not in reached:
+                base = total + onward.cost - (floors[state.column] if onward.to.column > state.column else 0)
+                bound, exact = slots[state.column].bound(onward.cell.text) if onward.cell else (0.0, True)
+                heapq.heappush(queue, (base + bound, next(ticket), base, state, onward, exact))
+
+
+def _trace(reached: dict[State, tuple[State, Cell | None]], state: State) -> list[Cell]:
+    cells = []
+    while any(state):
+        state, cell = reached[state]
+        if cell:
+            cells.append(cell)
+    return cells[::-1]
+
+
+def _moves(state: State, words: Sequence[Word], slots: Sequence[Slot]) -> Iterator[Move]:
+    word, offset, column = state
+    if word < len(words) and column < len(slots):
+        yield from _cell_moves(state, words, slots[column], may_cut=column + 1 < len(slots))
+    if offset:
+        return  # a word is cut only to give two neighbouring cells
+    if word < len(words):
+        yield Move(State(word + 1, 0, column), speck_cost(words[word].text) + _DEPARTURE)
+    if column < len(slots):
+        yield Move(State(word, 0, column + 1), slots[column].gap)
+
+
+def _cell_moves(state: State, words: Sequence[Word], slot: Slot, may_cut: bool) -> Iterator[Move]:
+    first, offset, column = state
+    cost, before = slot.filled, ""
+    for last in range(first, min(first + slot.most_words, len(words))):
+        word, begin = words[last], offset if last == first else 0
+        if last > first:
+            previous = words[last - 1]
+            if word.line != previous.line:
+                return
+            cost += _WIDE_JOIN if word.start - previous.start - len(previous.text) > 1 else _DEPARTURE
+        # A box that holds two cells can suggest only one of them.
+        hinted = AGAINST_HINT if word.hint not in (UNPLACED, column) else 0.0
+        text = before + word.text[begin:]
+        piece = Piece(column, first, offset, last, len(word.text))
+        yield Move(State(last + 1, 0, column + 1), cost + (0 if begin else hinted), Cell(piece, text))
+        for length in slot.lengths() if may_cut and last - first < 2 else ():
+            end = begin + length - len(before)
+            if begin < end < len(word.text) and " " not in word.text[end - 1 : end + 1]:
+                cut = CUT + _DEPARTURE + (0.0 if word.text[end].isalnum() else _MARK_AFTER_CUT)
+                yield Move(
+                    State(last, end, column + 1), cost + cut, Cell(piece._replace(end=end), text[:length])
+                )
+        cost, before = cost + hinted, text + " "
