@@ -14,6 +14,7 @@ import numpy as np
 
 from comrie.model.arrays import Floats, Ints, Mask
 
+WIDEST = 60
 WIDE = 18
 NARROW = 8
 FEWEST_NEIGHBOURS = 4
@@ -24,7 +25,8 @@ ROUNDING = 12**-0.5
 _NOISE_PRIOR = 4.0
 # The narrow window is the less sure of its own error, so it must win by this factor.
 _NARROW_HANDICAP = 1.4
-_CHUNK = 4096
+_GENTLE = 1.25
+_CHUNK = 2048
 
 
 class Prediction(NamedTuple):
@@ -61,15 +63,28 @@ class Curves:
             best.error > _NARROW_HANDICAP * ROUNDING * self.resolution[at] * self.noise[at]
         )
         narrow = self._predict(known, at[unsure], NARROW)
-        better = narrow.error * _NARROW_HANDICAP < best.error[unsure]
-        for chosen, other in zip(best, narrow, strict=True):
-            chosen[unsure[better]] = other[better]
+        _improve(best, unsure, narrow, narrow.error * _NARROW_HANDICAP < best.error[unsure])
         return best
+
+    def predict_finely(self, at: Ints) -> Prediction:
+        """Like `predict`, but where a curve is exact and gentle, many more points tell its last digit."""
+        best = self.predict(at)
+        gentle = np.flatnonzero(best.error < _GENTLE * ROUNDING * self.resolution[at])
+        wider = self._predict(np.flatnonzero(np.isfinite(self.y)), at[gentle], WIDEST)
+        _improve(best, gentle, wider, wider.error < best.error[gentle])
+        return best
+
+    def is_end(self, at: Ints) -> Mask:
+        """Whether a point has known neighbours on one side only."""
+        known = np.flatnonzero(np.isfinite(self.y))
+        owners = np.append(self.series[known], -1)
+        sides = (np.searchsorted(known, at, "left") - 1, np.searchsorted(known, at, "right"))
+        return np.asarray((owners[sides[0]] != self.series[at]) | (owners[sides[1]] != self.series[at]))
 
     def spread(self, at: Ints, prediction: Prediction) -> Floats:
         """A prediction's error without the point's own rounding."""
         rounding = ROUNDING * self.resolution[at]
-        return np.sqrt(np.maximum(prediction.error**2 - rounding**2, (0.35 * rounding) ** 2))
+        return np.sqrt(np.maximum(prediction.error**2 - rounding**2, rounding**2 / WIDEST))
 
     def _predict(self, known: Ints, at: Ints, width: int) -> Prediction:
         owners = self.series[known]
@@ -93,21 +108,35 @@ class Curves:
         level = self.y[neighbours].mean(axis=1)
         basis = _basis(np.column_stack([self.x[neighbours], self.x[at]]))
         # The window's coefficients are `given + value * share`, for any value at the point itself.
-        given = np.einsum("nk,nkj->nj", (self.y[neighbours] - level[:, None]) / unit[:, None], basis[:, :-1])
-        mean, variance, noise = _weigh_spectra(given, basis[:, -1], self.noise[at])
+        heights = np.pad((self.y[neighbours] - level[:, None]) / unit[:, None], ((0, 0), (0, 1)))
+        pulse = np.broadcast_to(np.arange(heights.shape[1]) == neighbours.shape[1], heights.shape)
+        given, share = _coefficients(heights, basis), _coefficients(pulse.astype(float), basis)
+        mean, variance, noise = _weigh_spectra(given, share, neighbours.shape[1], self.noise[at])
         return level + mean * unit, np.sqrt(variance) * unit, np.sqrt(noise)
 
 
+def _improve(best: Prediction, tried: Ints, other: Prediction, better: Mask) -> None:
+    for chosen, instead in zip(best, other, strict=True):
+        chosen[tried[better]] = instead[better]
+
+
+def _coefficients(heights: Floats, basis: Floats) -> Floats:
+    """From the quadratic up, since a straight line costs nothing; then what the polynomials leave over."""
+    found = (heights[:, None, :] @ basis)[:, 0]
+    if basis.shape[1] == basis.shape[2]:
+        return np.asarray(found[:, 2:])
+    return np.column_stack([found[:, 2:], heights - (basis @ found[:, :, None])[:, :, 0]])
+
+
 def _basis(x: Floats) -> Floats:
-    """Orthonormal polynomials on each row of points, from the quadratic up: a straight line costs nothing."""
+    """Orthonormal polynomials on each row of points."""
     low, high = x.min(axis=1, keepdims=True), x.max(axis=1, keepdims=True)
     scaled = (2 * x - low - high) / np.where(high > low, high - low, 1.0)
     # Most windows have the same spacing, and share one factorisation.
     fingerprint = (scaled.round(7) * np.sqrt(np.arange(2, x.shape[1] + 2) + np.pi)).sum(axis=1)
     _, first, pattern = np.unique(fingerprint, return_index=True, return_inverse=True)
-    return np.linalg.qr(np.polynomial.chebyshev.chebvander(scaled[first], x.shape[1] - 1)).Q[:, :, 2:][
-        pattern
-    ]
+    powers = np.polynomial.chebyshev.chebvander(scaled[first], min(x.shape[1] - 1, WIDE))
+    return np.linalg.qr(powers).Q[pattern]
 
 
 @lru_cache
@@ -118,11 +147,11 @@ def _spectra(count: int) -> tuple[Floats, Floats]:
     kinked = [(1 + order / 2) ** -power for power in (2.5, 3.5)]
     heights = 3.5 ** np.arange(0, 17)
     signal = np.array([0 * order, *(height * shape for shape in geometric + kinked for height in heights)])
-    precision = 1 / (1 + signal**2)
+    precision = 1 / (1 + (signal * (order < WIDE - 1)) ** 2)
     return precision.T, 0.5 * np.log(precision).sum(axis=1)
 
 
-def _weigh_spectra(given: Floats, share: Floats, usual_noise: Floats) -> tuple[Floats, Floats, Floats]:
+def _weigh_spectra(given: Floats, share: Floats, neighbours: int, usual_noise: Floats) -> tuple[Floats, Floats, Floats]:
     precision, log_weight = _spectra(given.shape[1])
     # Centre on a fair guess first, or the sums of squares below cancel to nothing at high precision.
     steep = 100.0 ** np.minimum(np.arange(given.shape[1]), 8)
@@ -132,7 +161,7 @@ def _weigh_spectra(given: Floats, share: Floats, usual_noise: Floats) -> tuple[F
     pull = (given * share) @ precision
     means = -pull / grip
     misfit = np.maximum((given**2) @ precision + pull * means, 0.0)
-    freedom = _NOISE_PRIOR + given.shape[1] - 1
+    freedom = _NOISE_PRIOR + neighbours - 2
     noise = np.maximum((misfit + _NOISE_PRIOR * usual_noise[:, None] ** 2) / freedom, 1.0)
     log_odds = log_weight - 0.5 * (
         np.log(grip) + freedom * np.log(noise) + (misfit + _NOISE_PRIOR * usual_noise[:, None] ** 2) / noise

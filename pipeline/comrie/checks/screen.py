@@ -17,6 +17,11 @@ from comrie.model.arrays import Floats, Ints, Mask
 _OFF_CURVE = 3.2
 _ODD = 2.3
 _PEELED = 1.5
+# A family this much noisier than its rounding was smoothed or interpolated by hand, and has true bumps.
+# There a point must be further off to be left out, and grossly off to stay out after the deep peeling.
+EMPIRICAL = 1.2
+_OFF_EMPIRICAL_CURVE = 5.5
+_GROSSLY_OFF = 14.0
 # A patch is rough when its predictions are this many times worse than the series' noise.
 _ROUGH = 3.0
 _RIVAL_REACH = 4
@@ -39,11 +44,11 @@ def screen(curves: Curves, family: Ints, thorough: bool = True) -> Screened:
     search = _Search(curves, family)
     if thorough:
         search.peel(past_the_guilty=True)
-        search.take_back()
+        search.take_back(_GROSSLY_OFF)
     else:
         search.measure_noise()
     search.peel(past_the_guilty=False)
-    search.take_back()
+    search.take_back(_OFF_EMPIRICAL_CURVE)
     odd = search.hidden | (search.known & (search.miss > _ODD))
     return Screened(search.curves.without(search.hidden), search.hidden, odd)
 
@@ -102,13 +107,16 @@ class _Search:
             highest[source + offset] = np.maximum(highest[source + offset], score[source])
         return highest
 
+    def _bar(self, if_empirical: float) -> Floats:
+        return np.where(self.curves.noise > EMPIRICAL, if_empirical, _OFF_CURVE)
+
     def measure_noise(self) -> None:
         self._refresh(~self.hidden & ~self.sampled)
         noise = self.curves.noise.copy()
         for points in self.families:
             scatter = self.scatter[points[~self.hidden[points]]]
             if not self.sampled[points[0]] and np.isfinite(scatter).any():
-                noise[points] = np.nanquantile(scatter, 0.4)
+                noise[points] = np.nanmedian(scatter)
         self.stale |= np.abs(noise / self.curves.noise - 1) > 0.1
         self.curves = replace(self.curves, noise=noise)
 
@@ -117,7 +125,7 @@ class _Search:
         for _ in range(_MOST_PASSES):
             self._refresh(~self.hidden)
             miss = np.where(self.hidden, 0.0, self.miss)
-            due = miss > _OFF_CURVE
+            due = miss > self._bar(_OFF_EMPIRICAL_CURVE)
             if past_the_guilty:
                 spare = (
                     np.bincount(series, self.hidden) < (1 - _LEAST_KEPT) * np.bincount(series, self.known) - 2
@@ -130,13 +138,13 @@ class _Search:
                 return
             self._flip(worst)
 
-    def take_back(self) -> None:
+    def take_back(self, bar_if_empirical: float) -> None:
         for _ in range(_MOST_PASSES):
             self.measure_noise()
             self._refresh(self.hidden)
             # The best vouched for go first: far from any trusted point, every value looks right.
             sureness = np.where(
-                self.hidden & (self.miss <= _OFF_CURVE), 1 / np.maximum(self.error, 1e-9), 0.0
+                self.hidden & (self.miss <= self._bar(bar_if_empirical)), 1 / np.maximum(self.error, 1e-9), 0.0
             )
             cleared = (sureness > 0) & (2 * sureness >= self._highest_beside(sureness, _RIVAL_REACH))
             if not cleared.any():

@@ -1,15 +1,19 @@
 """Smoothness: each cell lies on the curve through its neighbours."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from comrie.checks.base import Check, Objections, Sheet
 from comrie.checks.curve import FEWEST_NEIGHBOURS, Curves
-from comrie.checks.screen import Screened, screen
+from comrie.checks.screen import EMPIRICAL, Screened, screen
 from comrie.model.arrays import Ints
 from comrie.model.checks import SmoothCheck
 from comrie.model.evidence import Expectation
+
+# Noise hides the first signs of a steep start, so an end may lie further out than its neighbours show.
+_END_OF_BUMPY = 2.0
 
 
 class Smooth(Check):
@@ -46,8 +50,10 @@ class Smooth(Check):
         rows = rows[places[rows] >= 0]
         at = places[rows] + self.fields.index(name) * len(self._rows)
         curves = self._screened.curves
-        prediction = curves.predict(at)
-        return self._point(name, rows, prediction.mean, curves.spread(at, prediction))
+        prediction = curves.predict_finely(at)
+        bumpy = curves.noise[at] > EMPIRICAL
+        spread = curves.spread(at, prediction) * np.where(bumpy & curves.is_end(at), _END_OF_BUMPY, 1.0)
+        return replace(self._point(name, rows, prediction.mean, spread), bumpy=bumpy)
 
     def has_run_on(self, name: str) -> bool:
         known = np.isfinite(self.sheet.numbers(name)[self._rows])

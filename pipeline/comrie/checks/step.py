@@ -17,6 +17,7 @@ _NEW_START = 2.4
 # The weight of an expectation, as a log of odds: when it barely wins, and for each unit of its lead.
 _LEAST_WEIGHT = 5.0
 _WEIGHT_OF_LEAD = 7.0
+_WILD_STEPS = 100
 _CONTEXT = 4
 _LONGEST_STRETCH = 64
 _SPREAD = 0.02
@@ -108,4 +109,8 @@ def _explain(keys: Floats, step: float | None) -> tuple[Floats, Floats]:
     total = up_to + from_on
     expected = lines[np.arange(len(keys)), total.argmin(axis=1)]
     rival = np.where(np.abs(lines - expected[:, None]) < 0.5, np.inf, total).min(axis=1)
-    return expected, _LEAST_WEIGHT + _WEIGHT_OF_LEAD * np.minimum(rival - total.min(axis=1), 4.0)
+    weight = _LEAST_WEIGHT + _WEIGHT_OF_LEAD * np.minimum(rival - total.min(axis=1), 2.0)
+    # No change of course takes a key so far from where its neighbours lead, or out of their order.
+    wild = np.abs(keys - expected) > _WILD_STEPS * np.abs(steps[total.argmin(axis=1)]).clip(1.0)
+    backwards = np.pad(np.diff(keys) * steps[total.argmin(axis=1)][1:] < 0, 1)
+    return expected, np.where(wild | ((backwards[:-1] | backwards[1:]) & (weight > _LEAST_WEIGHT)), np.inf, weight)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from comrie.model.arrays import Floats, Ints
+from comrie.model.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)
@@ -24,3 +24,5 @@ class Expectation:
     high: Floats
     spread: Floats
     weight: Floats | float = math.inf
+    # Sound values do now and then lie many spreads away, as in a table that was smoothed by hand.
+    bumpy: Mask | bool = False

@@ -74,10 +74,10 @@ class Cases:
 def _by_row(expectations: Iterable[Expectation]) -> dict[int, list[Clue]]:
     clues = defaultdict(list)
     for found in expectations:
-        weight = np.broadcast_to(found.weight, len(found.rows))
+        trust = (np.broadcast_to(part, len(found.rows)) for part in (found.weight, found.bumpy))
         usable = np.isfinite(found.spread) & (found.spread > 0) & (found.low <= found.high)
         columns = (
-            part[usable].tolist() for part in (found.rows, found.low, found.high, found.spread, weight)
+            part[usable].tolist() for part in (found.rows, found.low, found.high, found.spread, *trust)
         )
         for row, *numbers in zip(*columns, strict=True):
             clues[row].append(Clue(found.kind, found.basis, *numbers))

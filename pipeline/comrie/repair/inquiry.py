@@ -168,7 +168,7 @@ def _still_holds(weighing: Weighing | None, case: Case) -> bool:
 
 def _belief(weighing: Weighing, is_key: bool) -> float:
     """The value by which to judge other cells. A row with no key would drop out of every check."""
-    if not math.isnan(weighing.case.reading) and weighing.chance_wrong < 0.5:
+    if not math.isnan(weighing.case.reading) and weighing.chance_wrong < _SURE:
         return weighing.readings[0].value
     best = next(iter(weighing.candidates), None)
     usable = best and (is_key or not best.is_estimate) and best.probability > (0.3 if is_key else _USABLE)

@@ -1,10 +1,11 @@
 """How well a value meets what the checks expect."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 _FLOOR = 1e-300
+_HEAVY_SHARE = 0.3
 
 
 class Clue(NamedTuple):
@@ -16,6 +17,7 @@ class Clue(NamedTuple):
     high: float
     spread: float
     weight: float
+    bumpy: bool
 
     @property
     def is_prediction(self) -> bool:
@@ -30,21 +32,30 @@ class Clue(NamedTuple):
         above = (value - resolution / 2 - self.high) / self.spread
         below = (self.low - value - resolution / 2) / self.spread
         near, far = (above, -below) if above > below else (below, -above)
-        chance = _tail(near) - _tail(far)
+        tail = _student_3 if self.bumpy else _mostly_normal
+        chance = _beyond(near, tail) - _beyond(far, tail)
         if self.weight < math.inf:
             chance += math.exp(-self.weight) * min(1.0, 0.4 * resolution / self.spread)
         return math.log(max(chance, _FLOOR))
 
 
-def _tail(t: float) -> float:
-    """The upper tail of Student's t with six degrees of freedom: predictions do sometimes miss by far."""
-    if t < 0:
-        return 1 - _tail(-t)
-    if t > 1e40:
-        return 0.0
+def _beyond(t: float, tail: Callable[[float], float]) -> float:
+    if abs(t) > 1e40:
+        return float(t < 0)
+    return 1 - tail(-t) if t < 0 else tail(t)
+
+
+def _mostly_normal(t: float) -> float:
+    """A normal upper tail with a share of Student's t, six degrees of freedom: predictions do miss by far."""
     root = math.sqrt(6 + t * t)
     sine = t / root
-    return (6 / (root * (root + t))) ** 3 * (8 + 9 * sine + 3 * sine * sine) / 16
+    student = (6 / (root * (root + t))) ** 3 * (8 + 9 * sine + 3 * sine * sine) / 16
+    return (1 - _HEAVY_SHARE) * math.erfc(t / math.sqrt(2)) / 2 + _HEAVY_SHARE * student
+
+
+def _student_3(t: float) -> float:
+    angle = math.atan2(math.sqrt(3), t)
+    return (angle - math.sin(2 * angle) / 2 if angle > 1e-3 else 2 * angle**3 / 3) / math.pi
 
 
 def consensus(clues: Sequence[Clue]) -> tuple[float, float]:

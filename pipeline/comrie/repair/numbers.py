@@ -16,7 +16,7 @@ from comrie.repair.weighing import Candidate, Weighing
 
 # The chance of being wrong at which a reading is withheld, and at which it is published with a warning.
 SUSPECT = 0.9
-DOUBTFUL = 0.4
+DOUBTFUL = 0.5
 # The probability at which a damaged text has just one reading.
 _ONE_READING = 0.85
 # Where the checks only bound a cell, a repair must be this likely to be worth proposing.

@@ -11,8 +11,9 @@ from comrie.repair.carry import UNPRINTED_CHANGE, with_lead
 from comrie.repair.likelihood import Clue, consensus
 
 # Costs, as minus the log of a chance, of faults that glyphs do not explain.
-_COPIED = 6.0
-_MISCALCULATED = 10.0
+_COPIED = 7.5
+_MISCALCULATED = 8.5
+_ONE_UNIT_OUT = 5.5
 _GARBLED, _GARBLED_GLYPH = 8.0, 3.5
 # A candidate this far behind before its fault is priced cannot matter.
 _HOPELESS = 4.0
@@ -75,6 +76,8 @@ def weigh(case: Case, confusions: Confusions) -> Weighing:
 
     readings = _readings(case, confusions)
     scores = {v: fit(v) - cost - _second_look(case, v, confusions) for v, cost in readings.items()}
+    if case.reading in scores:
+        scores[case.reading] += _last_digit_allowance(case) - fit(case.reading)
     right = _log_sum(list(scores.values()))
     # A value that stands for several untried ones counts for them all against the reading.
     against = []
@@ -85,7 +88,7 @@ def weigh(case: Case, confusions: Confusions) -> Weighing:
         if value in readings or (against and chance + math.log(width) < lead - _HOPELESS):
             continue
         chance -= _second_look(case, value, confusions)
-        misread, unexplained = _misread_cost(case, value, confusions), _unexplained_cost(case, value)
+        misread, unexplained = _misread_cost(case, value, confusions), _unexplained_cost(case, value, readings)
         if misread > unexplained:
             estimates.add(value)
         scores[value] = chance + _log_sum([-misread, -unexplained])
@@ -95,6 +98,18 @@ def weigh(case: Case, confusions: Confusions) -> Weighing:
     ranked = sorted(scores, key=lambda value: (-scores[value], value))
     candidates = (Candidate(v, math.exp(scores[v] - total), v in readings, v in estimates) for v in ranked)
     return Weighing(case, tuple(candidates), -math.expm1(right - total) if readings else 1.0)
+
+
+def _last_digit_allowance(case: Case) -> float:
+    """How well the reading fits, given that sound tables are often a unit out in the last place."""
+    total = 0.0
+    for clue in case.clues:
+        chances = [clue.log_chance(case.reading, case.resolution)]
+        if clue.kind == "smooth":
+            nearer = case.reading + math.copysign(case.resolution, clue.low - case.reading)
+            chances.append(clue.log_chance(nearer, case.resolution) - _ONE_UNIT_OUT)
+        total += _log_sum(chances)
+    return total
 
 
 def _log_sum(logs: Sequence[float]) -> float:
@@ -142,11 +157,14 @@ def _misread_cost(case: Case, value: float, confusions: Confusions) -> float:
     return case.notation.misread_cost(value, case.raw, confusions) if case.raw else math.inf
 
 
-def _unexplained_cost(case: Case, value: float) -> float:
-    if math.isnan(case.reading):
-        return _GARBLED + _GARBLED_GLYPH * min(len(case.raw), 8)
-    distance = max(abs(value - case.reading) / case.resolution, 1.0)
-    return (_COPIED if case.twin else _MISCALCULATED) + 1.2 * math.log(distance)
+def _unexplained_cost(case: Case, value: float, readings: dict[float, float]) -> float:
+    """The text is garbled, or is a fair reading of a cell that is simply wrong."""
+    wrong = (
+        cost + (_COPIED if case.twin else _MISCALCULATED) + 1.2 * math.log1p(abs(value - read) / case.resolution)
+        for read, cost in readings.items()
+    )
+    garbled = _GARBLED + _GARBLED_GLYPH * len(case.raw) if math.isnan(case.reading) else math.inf
+    return min([garbled, *wrong])
 
 
 def _alternatives(case: Case) -> Iterator[tuple[float, float]]:
