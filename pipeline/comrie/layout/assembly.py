@@ -16,6 +16,8 @@ from comrie.model.table import NO_CELL, PLACED_COLUMNS
 
 @dataclass(frozen=True)
 class Assembly:
+    """As in a Transcription, but `cells` also has each one's `lot`."""
+
     cells: pd.DataFrame
     grid: pd.DataFrame
     labels: pd.DataFrame
@@ -122,7 +124,7 @@ def _finished(cells: pd.DataFrame, grid: pd.DataFrame, recipe: TableRecipe) -> p
     cells = cells.assign(field=names.take(cells["field"].to_numpy()), row=first_row[:-1], raw=cells["text"])
     if recipe.layout.transposed:
         cells = cells.assign(print_row=cells["print_column"], print_column=cells["print_row"])
-    return cells[[*PLACED_COLUMNS, *(name for name in SCAN_COLUMNS if name in cells)]]
+    return cells[[*PLACED_COLUMNS, "lot", *(name for name in SCAN_COLUMNS if name in cells)]]
 
 
 def with_distinct_starts(cells: pd.DataFrame, lines: Sequence[str]) -> pd.DataFrame:

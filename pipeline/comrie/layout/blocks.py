@@ -5,8 +5,10 @@ import pandas as pd
 
 from comrie.layout.align import align_words
 from comrie.layout.fractions import fraction_tokens
-from comrie.layout.sheet import Sheet, from_tokens
+from comrie.layout.sheet import Sheet, from_tokens, joined, kept_columns, pad
+from comrie.layout.stack import arrange
 from comrie.layout.strips import printed_columns, width_of
+from comrie.model.column import Column
 from comrie.model.document import UNPLACED, Document
 from comrie.model.errors import InputError
 from comrie.model.layout import Block
@@ -40,6 +42,9 @@ def read_block(
     line = int(tokens["line"].iloc[0])
     if recipe.layout.split == "fractions":
         sheet = from_tokens(fraction_tokens(document.lines, tokens["line"].unique().tolist()))
+    elif recipe.layout.split == "stack":
+        _require_width(tokens["row"].nunique(), width, document, name, line)
+        sheet = _stacked(document, tokens[tokens["text"] != ""], printed_columns(block, recipe))
     elif recipe.layout.transposed:
         sheet = _transposed(tokens[tokens["column"] > 0], block)
     elif is_delimited(tokens, recipe):
@@ -55,6 +60,22 @@ def _require_width(found: int, wanted: int, document: Document, name: str, line:
     if found < wanted:
         cause = f"{name} needs printed column {wanted}, and the block that starts here has only {found}"
         raise InputError(document.source, cause, "Correct `rows`, `at` or `split` in the recipe.", line)
+
+
+def _stacked(document: Document, tokens: pd.DataFrame, columns: list[Column | None]) -> Sheet:
+    numbers = tokens["line"].to_numpy()
+    firsts = np.flatnonzero(np.diff(numbers, prepend=0))
+    words = Sheet(kept_columns(tokens), firsts[:, None], numbers[firsts])
+    cells = joined(words, document.lines, firsts, np.append(firsts[1:], len(tokens)) - 1)
+    found = arrange(cells["text"].tolist(), columns)
+    sheet = pad(Sheet(cells, found.places, np.arange(len(found.places))))
+    rows, column = np.nonzero(found.unplaced)
+    # Any number will do for a lot, if no other lot of the table has it.
+    lots = numbers[firsts[found.places.max(axis=1)]][np.searchsorted(found.bands, found.bands[rows])]
+    doubted = sheet.tokens.take(sheet.places[found.unplaced]).assign(
+        unplaced=True, lot=lots * len(columns) + column
+    )
+    return sheet.with_tokens(doubted, found.unplaced)
 
 
 def _transposed(tokens: pd.DataFrame, block: Block) -> Sheet:

@@ -13,6 +13,7 @@ from comrie.model.table import SET_ASIDE_COLUMNS
 ABOVE = "above the table"
 BETWEEN = "between blocks"
 BELOW = "below the table"
+HEADING = "a heading"
 NO_COLUMN = "in no column"
 DEBRIS = "not a row of the table"
 BARE_KEY = "a key with no values"
@@ -27,7 +28,7 @@ def offsets(tokens: pd.DataFrame) -> Ints:
 
 def set_aside(document: Document, layout: Layout, cells: pd.DataFrame, dropped: pd.DataFrame) -> pd.DataFrame:
     """Runs of text outside `cells`. `dropped` has the line, start and reason of tokens that were refused."""
-    tokens = document.tokens[["text", "line", "start", "row"]]
+    tokens = document.tokens[["text", "line", "start", "row", "column"]]
     begins, ends, printed = _extents(tokens, "text")
     cell_begins, cell_ends, _ = _extents(cells, "raw")
     order = np.argsort(cell_begins, kind="stable")
@@ -36,7 +37,7 @@ def set_aside(document: Document, layout: Layout, cells: pd.DataFrame, dropped: 
     cell_ends = np.maximum.accumulate(cell_ends)
     before = np.searchsorted(cell_begins, begins, "right") - 1
     left = np.flatnonzero(cell_ends[before] < ends)
-    reasons = _reasons(tokens.take(printed[left]), layout, dropped)
+    reasons = _reasons(tokens.take(printed[left]), layout, cells["line"], dropped)
     begins, ends, before = begins[left], ends[left], before[left]
     alike = (np.diff(begins // _LINE) == 0) & (np.diff(before) == 0) & (reasons[1:] == reasons[:-1])
     firsts = np.flatnonzero(np.append(True, ~alike)[: len(left)])
@@ -62,13 +63,19 @@ def _extents(tokens: pd.DataFrame, text: str) -> tuple[Ints, Ints, Ints]:
     return begins, begins + lengths[printed], printed
 
 
-def _reasons(tokens: pd.DataFrame, layout: Layout, dropped: pd.DataFrame) -> np.ndarray:
+def _reasons(
+    tokens: pd.DataFrame, layout: Layout, cell_lines: pd.Series, dropped: pd.DataFrame
+) -> np.ndarray:
     rows = tokens["row"].to_numpy()
     reasons = np.full(len(rows), BETWEEN, object)
     reasons[rows < min(block.rows[0] for block in layout.blocks)] = ABOVE
     reasons[rows > max(block.rows[1] for block in layout.blocks)] = BELOW
+    within = np.where(tokens["line"].isin(cell_lines), NO_COLUMN, DEBRIS)
+    if layout.transposed:
+        within = np.where(tokens["column"] == 0, HEADING, within)
     for first, last in {block.rows for block in layout.blocks}:
-        reasons[np.searchsorted(rows, first) : np.searchsorted(rows, last, "right")] = NO_COLUMN
+        body = slice(np.searchsorted(rows, first), np.searchsorted(rows, last, "right"))
+        reasons[body] = within[body]
     given = pd.Series(dropped["reason"].to_numpy(object), offsets(dropped))
     given = given[~given.index.duplicated()].reindex(offsets(tokens))
     return np.where(given.isna(), reasons, given)

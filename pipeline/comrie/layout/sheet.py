@@ -12,12 +12,14 @@ from comrie.model.arrays import Ints, Mask
 from comrie.model.document import SCAN_COLUMNS
 
 NO_TOKEN = -1
+NO_LOT = 0
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`places[row, column]` is a position in `tokens`, which has text, line, start and unplaced.
+    """`places[row, column]` is a position in `tokens`, which has text, line, start, unplaced and lot.
 
+    Unplaced tokens with one `lot` hold, in order, too few values for their rows.
     `rows` numbers the printed row of each row. Rows that OCR merged into one line share a number.
     """
 
@@ -61,7 +63,7 @@ class Sheet:
 def kept_columns(tokens: pd.DataFrame) -> pd.DataFrame:
     """What a cell keeps of a document's token."""
     names = ["text", "line", "start", *(name for name in SCAN_COLUMNS if name in tokens)]
-    return tokens[names].assign(unplaced=False).reset_index(drop=True)
+    return tokens[names].assign(unplaced=False, lot=NO_LOT).reset_index(drop=True)
 
 
 def from_tokens(tokens: pd.DataFrame, least_width: int = 1) -> Sheet:
@@ -70,7 +72,15 @@ def from_tokens(tokens: pd.DataFrame, least_width: int = 1) -> Sheet:
     column_of = tokens["column"].to_numpy(np.int64)
     places = np.full((len(rows), max(column_of.max(initial=0) + 1, least_width)), NO_TOKEN)
     places[row_of, column_of] = np.arange(len(tokens))
-    return Sheet(kept_columns(tokens), places, rows)
+    kept = kept_columns(tokens)
+    if (places != NO_TOKEN).sum() < len(tokens):
+        # A cell that runs over several lines has no one `raw`, and a part must not pass for the whole.
+        printed = np.flatnonzero((kept["text"] != "").to_numpy())
+        place = row_of[printed] * places.shape[1] + column_of[printed]
+        distinct, first, count = np.unique(place, return_index=True, return_counts=True)
+        places.flat[distinct] = printed[first]
+        kept.loc[printed[first[count > 1]], "unplaced"] = True
+    return Sheet(kept, places, rows)
 
 
 def pad(sheet: Sheet) -> Sheet:
@@ -81,7 +91,7 @@ def pad(sheet: Sheet) -> Sheet:
     present = np.where(missing, missing.argmin(axis=1)[:, None], np.arange(sheet.width))
     beside = np.take_along_axis(sheet.places, np.maximum.accumulate(present, axis=1), axis=1)[missing]
     added = sheet.tokens.take(beside)
-    added = added.assign(text="", start=added["start"] + sheet.lengths[beside], unplaced=False)
+    added = added.assign(text="", start=added["start"] + sheet.lengths[beside], unplaced=False, lot=NO_LOT)
     if "left" in added:
         # The box where the cell would stand, so that its crop shows what OCR missed.
         for edge in ("left", "right"):

@@ -75,13 +75,15 @@ def strips_of(block: Block, recipe: TableRecipe) -> list[Strip]:
 
 
 def printed_columns(block: Block, recipe: TableRecipe) -> list[Column | None]:
-    """What each printed column of a block holds, from left to right; None where no field uses it."""
+    """What each printed column of a block's rows holds, from left to right; None where no field uses it."""
     by_name = {column.name: column for column in recipe.columns}
+    beside = [other for other in recipe.layout.blocks if other.rows == block.rows]
     held: dict[int, Column] = {}
-    for panel, spans in zip(block.panels, block.spans(), strict=True):
-        for name, (first, _) in zip(panel.fields, spans, strict=True):
-            held.setdefault(first, by_name[name])
-    return [held.get(place) for place in range(1, width_of(block) + 1)]
+    for other in beside:
+        for panel, spans in zip(other.panels, other.spans(), strict=True):
+            for name, (first, _) in zip(panel.fields, spans, strict=True):
+                held.setdefault(first, by_name[name])
+    return [held.get(place) for place in range(1, max(map(width_of, beside)) + 1)]
 
 
 def width_of(block: Block) -> int:
