@@ -1,0 +1,81 @@
+"""A table's columns as series, in the order in which its checks took them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from comrie.model.arrays import Floats, Ints
+from comrie.model.checks import SeriesCheck, SmoothCheck, StepCheck
+from comrie.model.table import NO_CELL, CheckedTable
+
+
+class Axis(NamedTuple):
+    """`field` against `along` (None for the row number), one series for each value of `by`."""
+
+    field: str
+    along: str | None
+    by: tuple[str, ...]
+    smooth: bool = False
+    # Whether a check takes the points for a series, so that a line may join them.
+    joined: bool = True
+
+
+class Points(NamedTuple):
+    """Entries are sorted by series, then along it."""
+
+    cells: Ints
+    rows: Ints
+    x: Floats
+    series: Ints
+
+
+class SeriesFinder:
+    def __init__(self, table: CheckedTable) -> None:
+        self.table = table
+        self.frame = table.best_values()
+        self._orders: dict[tuple[str | None, tuple[str, ...]], tuple[Ints, Floats, Ints]] = {}
+        self._numbers = [c.name for c in table.recipe.columns if not c.is_text and c.name in self.frame]
+        self._printed = [name for name in self._numbers if name in table.transcription.grid]
+        self.axes: dict[str, list[Axis]] = {field: [] for field in self._printed}
+        for axis in sorted(self._declared(), key=lambda axis: not axis.smooth):
+            known = self.axes.get(axis.field)
+            if known is not None and axis.along not in (other.along for other in known):
+                known.append(axis)
+        for field, axes in self.axes.items():
+            axes.extend([] if axes else [self._fallback(field)])
+
+    def _declared(self) -> Iterator[Axis]:
+        for check in self.table.recipe.checks:
+            if isinstance(check, StepCheck):
+                yield Axis(check.field, None, check.by)
+            elif isinstance(check, SeriesCheck):
+                along = check.along if check.along in self._numbers else None
+                smooth = isinstance(check, SmoothCheck)
+                yield from (Axis(field, along, check.by, smooth) for field in check.fields)
+
+    def _fallback(self, field: str) -> Axis:
+        key = self.table.recipe.key
+        along = next((name for name in key if name in self._printed and field not in key), None)
+        by = tuple(name for name in key if name in self.table.transcription.labels)
+        return Axis(field, along, by, joined=False)
+
+    def points(self, axis: Axis) -> Points:
+        if (axis.along, axis.by) not in self._orders:
+            self._orders[axis.along, axis.by] = self._order(axis.along, axis.by)
+        rows, x, series = self._orders[axis.along, axis.by]
+        cells = self.table.transcription.grid[axis.field].to_numpy()[rows]
+        # A key that panels share is one point, however many rows use it.
+        keep = (cells != NO_CELL) & ~pd.Index(cells).duplicated()
+        return Points(cells[keep], rows[keep], x[keep], series[keep])
+
+    def _order(self, along: str | None, by: tuple[str, ...]) -> tuple[Ints, Floats, Ints]:
+        size = len(self.frame)
+        x = self.frame[along].to_numpy(dtype=float) if along else np.arange(1.0, size + 1)
+        series = np.zeros(size, dtype=np.int64)
+        if by:
+            series = self.frame.groupby(list(by), sort=False, dropna=False).ngroup().to_numpy()
+        rows = np.lexsort((x, series))
+        rows = rows[np.isfinite(x[rows])]
+        return rows, x[rows], series[rows]

@@ -1,0 +1,123 @@
+"""Recording decisions in a workspace: each is tried on its table, then goes to that source's ledger."""
+
+import filecmp
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from comrie.layout import transcribe
+from comrie.model.decision import Decision
+from comrie.model.errors import InputError
+from comrie.model.recipe import SourceRecipe
+from comrie.model.table import Transcription
+from comrie.readers import read_document
+from comrie.recipes import load_recipe
+from comrie.repair import judge
+from comrie.review.ledger import LEDGER_NAME, table_name
+from comrie.review.locating import CellIndex, refusal
+from comrie.review.merging import Outcome, merge
+
+
+class TableFile(NamedTuple):
+    source: str
+    table: str
+    # From the workspace.
+    path: str
+
+
+class Recorder:
+    """Takes decisions with the file that each was made on. One that cannot stand does not stop the rest."""
+
+    def __init__(self, root: Path) -> None:
+        if not (root / "raw").is_dir():
+            remedy = "Run this in a workspace, or give the export to `comrie check --decisions`."
+            raise InputError(root / "raw", "there is no such folder", remedy)
+        self._root = root
+        self._tables: dict[str, Transcription] = {}
+        self._recipes: dict[str, SourceRecipe] = {}
+        self.refusals: list[InputError] = []
+
+    def record(
+        self, made: Iterable[tuple[str, Decision]], replace: bool, dry_run: bool
+    ) -> Iterator[tuple[Transcription, Outcome]]:
+        for name, located in self._by_table(made).items():
+            table = self._tables[name]
+            ledger = self._root / "raw" / name.partition("/")[0] / LEDGER_NAME
+            for outcome in merge(ledger, self._that_would_build(table, located), replace, dry_run):
+                yield table, outcome
+
+    def _by_table(self, made: Iterable[tuple[str, Decision]]) -> dict[str, list[Decision]]:
+        by_origin, by_table = defaultdict(list), defaultdict(list)
+        for file, decision in made:
+            by_origin[file, "" if file else table_name(decision.table)].append(decision)
+        for (file, table), decisions in by_origin.items():
+            files = self._holding(file) if file else [each for each in self._files if each.table == table]
+            index = CellIndex(map(self._transcribed, files), decisions)
+            for decision in decisions:
+                try:
+                    if not files:
+                        raise refusal(
+                            decision, f"no recipe here reads {file or table}", "Add it with `comrie add`."
+                        )
+                    found, located = index.locate(decision)
+                    by_table[found.name].append(located)
+                except InputError as error:
+                    self.refusals.append(error)
+        return by_table
+
+    def _that_would_build(self, table: Transcription, decisions: list[Decision]) -> list[Decision]:
+        """Leave out any that would stop the next build, such as keeping a reading that does not exist."""
+        while decisions:
+            # Two decisions on one cell are for the merge to show as a conflict.
+            firsts = {(d.field, d.line, d.start): d for d in reversed(decisions)}
+            try:
+                judge(table, list(firsts.values()))
+                break
+            except InputError as error:
+                rest = [d for d in decisions if (d.ledger, d.ledger_line) != (error.path, error.line)]
+                if len(rest) == len(decisions):
+                    raise
+                self.refusals.append(error)
+                decisions = rest
+        return decisions
+
+    def _holding(self, file: str) -> list[TableFile]:
+        """The tables that read a file, or the copy that `comrie add` made of it."""
+        parts = Path(file).parts
+        if len(parts) > 2 and parts[0] == "raw" and (self._root / "raw" / parts[1] / "source.toml").is_file():
+            return [each for each in self._files_of(parts[1]) if each.path == file]
+        copies = [each for each in self._files if _same_bytes(Path(file), self._root / each.path)]
+        return copies or [each for each in self._files if Path(each.path).name == Path(file).name]
+
+    @cached_property
+    def _files(self) -> list[TableFile]:
+        files = []
+        for recipe in sorted(self._root.glob("raw/*/source.toml")):
+            # A broken recipe must not keep decisions from the other sources.
+            with suppress(InputError):
+                files += self._files_of(recipe.parent.name)
+        return files
+
+    def _files_of(self, source: str) -> list[TableFile]:
+        if source not in self._recipes:
+            self._recipes[source] = load_recipe(self._root / "raw" / source / "source.toml")
+        tables = self._recipes[source].tables
+        return [TableFile(source, name, f"raw/{source}/{table.file}") for name, table in tables.items()]
+
+    def _transcribed(self, file: TableFile) -> Transcription:
+        name = f"{file.source}/{file.table}"
+        if name not in self._tables:
+            recipe = self._recipes[file.source].tables[file.table]
+            document = read_document(self._root / file.path, file.path, recipe.read)
+            self._tables[name] = transcribe(document, recipe, name)
+        return self._tables[name]
+
+
+def _same_bytes(one: Path, other: Path) -> bool:
+    try:
+        return filecmp.cmp(one, other, shallow=False)
+    except (OSError, ValueError):
+        return False
