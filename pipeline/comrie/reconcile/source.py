@@ -1,14 +1,19 @@
 """From a source's transcriptions to all that is known of it."""
 
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from comrie.model.decision import Decision
+from comrie.model.evidence import Expectation
 from comrie.model.recipe import SourceRecipe
+from comrie.model.relations import RelationRecipe
 from comrie.model.result import SourceResult
-from comrie.model.table import CheckedTable, Transcription
-from comrie.reconcile.needs import position_checks
-from comrie.scans import judge_with_image
+from comrie.model.table import Transcription
+from comrie.reconcile.comparison import Comparison
+from comrie.reconcile.errors import RelationError, in_recipe
+from comrie.reconcile.findings import Annotator
+from comrie.reconcile.shelf import Shelf
 
 
 def validate_source(
@@ -19,13 +24,46 @@ def validate_source(
     decisions: Mapping[str, Sequence[Decision]],
     root: Path,
 ) -> SourceResult:
-    tables: dict[str, CheckedTable] = {}
-    for each in transcriptions:
-        own = [d for d in decisions.get(name, ()) if f"{name}/{d.table}" == each.name]
-        tables[each.name] = judge_with_image(each, root / each.source, own)
-    for table in list(tables.values()):
-        if position_checks(table.recipe):
-            from comrie.repair.position import settle_positions
+    """Judge each table alone, let second copies help with repairs, then evaluate every relation.
 
-            tables[table.name] = settle_positions(table, tables)
-    return SourceResult(name, recipe.citation, tuple(tables.values()))
+    `foreign` holds the tables of `sources_needed`; they are read and never changed.
+    `decisions` is keyed by source name.
+    """
+    shelf = Shelf(name, [*transcriptions, *foreign], decisions, root)
+
+    def compare(relation: RelationRecipe) -> Comparison:
+        with in_recipe(root, name, relation.name):
+            return Comparison.of(relation, shelf)
+
+    with in_recipe(root, name):
+        _require_distinct_names(recipe.relations)
+        copies = {
+            each.name: compare(each) for each in recipe.relations if getattr(each, "second_copy", False)
+        }
+        changed = _repair_from_copies(list(copies.values()), shelf)
+        annotator = Annotator({each.name: shelf[each.name] for each in transcriptions})
+    standing = {key: each for key, each in copies.items() if changed.isdisjoint(each.tables)}
+    comparisons = [standing.get(relation.name) or compare(relation) for relation in recipe.relations]
+    # A cell's one finding should come from the relation that can say most about it.
+    for comparison in sorted(comparisons, key=lambda each: not each.is_copy):
+        annotator.add(comparison)
+    reconciliations = tuple(comparison.reconciliation() for comparison in comparisons)
+    return SourceResult(name, recipe.citation, annotator.tables(), reconciliations)
+
+
+def _require_distinct_names(relations: Sequence[RelationRecipe]) -> None:
+    for name, count in Counter(relation.name for relation in relations).items():
+        if count > 1:
+            raise RelationError(f"two relations are named {name!r}", "Give each its own name.")
+
+
+def _repair_from_copies(copies: Sequence[Comparison], shelf: Shelf) -> set[str]:
+    """Judge again the tables that a copy has something to tell, and name them."""
+    outside: dict[str, list[Expectation]] = defaultdict(list)
+    for comparison in copies:
+        for table, expectation in comparison.expectations():
+            if shelf.owns(table):
+                outside[table].append(expectation)
+    for table, expectations in outside.items():
+        shelf.judge_again(table, expectations)
+    return set(outside)

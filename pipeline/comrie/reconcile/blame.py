@@ -1,0 +1,109 @@
+"""Whose fault a conflict is: one cell or either, and the OCR's or the original's."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from comrie.model.column import Column
+from comrie.model.finding import Status
+from comrie.model.table import NO_CELL, CheckedTable
+from comrie.notation import notation_for
+from comrie.notation.glyphs import DIGIT_ADDED, OTHER_DIGIT, USUAL
+from comrie.reconcile.operands import DECIDED
+
+# The dearest single slip, and the dearest that is typical of OCR: swapped digits are as likely a misprint.
+_ONE_SLIP = DIGIT_ADDED + 0.01
+_ONE_MISREADING = OTHER_DIGIT + 0.01
+# A table's own checks rule a value out when its log-likelihood is this far below the reading's.
+_RULED_OUT = 3.0
+
+
+class Blame(NamedTuple):
+    cause: str
+    culprit: str
+
+
+@dataclass(frozen=True)
+class Party:
+    """One side of one pair: a row of an operand, and the table that holds its cell."""
+
+    operand: Any
+    table: CheckedTable | None
+
+    @property
+    def has_cell(self) -> bool:
+        return self.table is not None and self.operand.cell != NO_CELL
+
+    @property
+    def cell(self) -> pd.Series:
+        assert self.table is not None
+        return self.table.cells.iloc[self.operand.cell]
+
+    @property
+    def column(self) -> Column:
+        assert self.table is not None
+        return self.table.recipe.column(self.cell["field"])
+
+    def printed(self, value: float) -> str:
+        if self.column.notation == "date":
+            return str((pd.Timestamp(0) + pd.Timedelta(days=value)).date())
+        return notation_for(self.column).format(value)
+
+    def nearest_printable(self, value: float) -> float:
+        step = self.cell["resolution"]
+        return round(round(value / step) * step, 10) if step > 0 else value
+
+    def slip_cost(self, value: float) -> float:
+        """How much less likely the cell's text is from `value` than from what it was read as."""
+        if self.column.notation == "date":
+            return USUAL.cost(self.printed(value), self.printed(self.operand.value))
+        notation, raw, step = notation_for(self.column), self.cell["raw"], self.cell["resolution"]
+        # An interpolated or averaged value falls between two that the column can print.
+        near = {round(rounded(round(value / step, 6)) * step, 10) for rounded in (math.floor, math.ceil)}
+        cost = min(notation.misread_cost(each, raw) for each in near)
+        return cost - notation.misread_cost(self.operand.value, raw)
+
+    def is_cleared(self, rival: float) -> bool:
+        """Whether the print surely says this side's value, and not the rival one."""
+        if not self.has_cell:
+            return True
+        if not self.operand.direct:
+            return bool(self.operand.supported)
+        return self.cell["status"] in DECIDED or self._rules_out(rival) or self.slip_cost(rival) > _ONE_SLIP
+
+    def _rules_out(self, rival: float) -> bool:
+        cell = self.cell
+        if cell["status"] == Status.DOUBTFUL or pd.isna(cell["expected"]):
+            return False
+        variance = cell["spread"] ** 2 + cell["resolution"] ** 2 / 12
+        misses = (rival - cell["expected"]) ** 2 - (self.operand.value - cell["expected"]) ** 2
+        return bool(misses / (2 * variance) > _RULED_OUT)
+
+    def looks_misread(self, rival: float) -> bool:
+        """For a withheld cell: whether one slip of the OCR's makes its text of what it should hold."""
+        if self.cell["status"] != Status.SUSPECT:
+            return False
+        proposal = self.cell["proposal"]
+        if self.operand.direct:
+            return self.slip_cost(rival if pd.isna(proposal) else proposal) <= _ONE_MISREADING
+        return pd.notna(proposal) and (
+            notation_for(self.column).misread_cost(proposal, self.cell["raw"]) <= _ONE_MISREADING
+        )
+
+
+def attribute(left: Party, right: Party) -> Blame:
+    left_value, right_value = left.operand.value, right.operand.value
+    if left.operand.withheld or right.operand.withheld:
+        rivals = ((left, right_value), (right, left_value))
+        misread = all(party.looks_misread(rival) for party, rival in rivals if party.operand.withheld)
+        return Blame("ocr" if misread else "unknown", _which(left.operand.withheld, right.operand.withheld))
+    left_cleared, right_cleared = left.is_cleared(right_value), right.is_cleared(left_value)
+    if left_cleared and right_cleared:
+        return Blame("original", _which(not left.operand.supported, not right.operand.supported))
+    return Blame("unknown", _which(not left_cleared, not right_cleared))
+
+
+def _which(left: bool, right: bool) -> str:
+    return "both" if left == right else "left" if left else "right"

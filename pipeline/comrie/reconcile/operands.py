@@ -1,0 +1,178 @@
+"""One side of a relation as numbers, each with the cell it rests on and how far it can be trusted.
+
+An operand is a frame with these columns:
+  value      as the text reads, even if suspect, so that the conflict which exposed it stays on show
+  rounding   the most by which printing can have moved the value
+  table, row, cell   where it is from; of several cells, a withheld one, else the weightiest
+  direct     the value is that one cell's own
+  withheld   it rests on a cell that is suspect, lost or an estimate
+  supported  every cell under it is decided, or was tested by its own table's checks and passed
+"""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from comrie.model.arrays import Floats, Ints, Mask
+from comrie.model.column import Column
+from comrie.model.expression import evaluate, evaluate_terms, shifted, terms
+from comrie.model.finding import Status
+from comrie.model.relations import Side
+from comrie.model.table import NO_CELL, CheckedTable
+from comrie.reconcile.errors import RelationError
+
+WITHHELD = (Status.SUSPECT, Status.LOST)
+DECIDED = (Status.CORRECTED, Status.CONFIRMED)
+_NOTHING = {
+    "value": np.nan,
+    "rounding": 0.0,
+    "table": "",
+    "row": -1,
+    "cell": NO_CELL,
+    "direct": False,
+    "withheld": False,
+    "supported": True,
+}
+
+
+class TableView:
+    """A checked table, as relations read it. Dates count as days."""
+
+    def __init__(self, table: CheckedTable) -> None:
+        self.table = table
+        self._transcription = table.transcription
+
+    @cached_property
+    def best(self) -> pd.DataFrame:
+        """For keys, where a repair pairs better than a misreading."""
+        return self.table.best_values()
+
+    @cached_property
+    def published(self) -> pd.DataFrame:
+        return self.table.values()
+
+    @cached_property
+    def as_read(self) -> pd.DataFrame:
+        cells = self.table.cells
+        numbers = cells["value"].fillna(cells["read"].where(cells["status"] == Status.SUSPECT))
+        frame = self._transcription.frame(numbers.to_numpy(), cells["text"].array)
+        for column in self.table.recipe.columns:
+            if column.carry and column.name in frame:
+                # A short cell may be read without the leading figures that it takes from above.
+                turns = ((self.best[column.name] - frame[column.name]) / column.carry).round().fillna(0)
+                frame[column.name] += turns.where(frame[column.name] < column.carry, 0) * column.carry
+        return frame
+
+    def column(self, name: str) -> Column:
+        if name not in self.published:
+            known = ", ".join(self.published.columns)
+            raise RelationError(f"{self.table.name} has no column {name!r}", f"Its columns are {known}.")
+        return self.table.recipe.column(name)
+
+    def plain_column(self, expression: str | None) -> Column | None:
+        """The column, if the expression is no more than its name."""
+        name = (expression or "").strip()
+        return self.column(name) if name.isidentifier() else None
+
+    def numbers(self, expression: str, frame: pd.DataFrame) -> Floats:
+        columns = {name: self._numeric(name, frame) for name, _ in terms(expression)}
+        return np.broadcast_to(evaluate(expression, columns), len(frame))
+
+    def rows(self, side: Side) -> Ints:
+        keep = np.ones(len(self.best), dtype=bool)
+        for name, wanted in side.where.items():
+            if isinstance(wanted, str):
+                keep &= self.keys([name])[0].eq(wanted.casefold()).to_numpy(bool, na_value=False)
+            else:
+                low, high = wanted if isinstance(wanted, tuple) else (wanted, wanted)
+                values = self._numeric(name, self.best).round(9)
+                keep &= (low <= values) & (values <= high)
+        return np.flatnonzero(keep)
+
+    def keys(self, names: Iterable[str]) -> pd.DataFrame:
+        """Key columns by position, in a form that is safe to compare for equality."""
+        columns = [self.best[self.column(name).name] for name in names]
+        comparable = [c.round(9).astype(float) if c.dtype.kind in "fi" else c.str.casefold() for c in columns]
+        return pd.DataFrame(dict(enumerate(comparable)), index=self.best.index)
+
+    def operand(self, expression: str, rows: Ints) -> pd.DataFrame:
+        """The expression in these rows, indexed by row. Rows where the print has no value are left out."""
+        cells, count = self.table.cells, len(self.best)
+        value = self.numbers(expression, self.as_read)
+        withheld = (cells["status"].isin(WITHHELD) | cells["estimate"]).to_numpy(bool)
+        tested = cells["expected"].notna() & cells["status"].isin((Status.OK, Status.NORMALIZED))
+        supported = (tested | cells["status"].isin(DECIDED)).to_numpy(bool)
+        used = np.array([*self._cells_under(expression)] or [np.full(count, NO_CELL)])
+        hidden = _look_up(withheld, used, False)
+        column = self.plain_column(expression)
+        operand = pd.DataFrame(
+            {
+                "value": value,
+                "rounding": self._rounding(expression),
+                "table": self.table.name,
+                "row": np.arange(count),
+                "cell": used[hidden.argmax(axis=0), np.arange(count)],
+                "direct": column is not None and column.name in self._transcription.grid,
+                "withheld": hidden.any(axis=0),
+                "supported": _look_up(supported, used, True).all(axis=0),
+            }
+        ).iloc[rows]
+        return operand[operand["value"].notna() | operand["withheld"]]
+
+    def _numeric(self, name: str, frame: pd.DataFrame) -> Floats:
+        if self.column(name).notation == "date":
+            days = pd.to_datetime(frame[name], format="ISO8601", errors="coerce", utc=True)
+            return ((days - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)).to_numpy(float)
+        if frame[name].dtype.kind not in "fi":
+            raise RelationError(f"{name!r} of {self.table.name} is text", "Use a numeric column or a date.")
+        return frame[name].to_numpy(float)
+
+    def _cells_under(self, expression: str, offset: int = 0) -> Iterator[Ints]:
+        for name, shift in terms(expression):
+            if derive := self.column(name).derive:
+                yield from self._cells_under(derive, offset + shift)
+            elif name in self._transcription.grid:
+                moved = shifted(self._transcription.grid[name], offset + shift)
+                yield np.nan_to_num(moved, nan=NO_CELL).astype(np.int64)
+
+    def _rounding(self, expression: str) -> Floats:
+        values = {term: shifted(self._numeric(term[0], self.best), term[1]) for term in terms(expression)}
+        centre, total = evaluate_terms(expression, values), np.zeros(len(self.best))
+        for term in values:
+            moved = values[term] + shifted(self._column_rounding(term[0]), term[1])
+            total += np.nan_to_num(abs(evaluate_terms(expression, values | {term: moved}) - centre))
+        return total
+
+    def _column_rounding(self, name: str) -> Floats:
+        column, cells = self.column(name), self.table.cells
+        if column.derive:
+            return self._rounding(column.derive)
+        if column.is_text or name not in self._transcription.grid:
+            return np.zeros(len(self.best))
+        per_cell = cells["resolution"].fillna(0) / 2 + cells["uncertainty"].fillna(0)
+        return self._transcription.by_row(name, per_cell.to_numpy(float), 0.0)
+
+
+def _look_up(per_cell: Mask, positions: Ints, missing: bool) -> Mask:
+    return np.append(per_cell, missing)[positions]
+
+
+def outside_values(values: Floats) -> pd.DataFrame:
+    """An operand that rests on no cell: what a law gives, or what a text states."""
+    return pd.DataFrame(_NOTHING | {"value": values})
+
+
+def combine(parts: pd.DataFrame, pairs: Ints, weights: Floats) -> pd.DataFrame:
+    """For each pair number, the weighted sum of its parts. One unknown part leaves the sum unknown."""
+    weighted = parts.reset_index(drop=True).assign(pair=pairs, weight=weights)
+    weighted[["value", "rounding"]] = weighted[["value", "rounding"]].mul(weighted["weight"], axis=0)
+    groups = weighted.sort_values(["withheld", "weight"], ascending=False, kind="stable").groupby("pair")
+    combined = groups[["table", "row", "cell", "direct", "withheld"]].first()
+    return combined.assign(
+        value=groups["value"].sum(skipna=False),
+        rounding=groups["rounding"].sum(),
+        direct=combined["direct"] & (groups.size() == 1),
+        supported=groups["supported"].all(),
+    )
