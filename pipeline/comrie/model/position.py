@@ -17,7 +17,7 @@ class Listing(Strict):
 
 
 class PositionCheck(Strict):
-    """A position lies at the row's `distance`, in degrees of arc, from `origin`, and where `listed` has it."""
+    """A position lies `distance` degrees of arc from `origin`, and where the `listed` tables have it."""
 
     kind: Literal["position"] = "position"
     latitude: str

@@ -6,7 +6,7 @@ from comrie.model.column import Column
 from comrie.notation.base import Notation, TextNotation
 from comrie.notation.dates import Dates
 from comrie.notation.decimal import Decimal
-from comrie.notation.fractions import Fraction
+from comrie.notation.fractions import Fraction, RangeEnd
 from comrie.notation.names import Names
 from comrie.notation.position import Coordinate
 from comrie.notation.sexagesimal import Sexagesimal
@@ -17,6 +17,8 @@ _NUMBERS: dict[str, type[Notation]] = {
     "hours": Sexagesimal,
     "degrees": Sexagesimal,
     "fraction": Fraction,
+    "range-from": RangeEnd,
+    "range-to": RangeEnd,
     "latitude": Coordinate,
     "longitude": Coordinate,
 }

@@ -1,7 +1,6 @@
 """Whole numbers with a fraction: 6¾, 6 3/4, and the same in LaTeX or HTML."""
 
 import fractions
-import html
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -14,9 +13,11 @@ from comrie.notation.marks import plain
 _VULGAR = {unicodedata.normalize("NFKC", glyph).replace("⁄", "/"): glyph for glyph in "¼½¾⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"}
 _SMALL_FIGURES = re.compile(f"[⁰¹²³⁴-⁹]+|[₀-₉]+|[{''.join(_VULGAR.values())}]")
 _LATEX_FRACTION = re.compile(r"\\[dts]?frac *(?:\{([^{}]*)\}|([0-9])) *(?:\{([^{}]*)\}|([0-9]))")
-_LATEX_DEGREE = re.compile(r"\^\{?\\circ\}?")
-_MARKUP = re.compile(r"</?[A-Za-z][^<>]*>|\\(?:text|mathrm|[,;! ])|[_^]\{|\^|[{}$]")
+_LATEX_DEGREE = re.compile(r"\^(?:\\circ|o|\{(?:\\circ|o)\})")
+_MARKUP = re.compile(r"</?[A-Za-z][^<>]*>|\\(?:text|mathrm|[,;! ])|[$^]")
+_LATEX_GROUP = re.compile(r"_?\{([^{}]*)\}")
 _MIXED = re.compile(r"([0-9]{1,15}(?:\.[0-9]{1,15})?)|(?:([0-9]{1,15}) )?([0-9]{1,2})/([0-9]{1,3})")
+_RANGE_MARK = re.compile(r"(?<=[^\s-]) ?(?:--?|[–—]|to) ?")
 
 QUARTERS = (0.25, 0.5, 0.75)
 # A fraction is one small glyph, and OCR keeps some piece of it. The costs of ¼, ½ and ¾ for what is left:
@@ -37,7 +38,7 @@ _EACH_FURTHER_GLYPH = 2.5
 _LONGEST_REMNANT = 4
 # A remnant set off by a space, raised or underlined is much more likely one than a figure in line is.
 _SET_APART = 1.2
-_BAR = re.compile(r"[/_-]")
+_BAR = re.compile(r"[/_\[\]-]")
 
 _DISGUISED_DIGIT = 3.5
 _SPACE_IN_NUMBER = 3.0
@@ -55,11 +56,12 @@ class Mixed(NamedTuple):
 
 
 def flatten(text: str) -> str:
-    """One spelling for all markup: a fraction is ` 3/4`, and whatever is raised or lowered follows a space."""
+    """One spelling for all markup: a fraction is ` 3/4`, and what is raised or lowered follows a space."""
     text = _LATEX_FRACTION.sub(lambda m: f" {m[1] or m[2] or ''}/{m[3] or m[4] or ''} ", text)
-    text = html.unescape(_MARKUP.sub(" ", _LATEX_DEGREE.sub("°", text)))
+    text = _LATEX_GROUP.sub(r" \1 ", _LATEX_DEGREE.sub("°", text))
+    text = plain(_MARKUP.sub(" ", text))
     text = _SMALL_FIGURES.sub(lambda m: f" {unicodedata.normalize('NFKC', m[0])} ", text)
-    return " ".join(plain(text).replace("⁄", "/").split()).replace(" /", "/").replace("/ ", "/")
+    return " ".join(text.replace("⁄", "/").split()).replace(" /", "/").replace("/ ", "/")
 
 
 def read_mixed(flat: str) -> float | None:
@@ -78,7 +80,7 @@ def mixed_readings(flat: str) -> list[Mixed]:
     if len(flat) > _MOST_GLYPHS or (found and not flat.isdigit()):
         return found
     for cut in range(len(flat) + 1):
-        if flat[:cut].endswith(" "):
+        if flat[:cut].endswith(" ") or (flat[cut:].startswith("/") and " " in flat[:cut]):
             continue
         for whole in _wholes(flat[:cut]):
             found += [
@@ -111,10 +113,13 @@ def _parts(seen: str) -> Iterator[Mixed]:
         yield Mixed(exact, _SET_APART)
     elif len(glyphs) <= _LONGEST_REMNANT:
         figures = _BAR.sub("", glyphs)
+        if "/" in glyphs and figures not in _REMNANTS:
+            figures = figures[-1:]
         costs = _REMNANTS.get(figures)
         further = 0 if costs else max(len(figures) - 1, 0)
         costs = costs or (_OTHER_DIGIT if any(glyph in DIGITS for glyph in figures) else _JUNK)
-        extra = further * _EACH_FURTHER_GLYPH - _SET_APART * seen.startswith(" ")
+        spacing = -_SET_APART if seen.startswith(" ") else _SPACE_IN_NUMBER * seen.count(" ")
+        extra = further * _EACH_FURTHER_GLYPH + spacing
         yield from (Mixed(part, cost + extra, True) for part, cost in zip(QUARTERS, costs, strict=True))
 
 
@@ -127,7 +132,7 @@ def format_mixed(magnitude: float) -> str:
 
 def cheapest(readings: list[Reading]) -> list[Reading]:
     """Each value once, at its least cost, cheapest first."""
-    costs = {value: cost for value, cost in sorted(readings, key=lambda reading: -reading.cost)}
+    costs = dict(sorted(readings, key=lambda reading: -reading.cost))
     return sorted((Reading(*item) for item in costs.items()), key=lambda r: (r.cost, r.value))
 
 
@@ -160,3 +165,11 @@ class Fraction(Notation):
     def misread_cost(self, value: float, text: str, confusions: Confusions = USUAL) -> float:
         as_read = [reading.cost for reading in self.readings(text) if reading.value == value]
         return min([*as_read, confusions.cost(flatten(self.format(value)), self.clean(text))])
+
+
+class RangeEnd(Fraction):
+    """One end of a range that is printed as one cell: `6¾-7`, `0 to 10`."""
+
+    def clean(self, text: str) -> str:
+        ends = _RANGE_MARK.split(super().clean(text))
+        return ends[self.column.notation == "range-to"].strip() if len(ends) == 2 else ""

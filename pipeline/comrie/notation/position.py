@@ -42,13 +42,16 @@ _LETTER_LOST = 6.5
 
 _DASHES = "-–—"
 _SEPARATOR = re.compile(rf"[{_DASHES},;]|(?<=[NS]) ?")
+# Not a dash that stands last before the hemisphere, which is the bar of a fraction.
+_DASH_AFTER_LATITUDE = re.compile(rf".*[{_DASHES}](?! ?[EW]$)")
+_HEMISPHERE = re.compile("[NSEW]")
 _SMUDGE = re.compile(r"[•·.~=_* ]+")
 _SEPARATOR_SMUDGED = 4.0
 _SEPARATOR_LOST = 7.0
 
 _MOST_GLYPHS = 48
-# More damage than this in one coordinate, and a reading would be a guess.
-_DEAREST_COORDINATE = 12.0
+# More damage than this, and a reading would be a guess.
+_DEAREST_COORDINATE, DEAREST_LOCATION = 12.0, 17.0
 _DEGREES_AND_MINUTES = [Sexagesimal(Column(name="angle", notation="degrees", parts=n)) for n in (2, 3)]
 
 
@@ -61,11 +64,11 @@ class Halves(NamedTuple):
 
 
 def cuts(flat: str) -> list[Halves]:
-    """The ways to cut a flattened location. A separator is looked for in the figures only if none is seen."""
+    """The ways to cut a flattened location. It needs a separator or a hemisphere to pass for one."""
     if len(flat) > _MOST_GLYPHS:
         return []
     spans = [(*match.span(), 0.0) for match in _SEPARATOR.finditer(flat)]
-    if not any(dash in flat for dash in _DASHES):
+    if _HEMISPHERE.search(flat) and not _DASH_AFTER_LATITUDE.match(flat):
         spans += [(*match.span(), _SEPARATOR_SMUDGED) for match in _SMUDGE.finditer(flat)]
         spans += [(at, at, _SEPARATOR_LOST) for at in range(len(flat))]
     halves = (Halves(flat[:start].strip(), flat[end:].strip(), cost) for start, end, cost in spans)
@@ -93,7 +96,7 @@ def _hemisphere_cost(letter: str, seen: str, axis: Axis) -> float | None:
     if axis.positive in seen or axis.negative in seen:
         return None
     if len(seen) != 1:
-        return _LETTER_IN_TWO if seen else _LETTER_LOST
+        return _LETTER_IN_TWO + sum(glyph in DIGITS for glyph in seen) if seen else _LETTER_LOST
     if seen in _LOOK_ALIKES[letter]:
         return _LOOK_ALIKE
     return _LETTER_AS_DIGIT if seen in DIGITS else _LETTER_AS_JUNK
@@ -151,8 +154,16 @@ class Coordinate(Notation):
         flat = self.clean(text)
         if (alone := read_coordinate(flat, self.axis)) is not None:
             return alone
-        halves = (getattr(cut, self.axis.name) for cut in cuts(flat) if not cut.cost)
-        return next((v for half in halves if (v := read_coordinate(half, self.axis)) is not None), None)
+        for cut in (cut for cut in cuts(flat) if not cut.cost):
+            own, other = getattr(cut, self.axis.name), getattr(cut, self._other.name)
+            if (value := read_coordinate(own, self.axis)) is not None and self._is_other_half(other):
+                return value
+        return None
+
+    def _is_other_half(self, flat: str) -> bool:
+        if read_coordinate(flat, self._other) is not None:
+            return True
+        return bool(coordinate_readings(flat, self._other, self.column.decimals))
 
     def readings(self, text: str) -> list[Reading]:
         """A cost counts the damage to the whole location, so that a piece of one does not pass for it."""
@@ -165,7 +176,7 @@ class Coordinate(Notation):
         ]
         if flat.endswith((self.axis.positive, self.axis.negative)) and not any(d in flat for d in _DASHES):
             found += [Reading(own.value, own.cost) for own in self._on_globe(flat, self.axis)]
-        return cheapest(found)
+        return cheapest([reading for reading in found if reading.cost <= DEAREST_LOCATION])
 
     def resolution(self, text: str = "") -> float:
         return super().resolution() if self.column.decimals else QUARTERS[0]
