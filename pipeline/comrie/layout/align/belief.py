@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from comrie.model.arrays import Floats
+from comrie.model.column import Column
 
 # Rows to look at on each side, and how many of the nearest values to use.
 REACH = 12
@@ -55,13 +56,17 @@ class Surroundings:
         return found
 
 
+def period_of(column: Column) -> float | None:
+    """What a cell's text gives its value modulo, if it may leave out leading figures."""
+    return column.carry or column.wraps
+
+
 def wrapped(difference: float, period: float | None) -> float:
-    """A difference between cells that may leave out their leading figures."""
     return math.remainder(difference, period) if period else difference
 
 
 def _predict(points: list[tuple[int, float]], period: float | None) -> tuple[float, float, float]:
-    """Where the lines through each pair of points cross offset 0: their centre, their scatter, the nearest point."""
+    """The centre and scatter of where lines through pairs of points cross offset 0, and the nearest value."""
     if not points:
         return math.nan, math.inf, math.nan
     distance, nearest = abs(points[0][0]), points[0][1]

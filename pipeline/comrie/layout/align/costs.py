@@ -3,18 +3,23 @@
 import math
 import re
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
-from comrie.layout.align.belief import Belief, wrapped
+from comrie.layout.align.belief import Belief, period_of, wrapped
 from comrie.model.column import Column
 from comrie.notation import notation_for
 from comrie.notation.base import Notation, Reading
-from comrie.notation.glyphs import DIGITS, MARK_CHANGED, Confusions
+from comrie.notation.glyphs import (
+    DIGIT_ADDED,
+    DIGITS,
+    DISGUISED_DIGIT,
+    MARK_CHANGED,
+    SIMILAR_DIGIT,
+    Confusions,
+)
 from comrie.notation.marks import is_blank, is_ditto
 
 ANY_DIGIT = math.log(10)
-# The space between two cells was lost.
-CUT = 5.5
-AGAINST_HINT = 8.0
 
 # By how many of the cells above and below are (filled, empty): the cost of a gap, and that of a cell.
 _GAP_AND_CELL = {
@@ -34,6 +39,8 @@ _SPECK_DIGIT = 5.5
 _BLOBS = "0oO"
 # A legible number that its neighbours do not lead one to expect.
 _OFF_THE_CURVE = 5.0
+# In spreads.
+_AS_PREDICTED = 3.0
 # Nothing of the print is left in a word.
 _GARBLED = 8.0
 _GARBLED_GLYPH = 2.5
@@ -44,6 +51,8 @@ _NOT_A_NAME = 5.0
 _MOST_NAME_WORDS = 12
 # Hours, minutes, seconds and a broken fraction.
 _MOST_NUMBER_WORDS = 4
+# A text with more stray glyphs has too many readings to be worth listing: patterns judge it.
+_MOST_STRAYS = 2
 _WILD = "#"
 
 
@@ -78,9 +87,36 @@ def _digit_count(text: str) -> int:
     return sum(map(str.isdigit, text))
 
 
+class _Glyphs(NamedTuple):
+    length: int
+    digits: int
+    letters: int
+    # Those that may be damage: not a sign, or a mark between sixtieths.
+    marks: int
+
+
+@lru_cache(maxsize=1 << 14)
+def _glyphs(notation: Notation, text: str) -> _Glyphs:
+    seen = notation.clean(text)
+    digits, letters = _digit_count(seen), sum(map(str.isalpha, seen))
+    column = notation.column
+    sixtieths = {"minutes": 1, "hours": 2, "degrees": column.parts - 1}.get(column.notation, 0)
+    usual = min(seen.count(":") + seen.count(" "), sixtieths) + seen.startswith(("-", "+"))
+    usual += seen.count(column.thousands) if column.thousands else 0
+    return _Glyphs(len(seen), digits, letters, len(seen) - digits - letters - usual)
+
+
+@lru_cache(maxsize=1 << 14)
+def _read(notation: Notation, text: str) -> float | None:
+    return notation.read(text)
+
+
 @lru_cache(maxsize=1 << 14)
 def _readings(notation: Notation, text: str) -> list[Reading]:
-    return notation.readings(text)
+    if (value := _read(notation, text)) is not None:
+        return [Reading(value, 0.0)]
+    glyphs = _glyphs(notation, text)
+    return notation.readings(text) if glyphs.letters + max(glyphs.marks - 1, 0) <= _MOST_STRAYS else []
 
 
 class Slot:
@@ -97,6 +133,10 @@ class Slot:
     def lengths(self) -> range:
         """How long a cell that runs into the next may be."""
         return range(0)
+
+    def expects(self, text: str) -> bool:
+        """Whether a text is undamaged, and says about what is predicted."""
+        return False
 
     def bound(self, text: str) -> tuple[float, bool]:
         """A quick lower bound on `cost`, and whether it is the cost itself."""
@@ -121,7 +161,7 @@ class NumberSlot(Slot):
     def __init__(self, column: Column, belief: Belief) -> None:
         super().__init__(column, belief)
         self._notation = notation = notation_for(column)
-        self._period = column.carry or column.wraps
+        self._period = period_of(column)
         self._dash = _USUAL_DASH if column.dashes or belief.empty else _DASH_OR_DITTO
         self._mean, self._nearest = belief.mean, belief.nearest
         self._predicted = math.isfinite(belief.mean)
@@ -140,6 +180,10 @@ class NumberSlot(Slot):
         return list(dict.fromkeys(self._notation.forms(round(expected, 12))))
 
     @cached_property
+    def _most_digits(self) -> float:
+        return max(map(_digit_count, self._forms), default=math.inf)
+
+    @cached_property
     def _patterns(self) -> list[str]:
         """The expected texts, with `#` for the digits that the prediction leaves open."""
         open_digits = round(self._doubt / ANY_DIGIT) if self._predicted else 0
@@ -151,35 +195,44 @@ class NumberSlot(Slot):
         sizes = [len(form) for form in self._forms]
         return range(max(min(sizes) - 1, 1), max(sizes) + 3) if sizes else range(1, 12)
 
+    def expects(self, text: str) -> bool:
+        value = _read(self._notation, text)
+        # Under a loose prediction, the minutes alone would pass for a whole cell.
+        is_telling = self._doubt < ANY_DIGIT * (_digit_count(text) - 1)
+        return value is not None and is_telling and abs(self._miss(value)) < _AS_PREDICTED
+
     def bound(self, text: str) -> tuple[float, bool]:
-        value = self._notation.read(text)
+        value = _read(self._notation, text)
         if value is not None:
             cost = self._surprise(value, text)
-            if cost <= self._doubt + MARK_CHANGED:
-                return cost, True
-        elif is_blank(text) or is_ditto(text):
+            is_exact = cost <= self._doubt + SIMILAR_DIGIT
+            return (cost if is_exact else self._doubt + SIMILAR_DIGIT), is_exact
+        if is_blank(text) or is_ditto(text):
             return self._dash, True
-        seen = len(self._notation.clean(text))
-        misfit = min((abs(seen - len(form)) for form in self._forms), default=0)
-        by_curve = self._doubt + MARK_CHANGED * max(misfit, 1)
-        by_text = _OFF_THE_CURVE + ANY_DIGIT * _digit_count(text) + (MARK_CHANGED if value is None else 0)
-        return min(by_curve, by_text), False
+        glyphs = _glyphs(self._notation, text)
+        damage = max(DISGUISED_DIGIT * glyphs.letters + MARK_CHANGED * (glyphs.marks - 1), MARK_CHANGED)
+        by_curve = self._doubt + max(damage, MARK_CHANGED * self._misfit(glyphs.length))
+        by_curve += DIGIT_ADDED * max(glyphs.digits - self._most_digits, 0) / 2
+        by_text = _OFF_THE_CURVE + ANY_DIGIT * glyphs.digits + damage
+        return min(by_curve, by_text, self._garbled(text)), False
 
     def cost(self, text: str) -> float:
         seen = self._notation.clean(text)
-        costs = [_pattern_cost(pattern, seen) for pattern in self._patterns]
-        if " " not in text:
-            excess = len(text) - max(map(len, self._forms), default=len(text))
-            costs.append(_GARBLED + _GARBLED_GLYPH * (len(text) + abs(excess)))
-        return min([self._likeliest(text).cost, *costs])
+        by_pattern = (_pattern_cost(pattern, seen) for pattern in self._patterns)
+        return min(self._likeliest(text).cost, self._garbled(text), *by_pattern)
 
     def value(self, text: str) -> float:
-        value = self._notation.read(text)
+        value = _read(self._notation, text)
         return self._likeliest(text).value if value is None else value
 
+    def _misfit(self, length: int) -> int:
+        return min((abs(length - len(form)) for form in self._forms), default=0)
+
+    def _garbled(self, text: str) -> float:
+        return math.inf if " " in text else _GARBLED + _GARBLED_GLYPH * (len(text) + self._misfit(len(text)))
+
     def _likeliest(self, text: str) -> Reading:
-        value = self._notation.read(text)
-        readings = _readings(self._notation, text) if value is None else [Reading(value, 0.0)]
+        readings = _readings(self._notation, text)
         weighed = (Reading(value, damage + self._surprise(value, text)) for value, damage in readings)
         return min(weighed, key=lambda reading: reading.cost, default=Reading(math.nan, math.inf))
 
@@ -188,8 +241,11 @@ class NumberSlot(Slot):
         anything = _OFF_THE_CURVE + ANY_DIGIT * _digit_count(text)
         if not self._predicted:
             return anything
-        miss = wrapped(value - self._mean, self._period) / self._spread
+        miss = self._miss(value)
         return min(self._doubt + 2 * math.log1p(miss * miss / 3), anything)
+
+    def _miss(self, value: float) -> float:
+        return wrapped(value - self._mean, self._period) / self._spread
 
 
 def slot_for(column: Column | None, belief: Belief) -> Slot:

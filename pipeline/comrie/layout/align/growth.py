@@ -1,11 +1,12 @@
-"""Place the irregular rows one by one, outwards from the regular ones, each by what its neighbours predict."""
+"""Place the irregular rows outwards from the regular ones, each by what its neighbours predict."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from comrie.layout.align.belief import EMPTY, FILLED, UNSETTLED, Surroundings
-from comrie.layout.align.costs import slot_for
+from comrie.layout.align.belief import EMPTY, FILLED, UNSETTLED, Surroundings, period_of
+from comrie.layout.align.costs import Slot, slot_for
 from comrie.layout.align.regular import Regular
 from comrie.layout.align.search import Cell, cheapest_cells
 from comrie.layout.align.words import Piece, Words
@@ -14,15 +15,22 @@ from comrie.model.column import Column
 
 # With fewer regular rows than this, start from the rows whose text alone fits the columns best.
 _SEEDS = 3
-_SEED_TRIALS = 40
+_SEED_TRIALS = 8
 # A row is placed again if one this near to it was placed after it.
 _NEAR = 2
+
+
+class _Account(NamedTuple):
+    row: int
+    slots: list[Slot]
+    cost: float
+    cells: list[Cell]
 
 
 class Growth:
     def __init__(self, words: Words, columns: Sequence[Column | None], regular: Regular) -> None:
         self._words, self._columns, self._regular = words, columns, regular
-        periods = [column and (column.carry or column.wraps) for column in columns]
+        periods = [period_of(column) if column else None for column in columns]
         self._known = Surroundings(words.row_count, periods)
         self._known.values[regular.rows] = regular.values
         self._known.presence[regular.rows] = FILLED
@@ -33,11 +41,11 @@ class Growth:
         if len(self._regular.rows) < _SEEDS:
             self._seed(rows)
         order = rows[np.argsort(self._distances(rows), kind="stable")].tolist()
-        cells = {row: self._place(row) for row in order}
+        cells = {row: self._settle(self._search(row)) for row in order}
         turn = {row: at for at, row in enumerate(order)}
         for row in order:
             if any(turn.get(other, -1) > turn[row] for other in range(row - _NEAR, row + _NEAR + 1)):
-                cells[row] = self._place(row)
+                cells[row] = self._settle(self._search(row))
         return [
             piece._replace(first=piece.first + first_word, last=piece.last + first_word)
             for row, first_word in zip(rows.tolist(), self._words.bounds[rows].tolist(), strict=True)
@@ -54,14 +62,9 @@ class Growth:
                 values[row, at] = slot_for(self._columns[at], beliefs[at]).value(text)
 
     def _seed(self, rows: Ints) -> None:
-        def misfit(row: int) -> tuple[int, float]:
-            slots = list(map(slot_for, self._columns, self._known.beliefs(row)))
-            cost, cells = cheapest_cells(self._words.in_row(row), slots)
-            return -len(cells), cost
-
-        trials = rows[:: max(len(rows) // _SEED_TRIALS, 1)].tolist()
-        for row in sorted(trials, key=misfit)[:_SEEDS]:
-            self._place(row)
+        accounts = [self._search(row) for row in rows[:: max(len(rows) // _SEED_TRIALS, 1)].tolist()]
+        for account in sorted(accounts, key=lambda account: (-len(account.cells), account.cost))[:_SEEDS]:
+            self._settle(account)
 
     def _distances(self, rows: Ints) -> Ints:
         """How far each row is from one that is settled."""
@@ -69,9 +72,12 @@ class Growth:
         after = np.minimum(np.searchsorted(settled, rows), len(settled) - 1)
         return np.minimum(np.abs(settled[after] - rows), np.abs(settled[np.maximum(after - 1, 0)] - rows))
 
-    def _place(self, row: int) -> list[Cell]:
+    def _search(self, row: int) -> _Account:
         slots = list(map(slot_for, self._columns, self._known.beliefs(row)))
-        _, cells = cheapest_cells(self._words.in_row(row), slots)
+        return _Account(row, slots, *cheapest_cells(self._words.in_row(row), slots))
+
+    def _settle(self, account: _Account) -> list[Cell]:
+        row, slots, _, cells = account
         self._known.values[row], self._known.presence[row] = np.nan, EMPTY
         for piece, text in cells:
             self._known.values[row, piece.column] = slots[piece.column].value(text)

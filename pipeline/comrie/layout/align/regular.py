@@ -30,7 +30,7 @@ _FEWEST_LINED_UP = 3
 
 @dataclass(frozen=True)
 class Regular:
-    """The rows with a word a column: their words' indices, the values as read, and which rows are in doubt."""
+    """The rows with a word a column: their words' indices and values, and which rows are in doubt."""
 
     rows: Ints
     words: Ints
@@ -105,7 +105,7 @@ def _typical_steps(values: Floats, rows: Ints) -> Floats:
 
 
 def hints_from_padding(words: Words, regular: Regular) -> Ints:
-    """The words' hints, with a column for each word of a short row that is padded to line up with full ones."""
+    """The words' hints, with columns for a short row that is padded to line up with the full ones."""
     hints = words.hint.copy()
     short = np.flatnonzero(np.diff(words.bounds) < regular.words.shape[1])
     if not len(short) or len(regular.rows) < _FEWEST_LINED_UP:

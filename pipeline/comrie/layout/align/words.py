@@ -32,7 +32,7 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True)
 class Words:
-    """`row` counts the rows that have words, from 0. Row r has the words from `bounds[r]` to `bounds[r + 1]`."""
+    """`row` counts the rows that have words, from 0. Row r runs from word `bounds[r]` to `bounds[r + 1]`."""
 
     text: pa.Array
     line: Ints
