@@ -25,7 +25,9 @@ _REFUSED = {
     b"{\\rtf": ("an RTF document", "Save it as text or HTML."),
 }
 _LONGEST_SIGNATURE = 8
-_HEAD = 20_000
+# How much of a text is searched for the marks of a format.
+HEAD = 20_000
+BOXED_FORMATS = ("hocr", "alto", "page", "tesseract")
 _MARKS: dict[Format, re.Pattern[str]] = {
     "tesseract": re.compile(r"\Alevel\tpage_num\t"),
     "alto": re.compile(r"<(?:\w+:)?alto[\s>]"),
@@ -52,7 +54,7 @@ def binary_format(path: Path) -> Format | None:
 
 
 def text_format(path: Path, text: str) -> Format:
-    head = text[:_HEAD].lstrip()
+    head = text[:HEAD].lstrip()
     if head.startswith(("<", "level")):
         for name, mark in _MARKS.items():
             if mark.search(head):

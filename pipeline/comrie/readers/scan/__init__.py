@@ -1,0 +1,1 @@
+"""Formats that give words with their boxes, and the arranging of boxes into lines and columns."""

@@ -1,0 +1,66 @@
+"""Boxes to the lines that a reader sees, however the engine grouped them and however the page leans."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+
+from comrie import limits
+from comrie.readers.scan.words import Box, Word, find_slope
+
+# In heights of the type.
+_SAME_LINE = 0.5
+_MOST_OVERLAP = 0.5
+
+
+@dataclass(frozen=True)
+class Lean:
+    """How a page is turned, and how tall its words are."""
+
+    slope: float
+    height: float
+
+    @classmethod
+    def of(cls, words: Sequence[Word]) -> "Lean":
+        if not words:
+            return cls(0.0, 1.0)
+        left, top, right, bottom = np.array([word.box for word in words]).T
+        height = max(float(np.median(bottom - top)), 1.0)
+        return cls(find_slope((left + right) / 2, (top + bottom) / 2, height), height)
+
+    def level(self, words: Sequence[Word]) -> float:
+        """How far down the straightened page these words stand."""
+        boxes = (word.box for word in words)
+        return median((box.top + box.bottom - self.slope * (box.left + box.right)) / 2 for box in boxes)
+
+    def extent(self, box: Box) -> tuple[float, float]:
+        """A box's left and right on the straightened page."""
+        shift = self.slope * (box.top + box.bottom) / 2
+        return box.left + shift, max(box.left, box.right) + shift
+
+    def box(self, left: float, right: float, level: float) -> Box:
+        """Where on the page a word with this extent and level would stand."""
+        middle = level + self.slope * (left + right) / 2
+        shift = self.slope * middle
+        return Box(left - shift, middle - self.height / 2, right - shift, middle + self.height / 2)
+
+
+def visual_lines(runs: Sequence[Sequence[Word]], lean: Lean) -> list[list[Word]]:
+    """Lines from the top, each from the left. Engines often give a table column by column."""
+    lines: list[list[Word]] = []
+    line_level = -np.inf
+    for level, run in sorted(((lean.level(run), run) for run in runs if run), key=lambda pair: pair[0]):
+        if level - line_level < _SAME_LINE * lean.height and not _overprints(run, lines[-1], lean):
+            lines[-1] += run
+        else:
+            lines.append(list(run))
+            line_level = level
+        limits.COLUMNS.check(len(lines[-1]))
+    return [sorted(line, key=lambda word: word.box.left) for line in lines]
+
+
+def _overprints(run: Sequence[Word], line: Sequence[Word], lean: Lean) -> bool:
+    first = run[0].box
+    overlaps = (min(first.right, word.box.right) - max(first.left, word.box.left) for word in line)
+    return max(overlaps) > _MOST_OVERLAP * lean.height

@@ -1,0 +1,61 @@
+"""Pages of boxes, written out as lines and tokens: tabs between cells, spaces between words."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from comrie import limits
+from comrie.model.document import SCAN_COLUMNS, TOKEN_COLUMNS, UNPLACED
+from comrie.readers.scan.columns import find_tables
+from comrie.readers.scan.lines import Lean, visual_lines
+from comrie.readers.scan.words import Page, TableCell
+
+# A gap of this many of the page's usual steps between lines is written as an empty line.
+_PARAGRAPH_GAP = 2.5
+
+
+class _Line(NamedTuple):
+    level: float
+    cells: Sequence[TableCell]
+    block: int = UNPLACED
+
+
+def write_out(pages: Sequence[Page]) -> tuple[list[str], pd.DataFrame]:
+    limits.PAGES.check(len(pages))
+    texts: list[str] = []
+    records = []
+    blocks = 0
+    for number, page in enumerate(pages, 1):
+        lines = _lines(page, blocks)
+        blocks += len(page.tables)
+        steps = np.diff([line.level for line in lines])
+        gaps = steps > _PARAGRAPH_GAP * np.median(steps) if len(steps) else []
+        for line, after_gap in zip(lines, [number > 1, *gaps], strict=False):
+            texts += [""] * bool(after_gap)
+            separator = " " if line.cells[0].column == UNPLACED else "\t"
+            texts.append(separator.join(cell.word.text for cell in line.cells))
+            start = 0
+            for (text, box, confidence), column, span in line.cells:
+                place = (len(texts), start, line.block, len(texts), column, span, number)
+                records.append((text, *place, *map(round, box), confidence))
+                start += len(text) + len(separator)
+    tokens = pd.DataFrame(records, columns=[*TOKEN_COLUMNS, *SCAN_COLUMNS])
+    types = dict.fromkeys(tokens.columns, "int64") | {"text": "str", "ocr_confidence": "float64"}
+    return texts, tokens.astype(types).assign(ocr_confidence=lambda frame: frame["ocr_confidence"].clip(0, 1))
+
+
+def _lines(page: Page, first_block: int) -> list[_Line]:
+    lean = Lean.of([word for run in page.runs for word in run])
+    visual = visual_lines(page.runs, lean)
+    placed = find_tables(visual, lean)
+    paragraphs = [
+        [_Line(lean.level(words), placed.get(index) or [TableCell(word, UNPLACED) for word in words])]
+        for index, words in enumerate(visual)
+    ]
+    paragraphs += (
+        [_Line(lean.level([cell.word for cell in row]), row, block) for row in table]
+        for block, table in enumerate(page.tables, first_block)
+    )
+    return [line for lines in sorted(paragraphs, key=lambda lines: lines[0].level) for line in lines]
