@@ -7,10 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from comrie.checks.curve import ROUNDING
+from comrie.model.arrays import Floats, Ints
 from comrie.model.column import Column
 from comrie.model.decision import Decision
 from comrie.model.finding import Finding, Severity, Status
@@ -71,19 +73,26 @@ class Account:
     def misses(self) -> dict[int, float]:
         """How many spreads each finding's reading is from what is expected, by cell."""
         positions = [finding.cells[0] for finding in self.table.findings if finding.cells]
-        return dict(zip(positions, np.nan_to_num(abs(self.residuals[positions])).tolist(), strict=True))
+        return dict(
+            zip(
+                positions,
+                np.nan_to_num(abs(self.residuals(np.array(positions, dtype=np.int64)))).tolist(),
+                strict=True,
+            )
+        )
 
-    @cached_property
-    def residuals(self) -> np.ndarray:
-        """Each cell less what is expected of it, in standard deviations, its own rounding included."""
+    def residuals(self, cells: Ints, otherwise: tuple[Any, Any] = (np.nan, np.nan)) -> Floats:
+        """Cells less what is expected of them, in standard deviations, their own rounding included.
+
+        `otherwise` gives the expected values and spreads to use where the checks recorded none.
+        """
         value, read, expected, spread, resolution = (
-            self.table.cells[name].to_numpy(dtype=float)
+            self.table.cells[name].to_numpy(dtype=float)[cells]
             for name in ("value", "read", "expected", "spread", "resolution")
         )
+        miss = np.where(np.isnan(value), read, value) - np.where(np.isnan(expected), otherwise[0], expected)
         with np.errstate(all="ignore"):
-            return (np.where(np.isnan(value), read, value) - expected) / np.hypot(
-                spread, resolution / 12**0.5
-            )
+            return miss / np.hypot(np.where(np.isnan(expected), otherwise[1], spread), resolution * ROUNDING)
 
     def badness(self, finding: Finding) -> tuple[bool, int, float]:
         """A sort key that puts the worst first."""

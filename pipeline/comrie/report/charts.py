@@ -16,6 +16,7 @@ _MOST_LINES = 24
 _POINTS_IN_A_LINE = 300
 _MOST_MARKS = 100
 _MOST_PAIRS = 1000
+_MOST_PREDICTED = 3000
 _MAP_SHAPE = (150, 40)
 _MARKED = (Status.DOUBTFUL, Status.SUSPECT, Status.LOST, Status.CORRECTED)
 
@@ -49,7 +50,7 @@ def _curve(account: Account, finder: SeriesFinder, axis: Axis, marked: np.ndarra
         label = ", ".join(number(finder.frame[name].iat[points.rows[taken[0]]]) for name in axis.by)
         lines.append({"label": label, "x": numbers(points.x[taken]), "y": numbers(y[taken])})
     flagged = np.flatnonzero(marked[points.cells])
-    shown = flagged[np.argsort(-abs(account.residuals[points.cells[flagged]]), kind="stable")[:_MOST_MARKS]]
+    shown = flagged[np.argsort(-abs(account.residuals(points.cells[flagged])), kind="stable")[:_MOST_MARKS]]
     at = points.cells[shown]
     status = cells["status"].iloc[at].tolist()
     as_read = np.where(
@@ -81,7 +82,9 @@ def _bins(values: Floats, most: int) -> tuple[Ints, Floats]:
 def _residual_map(account: Account, finder: SeriesFinder, axis: Axis, across: str) -> Chart | None:
     """Where a table is too large for a tile a cell, each tile shows the worst of its cells."""
     points = finder.points(axis)
-    y, z = finder.frame[across].to_numpy(dtype=float)[points.rows], account.residuals[points.cells]
+    y, z = finder.frame[across].to_numpy(dtype=float)[points.rows], account.residuals(points.cells)
+    sample = _evenly(len(z), _MOST_PREDICTED)
+    z[sample] = account.residuals(points.cells[sample], finder.predict(axis, points, sample))
     known = np.flatnonzero(np.isfinite(y) & np.isfinite(z))
     if not len(known):
         return None
@@ -102,7 +105,7 @@ def _residual_map(account: Account, finder: SeriesFinder, axis: Axis, across: st
             "cell": cells.tolist(),
             "status": account.table.cells["status"].iloc[cells].tolist(),
         },
-        "thinned": len(worst) < len(known),
+        "thinned": len(worst) < len(known) or len(sample) < len(z),
     }
 
 

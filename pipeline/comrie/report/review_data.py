@@ -18,6 +18,8 @@ from comrie.review import ledger
 from comrie.review.making import ESTIMATE_BELOW
 
 MOST_CELLS = 30_000
+# How many neighbours on each side a cell is plotted with.
+_REACH = 5
 _MOST_CROPS = 500
 _COPIED = ("field", "line", "start", "raw", "status", "print_block", "print_row", "print_column")
 _EXACT = ("read", "value", "proposal")
@@ -30,6 +32,7 @@ def queue_data(overview: Overview) -> dict[str, Any]:
     return {
         "ledger": {"format": ledger.FORMAT, "columns": ["source", *ledger.COLUMNS]},
         "estimateBelow": ESTIMATE_BELOW,
+        "reach": _REACH,
         "inWorkspace": overview.in_workspace,
         "statuses": {status: legend._asdict() for status, legend in STATUSES.items()},
         "tables": [_table_entry(account) for account in accounts],
@@ -79,6 +82,9 @@ def _whole(number: int | None) -> int | None:
 
 def table_data(account: Account, finder: SeriesFinder, root: Path) -> dict[str, Any]:
     shown = _cells_to_show(account)
+    # Each cell's place among those shown. The extra entry is what NO_CELL looks up.
+    index = np.full(len(account.table.cells) + 1, NO_CELL)
+    index[shown] = np.arange(len(shown))
     cells = account.table.cells.iloc[shown]
     lines = account.table.transcription.lines
     quoted = {*cells["line"].tolist(), *(int(f.line) for f in account.findings if f.line)}
@@ -92,13 +98,13 @@ def table_data(account: Account, finder: SeriesFinder, root: Path) -> dict[str, 
             "position": shown.tolist(),
             **{name: cells[name].tolist() for name in (*_COPIED, "estimate")},
             **{name: numbers(cells[name], 15) for name in _EXACT},
-            **{name: numbers(cells[name], 10) for name in _ROUNDED},
+            **{name: numbers(cells[name]) for name in _ROUNDED},
             "text": plain_values(cells["text"]),
         },
         "keys": {name: plain_values(finder.frame[name].iloc[rows]) for name in key},
-        "headings": _headings(account, shown),
+        "headings": _headings(account, index),
         "lines": {line: lines[line - 1] for line in sorted(quoted) if 0 < line <= len(lines)},
-        "axes": _axes(account, finder, shown),
+        "axes": _axes(account, finder, index),
         "findings": {finding.id: _details(finding) for finding in account.findings},
         "crops": _crops(account, root),
     }
@@ -119,37 +125,52 @@ def _cells_to_show(account: Account) -> Ints:
     return np.flatnonzero(distance < np.partition(distance, MOST_CELLS)[MOST_CELLS])
 
 
-def _headings(account: Account, shown: Ints) -> list[dict[str, Any]]:
-    """Each printed column's field, and what its panel's heading says if it serves one panel only."""
-    transcription = account.table.transcription
-    cells, labels = account.table.cells.iloc[shown], transcription.labels
-    firsts = cells.drop_duplicates(["print_block", "print_column", "field"])
-    headings = []
-    for cell in firsts[["print_block", "print_column", "field"]].itertuples():
-        said = {}
-        if len(labels.columns):
-            rows = np.flatnonzero(transcription.grid[cell.field].to_numpy() == cell.Index)
-            values = {name: set(plain_values(labels[name].iloc[rows])) for name in labels}
-            said = {
-                name: found.pop() for name, found in values.items() if len(found) == 1 and None not in found
-            }
-        headings.append(
-            {"block": cell.print_block, "column": cell.print_column, "field": cell.field, "labels": said}
-        )
-    return headings
+def _headings(account: Account, index: Ints) -> list[dict[str, Any]]:
+    """Each printed column's field, and the labels that all its cells have: a shared key has none."""
+    cells, grid, labels = (
+        account.table.cells,
+        account.table.transcription.grid,
+        account.table.transcription.labels,
+    )
+    blocks, columns = cells["print_block"].to_numpy(), cells["print_column"].to_numpy()
+    common: dict[tuple[int, int, str], dict[str, Any]] = {}
+    for field in grid:
+        used = grid[field].to_numpy()
+        rows = np.flatnonzero(index[used] != NO_CELL)
+        places = (blocks[used[rows]].tolist(), columns[used[rows]].tolist())
+        said = (plain_values(labels[name].iloc[rows]) for name in labels)
+        for block, column, *values in dict.fromkeys(zip(*places, *said, strict=True)):
+            own = {name: value for name, value in zip(labels, values, strict=True) if value is not None}
+            earlier = common.get((block, column, field), own)
+            common[block, column, field] = {name: own[name] for name in own if earlier.get(name) == own[name]}
+    return [
+        {"block": block, "column": column, "field": field, "labels": said_of_all}
+        for (block, column, field), said_of_all in common.items()
+    ]
 
 
-def _axes(account: Account, finder: SeriesFinder, shown: Ints) -> list[dict[str, Any]]:
+def _axes(account: Account, finder: SeriesFinder, index: Ints) -> list[dict[str, Any]]:
     """The shown cells of each series. `run` changes where a series ends, or where cells were cut."""
-    index = np.full(len(account.table.cells), NO_CELL)
-    index[shown] = np.arange(len(shown))
+    flagged = np.zeros(len(index), dtype=bool)
+    flagged[[cell for finding in account.findings for cell in finding.cells[:1]]] = True
     axes = []
     for axis in (axis for of_field in finder.axes.values() for axis in of_field):
         points = finder.points(axis)
         kept = np.flatnonzero(index[points.cells] != NO_CELL)
         breaks = (np.diff(kept, prepend=0) > 1) | (np.diff(points.series[kept], prepend=0) != 0)
-        placed = {"cells": index[points.cells[kept]].tolist(), "x": numbers(points.x[kept])}
-        axes.append(axis._asdict() | placed | {"run": breaks.cumsum().tolist()})
+        near = np.flatnonzero(flagged[points.cells[kept]])[:, None] + np.arange(-_REACH, _REACH + 1)
+        plotted = np.unique(near.clip(0, len(kept) - 1))
+        expected, spread = np.full((2, len(kept)), np.nan)
+        expected[plotted], spread[plotted] = finder.predict(axis, points, kept[plotted])
+        axes.append(
+            axis._asdict()
+            | {
+                "cells": index[points.cells[kept]].tolist(),
+                "x": numbers(points.x[kept]),
+                "run": breaks.cumsum().tolist(),
+            }
+            | {"expected": numbers(expected), "spread": numbers(spread, 3)}
+        )
     return axes
 
 

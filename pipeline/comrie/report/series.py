@@ -1,13 +1,15 @@
 """A table's columns as series, in the order in which its checks took them."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from comrie.checks.curve import Curves
 from comrie.model.arrays import Floats, Ints
 from comrie.model.checks import SeriesCheck, SmoothCheck, StepCheck
+from comrie.model.finding import Status
 from comrie.model.table import NO_CELL, CheckedTable
 
 
@@ -61,13 +63,34 @@ class SeriesFinder:
         by = tuple(name for name in key if name in self.table.transcription.labels)
         return Axis(field, along, by, joined=False)
 
+    @cached_property
+    def _trusted(self) -> Floats:
+        cells = self.table.cells
+        return np.where(cells["status"] == Status.DOUBTFUL.value, np.nan, cells["value"])
+
+    def predict(self, axis: Axis, points: Points, at: Ints) -> tuple[Floats, Floats]:
+        """What their sound neighbours expect of some points, and its spread.
+
+        A checked table has these only for the cells that came under suspicion, and a plot needs the rest too.
+        """
+        if not (axis.smooth and len(at)) or self.table.recipe.column(axis.field).wraps:
+            return np.full(len(at), np.nan), np.full(len(at), np.nan)
+        resolution = self.table.cells["resolution"].to_numpy()[points.cells]
+        curves = Curves(
+            points.x, self._trusted[points.cells], resolution, points.series, np.ones(len(points.x))
+        )
+        prediction = curves.predict(at)
+        return prediction.mean, curves.spread(at, prediction)
+
     def points(self, axis: Axis) -> Points:
         if (axis.along, axis.by) not in self._orders:
             self._orders[axis.along, axis.by] = self._order(axis.along, axis.by)
         rows, x, series = self._orders[axis.along, axis.by]
         cells = self.table.transcription.grid[axis.field].to_numpy()[rows]
         # A key that panels share is one point, however many rows use it.
-        keep = (cells != NO_CELL) & ~pd.Index(cells).duplicated()
+        first_use = np.empty(len(self.table.cells) + 1, dtype=np.int64)
+        first_use[cells[::-1]] = np.arange(len(cells))[::-1]
+        keep = (cells != NO_CELL) & (first_use[cells] == np.arange(len(cells)))
         return Points(cells[keep], rows[keep], x[keep], series[keep])
 
     def _order(self, along: str | None, by: tuple[str, ...]) -> tuple[Ints, Floats, Ints]:

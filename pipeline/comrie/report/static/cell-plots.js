@@ -5,78 +5,82 @@ comrie.cellPlots = (() => {
   const { html } = comrie.dom;
   const { format, title } = comrie.notation;
   const { Plot, key } = comrie.plot;
-  const REACH = 5;
   const HEIGHT = 180;
   const BAND_DEVIATIONS = 2;
   const MARKED = ["suspect", "doubtful", "corrected"];
 
-  const shownValue = (cell) => cell.value ?? (cell.status === "suspect" ? cell.read : null);
-  const hasExpectation = (cell) => cell.expected !== null && cell.spread !== null;
+  const hasExpectation = (point) => point.expected !== null && point.spread !== null;
+  const readingKind = (cell) => ({ suspect: "suspect", corrected: "suspect", doubtful: "doubtful" })[cell.status] ?? "reading";
+  const readingOf = (cell) => (["suspect", "corrected"].includes(cell.status) ? cell.read : cell.value);
+  const proposalOf = (cell) => (cell.status === "corrected" ? cell.value : cell.proposal);
   // A sound cell also misses by its own rounding.
-  const halfBand = (cell) => BAND_DEVIATIONS * Math.hypot(cell.spread, (cell.resolution ?? 0) / Math.sqrt(12));
+  const halfBand = ({ spread, cell }) => BAND_DEVIATIONS * Math.hypot(spread, (cell.resolution ?? 0) / Math.sqrt(12));
 
-  function neighbours(table, axis, cell) {
-    const at = axis.cells.indexOf(cell.index);
-    const offsets = Array.from({ length: 2 * REACH + 1 }, (_, index) => at + index - REACH);
-    const inRun = offsets.filter((index) => at >= 0 && axis.run[index] === axis.run[at]);
-    return inRun.map((index) => ({ x: axis.x[index], cell: table.cells[axis.cells[index]] }));
+  // The selected cell is held against what all its checks expect, and a neighbour against this series alone.
+  function pointsAround(table, axis, selected) {
+    const [at, { reach }] = [axis.cells.indexOf(selected.index), comrie.data];
+    const places = Array.from({ length: 2 * reach + 1 }, (_, index) => at + index - reach);
+    return places.filter((place) => at >= 0 && axis.run[place] === axis.run[at]).map((place) => {
+      const cell = table.cells[axis.cells[place]];
+      const onSeries = { expected: axis.expected[place], spread: axis.spread[place] };
+      const { expected, spread } = (cell === selected ? [cell, onSeries] : [onSeries, cell]).find(hasExpectation) ?? onSeries;
+      return { x: axis.x[place], cell, expected, spread };
+    });
   }
 
-  // `origin` gives the value that is drawn at zero for each cell.
-  function draw(points, selected, { width, x, y, origin, joined }) {
-    const from = (cell, value) => (value === null ? null : value - origin(cell));
-    const own = points.find((point) => point.cell === selected).x;
-    const decided = selected.status === "corrected";
-    const reading = from(selected, decided ? selected.read : shownValue(selected));
-    const proposal = from(selected, decided ? selected.value : selected.proposal);
-    const expected = points.filter(({ cell }) => hasExpectation(cell));
-    const band = expected.map(({ x: at, cell }) => [at, ...[-1, 1].map((side) => from(cell, cell.expected + side * halfBand(cell)))]);
-    const others = points.filter(({ cell }) => cell !== selected && shownValue(cell) !== null);
-    // A neighbour that is far out would flatten all else, and has a plot of its own.
-    const sound = others.filter(({ cell }) => cell.status !== "suspect").map(({ x: at, cell }) => [at, from(cell, cell.value), cell]);
-    const plot = new Plot({
-      width, height: HEIGHT,
-      x: { ...x, values: points.map((point) => point.x) },
-      y: { ...y, values: [...sound.map((point) => point[1]), ...band.flatMap((point) => point.slice(1)), reading, proposal] },
-    });
-    if (joined && band.length) plot.band(band);
-    else band.forEach((point) => plot.band([point]));
-    if (joined) plot.line(expected.map(({ x: at, cell }) => [at, from(cell, cell.expected)]), "expected");
-    for (const [at, value, cell] of sound) plot.mark(at, value, MARKED.includes(cell.status) ? cell.status : "dot", { tip: cell.raw });
-    if (reading !== null && proposal !== null) plot.line([[own, reading], [own, proposal]], "leap");
-    if (proposal !== null) plot.mark(own, proposal, "proposal", { tip: format(selected.proposal, y.column) });
-    if (reading !== null) plot.mark(own, reading, readingKind(selected), { tip: selected.raw });
+  // `origin` gives the value that is drawn at zero for each point.
+  function draw(points, own, { width, x, y, origin, joined }) {
+    const from = (point, value) => (value === null ? null : value - origin(point));
+    const [reading, proposal] = [readingOf, proposalOf].map((valueOf) => from(own, valueOf(own.cell)));
+    // A withheld neighbour would flatten all else, and has a plot of its own.
+    const sound = points.filter((point) => point !== own && point.cell.value !== null);
+    const edges = (point) => [-1, 1].map((side) => from(point, point.expected + side * halfBand(point)));
+    const heights = [...sound.map((point) => from(point, point.cell.value)), reading, proposal, ...(hasExpectation(own) ? edges(own) : [])];
+    const plot = new Plot({ width, height: HEIGHT, x: { ...x, values: points.map((point) => point.x) }, y: { ...y, values: heights } });
+    const expected = points.filter(hasExpectation);
+    const stretches = joined && expected.length === points.length ? [expected] : expected.map((point) => [point]);
+    for (const stretch of stretches) {
+      plot.band(stretch.map((point) => [point.x, ...edges(point)]));
+      plot.line(stretch.map((point) => [point.x, from(point, point.expected)]), "expected");
+    }
+    for (const point of sound) {
+      const { status, value, raw } = point.cell;
+      plot.mark(point.x, from(point, value), MARKED.includes(status) ? status : "dot", { tip: raw });
+    }
+    if (reading !== null && proposal !== null) plot.line([[own.x, reading], [own.x, proposal]], "leap");
+    if (proposal !== null) plot.mark(own.x, proposal, "proposal", { tip: format(proposalOf(own.cell), y.column) });
+    if (reading !== null) plot.mark(own.x, reading, readingKind(own.cell), { tip: own.cell.raw });
     return plot.node;
   }
 
-  const readingKind = (cell) => ({ suspect: "suspect", corrected: "suspect", doubtful: "doubtful" })[cell.status] ?? "reading";
-
   function along(table, axis, cell, width) {
-    const points = neighbours(table, axis, cell);
-    if (points.length < 2 && !(points.length && hasExpectation(cell))) return null;
-    const [column, key] = [table.columns[cell.field], table.columns[axis.along]];
-    const shared = { width, x: { title: key ? title(key) : "row", column: key }, joined: axis.joined };
-    const values = draw(points, cell, { ...shared, y: { title: title(column), column }, origin: () => 0 });
-    const known = points.filter((point) => hasExpectation(point.cell));
-    const y = { title: `less the expected${column.unit ? ` (${column.unit})` : ""}` };
-    return [values, hasExpectation(cell) && draw(known, cell, { ...shared, y, origin: (each) => each.expected })];
+    const points = pointsAround(table, axis, cell);
+    const own = points.find((point) => point.cell === cell);
+    if (!own || (points.length < 2 && !hasExpectation(own))) return null;
+    const [column, argument] = [table.columns[cell.field], table.columns[axis.along]];
+    const known = points.filter(hasExpectation);
+    const paired = hasExpectation(own) && known.length > 2;
+    const shared = { width: paired ? width / 2 - 4 : width, x: { title: argument ? title(argument) : "row", column: argument }, joined: axis.joined };
+    const misses = { title: `minus expected${column.unit ? ` (${column.unit})` : ""}` };
+    return html(
+      "div", { class: "plots" },
+      draw(points, own, { ...shared, y: { title: title(column), column }, origin: () => 0 }),
+      paired && draw(known, own, { ...shared, y: misses, origin: (point) => point.expected }),
+    );
   }
 
-  function figure(table, cell, width) {
-    const axes = table.axes.filter((axis) => axis.field === cell.field);
-    const paired = hasExpectation(cell);
-    const plots = axes.map((axis) => along(table, axis, cell, paired ? width / 2 - 4 : width)).filter(Boolean);
-    if (!plots.length) return null;
-    const decided = cell.status === "corrected";
+  // The plots along the cell's first series with their key, and those along any others.
+  function figures(table, cell, width) {
+    const [first, ...others] = table.axes.filter((axis) => axis.field === cell.field).map((axis) => along(table, axis, cell, width)).filter(Boolean);
+    if (!first) return [];
     const keys = [
-      (cell.read ?? cell.value) !== null && key(readingKind(cell), "reading"),
-      (decided || cell.proposal !== null) && key("proposal", decided ? "decided" : "proposal"),
+      readingOf(cell) !== null && key(readingKind(cell), "reading"),
+      proposalOf(cell) !== null && key("proposal", cell.status === "corrected" ? "decided" : "proposal"),
       key("dot", "neighbours"),
-      paired && key("band", `expected ± ${BAND_DEVIATIONS}σ`),
+      first.querySelector(".band") && key("band", `expected ± ${BAND_DEVIATIONS}σ`),
     ];
-    const rows = plots.map((row) => html("div", { class: "plots" }, row));
-    return html("figure", {}, rows[0], html("figcaption", {}, keys), rows.slice(1));
+    return [html("figure", {}, first, html("figcaption", {}, keys)), others];
   }
 
-  return { figure };
+  return { figures };
 })();

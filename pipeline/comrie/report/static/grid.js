@@ -33,9 +33,18 @@ comrie.grid = (() => {
     return node;
   }
 
-  function heading(entries) {
-    const labels = Object.entries(entries[0].labels).map(([name, value]) => `${table.columns[name].heading} ${format(value, table.columns[name])}`);
-    return html("th", { scope: "col" }, entries.map((entry) => table.columns[entry.field].heading).join(" / "), labels.map((label) => html("small", {}, label)));
+  // Each column has an entry for each field in it. Neighbours with the same labels are one panel.
+  function head(columns) {
+    const panels = [];
+    for (const [{ labels }] of columns) {
+      const said = Object.entries(labels).map(([name, value]) => `${table.columns[name].heading} ${format(value, table.columns[name])}`);
+      if (String(panels.at(-1)?.said) === String(said)) panels.at(-1).span += 1;
+      else panels.push({ said, span: 1 });
+    }
+    const panel = ({ said, span }) => html("th", { colspan: span, class: said.length > 0 && "panel" }, said.map((label) => html("div", {}, label)));
+    const name = (entries) => html("th", { scope: "col" }, entries.map((entry) => table.columns[entry.field].heading).join(" / "));
+    const labelled = panels.some(({ said }) => said.length);
+    return html("thead", {}, labelled && html("tr", {}, html("th"), panels.map(panel)), html("tr", {}, html("th", {}, "line"), columns.map(name)));
   }
 
   function groups(items, keyOf) {
@@ -53,7 +62,7 @@ comrie.grid = (() => {
       const follows = !index || row[0].print_row === blockRows[index - 1][0].print_row + 1;
       return html("tr", { class: !follows && isCut() && "after-cut" }, html("th", { scope: "row" }, String(row[0].line)), cells);
     });
-    return html("table", {}, html("thead", {}, html("tr", {}, html("th", {}, "line"), [...columns.values()].map(heading))), html("tbody", {}, body));
+    return html("table", {}, head([...columns.values()]), html("tbody", {}, body));
   }
 
   const isCut = () => table.cells.length < table.entry.cells;

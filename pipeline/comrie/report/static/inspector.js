@@ -66,7 +66,7 @@ comrie.inspector = (() => {
     const decimals = Math.min(15, 1 + Math.max(0, Math.ceil(-Math.log10(cell.resolution || 1))));
     const entries = {
       Reading: !column.isText && (cell.read === null ? "none" : describe(cell.read, column)),
-      Expected: cell.expected !== null && describe(Number(cell.expected.toFixed(decimals)), column) + (cell.spread ? ` ± ${tidy(cell.spread, 2)}` : ""),
+      Expected: cell.expected !== null && describe(Number(cell.expected.toFixed(decimals)), column) + (cell.spread ? `, give or take ${tidy(cell.spread, 1)}` : ""),
       Published: (describe(cell.text ?? cell.value, column) || "null") + (cell.uncertainty ? ` ± ${tidy(cell.uncertainty, 3)}` : "") + (cell.estimate ? ", an estimate" : ""),
       Checks: table.checks[cell.field],
     };
@@ -78,21 +78,20 @@ comrie.inspector = (() => {
     if (!cell && !finding) return fill(pane, html("p", { class: "aside" }, "Select a cell to see its OCR line, its reading and the evidence."));
     const details = finding && table.findings[finding.id];
     const crop = cell && table.crops[cell.position];
-    fill(
+    const [plots, otherPlots] = cell ? comrie.cellPlots.figures(table, cell, pane.clientWidth - 32) : [];
+    return fill(
       pane,
       headline(selection),
       cell && decided(selection),
       crop && html("img", { class: "crop", src: `data:image/png;base64,${crop}`, alt: "The cell as it is printed" }),
       html("p", { class: "evidence" }, details?.evidence ?? `This cell is ${cell.status}: ${data.statuses[cell.status].meaning}.`),
       marked.length > 1 && html("p", { class: "aside" }, `The finding marks ${count(marked.length, "cell")}. With Shift, A, K and B decide them all.`),
-      cell && comrie.cellPlots.figure(table, cell, pane.clientWidth - 32),
+      plots,
       ocrLine(table, cell ?? finding),
       repairs(selection.repairs, onRepair),
       cell && facts(selection),
+      otherPlots,
     );
-    // What is printed beats what is inferred, so the second axis comes after the OCR line and repairs.
-    pane.append(...pane.querySelectorAll("figcaption ~ .plots"));
-    return pane;
   }
 
   return { show, outcome };

@@ -5,6 +5,7 @@ comrie.plot = (() => {
   const { svg } = comrie.dom;
   const { format, tidy, partsOf } = comrie.notation;
   const CHARACTER_WIDTH = 6.4;
+  const TOP = 22;
   const CLOCK_STEPS = [5, 10, 15, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 14400, 21600];
   const SHAPES = {
     suspect: "M-4.5-4.5 4.5 4.5M-4.5 4.5 4.5-4.5",
@@ -19,7 +20,7 @@ comrie.plot = (() => {
     const known = values.filter(Number.isFinite);
     const low = known.reduce((a, b) => Math.min(a, b), known[0] ?? 0);
     const high = known.reduce((a, b) => Math.max(a, b), known[0] ?? 0);
-    const margin = (high - low) * 0.08 || Math.abs(high) * 0.01 || 1;
+    const margin = (high - low) * 0.06 || Math.abs(high) * 0.01 || 1;
     return [low - margin, high + margin];
   }
 
@@ -28,7 +29,7 @@ comrie.plot = (() => {
     const power = 10 ** Math.floor(Math.log10(rough));
     const isTime = column && partsOf(column) && column.notation !== "degrees" && rough > 2;
     const steps = [...(isTime ? CLOCK_STEPS : []), ...[1, 2, 5, 10].map((multiple) => multiple * power)];
-    const step = steps.find((candidate) => candidate >= rough);
+    const step = steps.find((candidate) => candidate >= 0.8 * rough);
     const first = Math.ceil(low / step);
     const decimals = Math.min(15, Math.max(0, -Math.floor(Math.log10(step))));
     return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, index) => {
@@ -48,7 +49,8 @@ comrie.plot = (() => {
       this.left = 14 + CHARACTER_WIDTH * Math.max(3, ...yTicks.map((tick) => tick.text.length));
       this.right = width - right;
       this.x = scale(across, this.left, this.right);
-      this.y = scale(up, height - 34, 22);
+      this.bottom = height - 34;
+      this.y = scale(up, this.bottom, TOP);
       this.node = svg("svg", { class: "plot", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `${y.title} against ${x.title}` });
       for (const { value, text } of yTicks) {
         this.line([[across[0], value], [across[1], value]], "rule");
@@ -77,7 +79,8 @@ comrie.plot = (() => {
     // Points are [x, low, high]. A lone one is drawn as a short bar.
     band(points) {
       const widen = (index) => (index === 0 ? [-6, 0] : [0]).concat(index === points.length - 1 ? [6] : []);
-      const edge = (side) => points.flatMap((point, index) => widen(index).map((by) => pair(this.x(point[0]) + by, this.y(point[side]))));
+      const within = (y) => Math.min(Math.max(y, TOP), this.bottom);
+      const edge = (side) => points.flatMap((point, index) => widen(index).map((by) => pair(this.x(point[0]) + by, within(this.y(point[side])))));
       this.node.append(svg("polygon", { points: [...edge(1), ...edge(2).reverse()].join(" "), class: "band" }));
     }
 
