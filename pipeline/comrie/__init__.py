@@ -1,1 +1,25 @@
 """Turn OCR'd printed tables into data that people can trust."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from comrie.model.errors import InputError
+
+if TYPE_CHECKING:
+    from os import PathLike
+
+    import pandas as pd
+
+__all__ = ["InputError", "load"]
+
+
+def load(name: str, workspace: str | PathLike[str] | None = None) -> pd.DataFrame:
+    """The clean table `source/table`, with its units and citation in `attrs`.
+
+    It comes from `workspace` if that is given. Otherwise it comes from the workspace that holds the
+    current folder, else from the corpus in the package. Raises InputError if there is no such table.
+    """
+    from comrie.publish.loading import load_table  # `import comrie` must not pay for pandas
+
+    return load_table(name, workspace)

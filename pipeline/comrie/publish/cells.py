@@ -24,6 +24,7 @@ COLUMNS = {
     "confidence": (_NUMBER, "The probability that the proposal is what was printed"),
     "status": (_TEXT, "The verdict on the cell"),
     "estimate": (pa.bool_(), "Whether the value was decided as an estimate"),
+    "uncertainty": (_NUMBER, "How far the value may be from the print; null where it is exact"),
     "page": (_WHOLE, "For a scan, the page, from 1"),
     **{
         edge: (_NUMBER, f"For a scan, the {edge} of its box, in pixels")

@@ -3,15 +3,16 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from comrie.model.finding import Finding
+from comrie.model.finding import Finding, Repair
 from comrie.publish.files import write_text
 from comrie.review.spreadsheet import csv_text, guard
 
 COLUMNS = (
     *("id", "severity", "code", "source", "line", "start", "table", "field"),
-    *("raw", "read", "proposal", "proposal_text", "confidence", "decided", "evidence"),
+    *("raw", "read", "proposal", "proposal_text", "confidence", "slip", "decided", "evidence"),
 )
 _CONFIDENCE_DECIMALS = 4
+_NO_REPAIR = Repair(None, "", 0.0, "")
 
 
 def write_findings(findings: Iterable[Finding], path: Path) -> None:
@@ -22,12 +23,18 @@ def write_findings(findings: Iterable[Finding], path: Path) -> None:
 
 def _row(finding: Finding) -> list[str]:
     confidence = None if finding.confidence is None else round(finding.confidence, _CONFIDENCE_DECIMALS)
+    best = finding.repairs[0] if finding.repairs else _NO_REPAIR
     return [
         *(finding.id, finding.severity.value, finding.code, guard(finding.source)),
         *(_number(finding.line), _number(finding.start), guard(finding.table), guard(finding.field)),
         *(guard(finding.raw), _number(finding.read), _number(finding.proposal)),
-        guard(finding.repairs[0].printed) if finding.repairs else "",
-        *(_number(confidence), "true" if finding.decided else "false", guard(finding.evidence)),
+        guard(best.printed),
+        *(
+            _number(confidence),
+            guard(best.slip),
+            "true" if finding.decided else "false",
+            guard(finding.evidence),
+        ),
     ]
 
 

@@ -1,41 +1,32 @@
-"""Locks that end with the process that holds them, so that a kill leaves nothing to unlock."""
+"""A lock that ends with the processes that hold it, so that a kill leaves nothing to unlock."""
 
 import fcntl
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 
-def exclusive(folder: Path, waiting: str) -> AbstractContextManager[bool]:
-    """Hold a folder alone, printing `waiting` if another holder must finish first.
-
-    Gives False where the file system has no locks.
-    """
-    return _locked(folder, fcntl.LOCK_EX, waiting)
-
-
-def shared(folder: Path, waiting: str) -> AbstractContextManager[bool]:
-    """Hold a folder together with any other shared holders."""
-    return _locked(folder, fcntl.LOCK_SH, waiting)
-
-
 @contextmanager
-def _locked(folder: Path, mode: int, waiting: str) -> Iterator[bool]:
-    descriptor = os.open(folder, os.O_RDONLY)
+def exclusive(path: Path, waiting: str) -> Iterator[int | None]:
+    """Hold a folder or a lock file, printing `waiting` if another holder must finish first.
+
+    Gives the descriptor that holds the lock, or None where the file system has no locks.
+    """
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR | os.O_CREAT, 0o666)
     try:
-        yield _acquire(descriptor, mode, waiting)
+        yield descriptor if _acquire(descriptor, waiting) else None
     finally:
         os.close(descriptor)
 
 
-def _acquire(descriptor: int, mode: int, waiting: str) -> bool:
+def _acquire(descriptor: int, waiting: str) -> bool:
     try:
-        fcntl.flock(descriptor, mode | fcntl.LOCK_NB)
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         print(waiting, file=sys.stderr, flush=True)
-        fcntl.flock(descriptor, mode)
+        fcntl.flock(descriptor, fcntl.LOCK_EX)
     except OSError:
         return False
     return True

@@ -1,43 +1,58 @@
-"""The work of building one source, as plain functions."""
+"""The work of building one source, as plain functions that write nothing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from comrie.layout import transcribe
+from comrie.model.recipe import TableRecipe
 from comrie.model.result import SourceResult
 from comrie.model.table import Transcription
+from comrie.publish.files import checksum
 from comrie.readers import read_document
-from comrie.recipes import load_recipe
+from comrie.recipes import load_source
 from comrie.reconcile import validate_source
 from comrie.reconcile.needs import sources_needed
 from comrie.review.ledger import read_ledger
+from comrie.workflow.checksums import mismatch
+from comrie.workspace import RAW, ledger_path, require_inside, source_names
 
 
 def transcribe_source(root: Path, name: str) -> list[Transcription]:
-    recipe = load_recipe(root / "raw" / name / "source.toml")
-    found = []
-    for table_name, table in recipe.tables.items():
-        source = f"raw/{name}/{table.file}"
-        found.append(
-            transcribe(read_document(root / source, source, table.read), table, f"{name}/{table_name}")
-        )
-    return found
+    return [_transcribe(root, name, *each) for each in load_source(root, name).tables.items()]
+
+
+def _transcribe(root: Path, source_name: str, table_name: str, recipe: TableRecipe) -> Transcription:
+    source = Path(RAW, source_name, recipe.file).as_posix()
+    document = read_document(root / source, source, recipe.read)
+    actual = checksum(root / source)
+    # What is published must give the checksum of the file that was really read.
+    table = transcribe(document, recipe.model_copy(update={"sha256": actual}), f"{source_name}/{table_name}")
+    if recipe.sha256 in (None, actual):
+        return table
+    return replace(table, findings=(mismatch(table, root / source, recipe.sha256), *table.findings))
 
 
 def check_source(
-    root: Path, name: str, transcribed: Callable[[str], Sequence[Transcription]], decided: bool = True
+    root: Path,
+    name: str,
+    transcribed: Callable[[str], Sequence[Transcription]],
+    decided: bool = True,
+    without: Collection[str] = (),
 ) -> SourceResult:
-    """Validate a source. `transcribed` gives any source's transcriptions."""
-    recipe = load_recipe(root / "raw" / name / "source.toml")
-    others = sorted(sources_needed(name, recipe))
+    """Validate a source. `transcribed` gives any source's transcriptions.
+
+    Relations are skipped if they need a source that is absent, or named in `without`.
+    """
+    recipe = load_source(root, name)
+    others = sorted(sources_needed(name, recipe).intersection(source_names(root)).difference(without))
     foreign = [table for other in others for table in transcribed(other)]
-    ledgers = {
-        each: read_ledger(root / "raw" / each / "decisions.csv") for each in (name, *others) if decided
-    }
-    return validate_source(name, recipe, transcribed(name), foreign, ledgers, root)
+    with_ledgers = (name, *others) if decided else ()
+    decisions = {each: read_ledger(require_inside(root, ledger_path(root, each))) for each in with_ledgers}
+    return validate_source(name, recipe, transcribed(name), foreign, decisions, root)
 
 
 def build_source(root: Path, name: str, decided: bool = True) -> SourceResult:
-    """Transcribe and validate a source in this process, writing nothing."""
+    """Transcribe and validate a source in this process."""
     return check_source(root, name, partial(transcribe_source, root), decided)

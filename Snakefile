@@ -1,0 +1,11 @@
+from comrie.workflow import RULES
+
+
+include: RULES
+
+
+rule all:
+    default_target: True
+    input:
+        rules.collect.output,
+        rules.report.output,

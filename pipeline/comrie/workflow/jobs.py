@@ -1,0 +1,141 @@
+"""What each rule does, in a worker whose current folder is the workspace. Each returns its log."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from comrie.model.errors import InputError
+from comrie.model.finding import Finding, Severity
+from comrie.model.result import SourceResult
+from comrie.model.table import Transcription
+from comrie.publish import write_cells, write_findings, write_tables
+from comrie.publish.datapackage import write_datapackage
+from comrie.publish.files import explain
+from comrie.publish.parquet import read_footer
+from comrie.report import write_report
+from comrie.report.markdown import write_reconciliation
+from comrie.report.overview import Overview
+from comrie.workflow import state, store
+from comrie.workflow.plan import HERE, related, sources
+from comrie.workflow.stages import check_source, transcribe_source
+from comrie.workflow.state import path_for, write_receipt
+from comrie.workspace import PROCESSED, RAW, REPORTS, recipe_path
+
+
+def transcribe(name: str) -> list[str]:
+    tables = transcribe_source(HERE, name)
+    store.save(tables, path_for(state.TRANSCRIBED, name))
+    return [
+        f"{t.name}: {len(t.grid)} rows, {len(t.cells)} cells, {len(t.set_aside)} texts set aside"
+        for t in tables
+    ]
+
+
+def validate(name: str) -> list[str]:
+    result = check_source(HERE, name, _transcribed)
+    store.save(result, path_for(state.VALIDATED, name))
+    statuses = {table.name: sorted(table.cells["status"].value_counts().items()) for table in result.tables}
+    return [
+        *(
+            f"{table}: " + ", ".join(f"{n} {status}" for status, n in counts)
+            for table, counts in statuses.items()
+        ),
+        *(f"{relation.name}: {relation.verdict}" for relation in result.reconciliations),
+    ]
+
+
+def publish(name: str) -> list[str]:
+    return _receipted(path_for(state.PUBLISHED, name), _publish(_validated(name)))
+
+
+def collect() -> list[str]:
+    return _receipted(Path(state.COLLECTED), _collect([_validated(name) for name in sources()]))
+
+
+def report() -> list[str]:
+    return _receipted(Path(state.REPORTED), _report([_validated(name) for name in sources()], {}))
+
+
+def salvage(*unfinished: str) -> list[str]:
+    """Finish what Snakemake cannot under --keep-going, since it runs no job that follows a failed one.
+
+    Sources that were only checked against a broken one are published without it, and the summaries
+    say which failed. Nothing here writes a rule's output, so the next run does these jobs properly.
+    """
+    failures = state.read_failures(HERE)
+    broken = {
+        name: failures[name] for name in unfinished if name in failures and _is_own(name, failures[name])
+    }
+    results = [_validated(name) for name in sources() if name not in unfinished]
+    for name in sorted(set(unfinished) - broken.keys()):
+        try:
+            result = check_source(HERE, name, _transcribed, without=broken)
+            _publish(result)
+        except (InputError, OSError) as error:
+            broken[name] = explain(error)
+            state.record_failure(name, broken[name])
+        else:
+            results.append(result)
+            state.forget_failure(name)
+    results.sort(key=lambda result: result.name)
+    return [f"wrote {path}" for path in (*_collect(results), *_report(results, broken))]
+
+
+def _is_own(name: str, failure: str) -> bool:
+    """A source also fails on a bad ledger of another that it is checked against."""
+    return not failure.startswith(tuple(f"{RAW}/{other}/" for other in related(name)))
+
+
+def _transcribed(name: str) -> Sequence[Transcription]:
+    return store.restore(path_for(state.TRANSCRIBED, name))
+
+
+def _validated(name: str) -> SourceResult:
+    return store.restore(path_for(state.VALIDATED, name))
+
+
+def _receipted(receipt: Path, written: Sequence[Path]) -> list[str]:
+    write_receipt(receipt, written)
+    return [f"wrote {path}" for path in written]
+
+
+def _publish(result: SourceResult) -> list[Path]:
+    written = write_tables(result, Path(PROCESSED))
+    _remove_stale(Path(PROCESSED, result.name), keep=written)
+    return written
+
+
+def _remove_stale(folder: Path, keep: Sequence[Path] = ()) -> None:
+    """Remove the tables that comrie published here earlier, and none that a user put beside them."""
+    for path in folder.glob("*.parquet"):
+        is_current = any(path.exists() and path.samefile(each) for each in keep)
+        if not is_current and read_footer(path).get("table") == f"{folder.name}/{path.stem}":
+            path.unlink()
+    with suppress(OSError):
+        folder.rmdir()
+
+
+def _collect(results: Sequence[SourceResult]) -> list[Path]:
+    cells, package = Path(PROCESSED, "cells.parquet"), Path(PROCESSED, "datapackage.json")
+    write_cells([table for result in results for table in result.tables], cells)
+    write_datapackage(results, package)
+    for folder in Path(PROCESSED).iterdir():
+        if folder.is_dir() and folder.name not in sources():
+            _remove_stale(folder)
+    return [cells, package]
+
+
+def _report(results: Sequence[SourceResult], failed: Mapping[str, str]) -> list[Path]:
+    out = Path(REPORTS)
+    findings = [finding for result in results for table in result.tables for finding in table.findings]
+    findings += [
+        Finding(Severity.ERROR, "source-failed", name, recipe_path(HERE, name).as_posix(), cause)
+        for name, cause in failed.items()
+    ]
+    write_findings(findings, out / "findings.csv")
+    write_reconciliation(results, out / "reconciliation.md", failed)
+    write_report(results, out, HERE, failed)
+    overview = Overview(results, failed)
+    errors = sum(finding.is_open_error for finding in findings)
+    state.write_tally(state.Tally(errors, f"{overview.verdict}. {overview.explanation}"))
+    return [out / "findings.csv", out / "reconciliation.md", out / "index.html", *sorted(out.glob("pages/*"))]

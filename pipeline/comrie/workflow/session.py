@@ -1,0 +1,112 @@
+"""One run of Snakemake: taking over the workspace, handing jobs to workers, and telling what failed."""
+
+import atexit
+import json
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from snakemake.exceptions import WorkflowError
+
+from comrie.model.errors import InputError
+from comrie.publish.files import PARTIAL_SUFFIX, explain
+from comrie.publish.locks import exclusive
+from comrie.workflow import plan, state
+from comrie.workspace import PROCESSED, REPORTS
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Session:
+    def __init__(self) -> None:
+        self._idle: list[subprocess.Popen[str]] = []
+        self._lock: int | None = None
+        self._held = ExitStack()
+        atexit.register(self._held.close)
+
+    def begin(self) -> None:
+        """Wait for any other run, then clear away whatever a killed one left."""
+        try:
+            plan.sources()
+            Path(state.STATE).mkdir(exist_ok=True)
+            waiting = "Waiting for another run in this workspace to finish."
+            self._lock = self._held.enter_context(exclusive(Path(state.STATE, "lock"), waiting))
+            plan.sources.cache_clear()
+            if self._lock is not None:
+                _clear_debris()
+            _void_broken_receipts()
+        except (InputError, OSError) as error:
+            print(explain(error), file=sys.stderr)
+            sys.exit(2)
+
+    def run(self, rule: str, log: Iterable[str], *keys: str) -> None:
+        """Do a job, and write its log."""
+        names = [state.name_of(key) for key in keys]
+        text, failure = self._ask(rule, names)
+        try:
+            if failure:
+                state.record_failure(names[0] if names else "", failure)
+            for path in log:
+                Path(path).write_text(text, encoding="utf-8", errors="replace")
+        except OSError as error:
+            failure = failure or explain(error)
+        if failure:
+            raise WorkflowError(failure)
+
+    def explain_failure(self, workflow: Any) -> None:
+        """End a failed run with its causes, after bringing the summaries up to date under --keep-going."""
+        keys = {job.wildcards.get("source") for job in workflow.dag.needrun_jobs()} - {None}
+        problem = None
+        if keys and workflow.execution_settings.keep_going:
+            _, problem = self._ask("salvage", sorted(map(state.name_of, keys)))
+        for failure in filter(None, dict.fromkeys([*state.read_failures(plan.HERE).values(), problem])):
+            print(f"\n{failure}", file=sys.stderr)
+
+    def _ask(self, rule: str, names: list[str]) -> tuple[str, str | None]:
+        worker: Any = self._take_worker()
+        with suppress(BrokenPipeError):
+            print(json.dumps([rule, *names]), file=worker.stdin, flush=True)
+        if answer := worker.stdout.readline():
+            self._idle.append(worker)
+            return tuple(json.loads(answer))
+        job = " ".join([rule, *names])
+        failure = f"The job `{job}` was stopped (status {worker.wait()}). If it lacked memory, allow more."
+        return f"{failure}\n", failure
+
+    def _take_worker(self) -> subprocess.Popen[str]:
+        with suppress(IndexError):
+            return self._idle.pop()
+        worker = subprocess.Popen(
+            # With -P, no file in the workspace can stand in for a module.
+            [sys.executable, "-P", "-m", "comrie.workflow.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            env={**_ONE_THREAD, **os.environ},
+            # If Snakemake alone is killed, the next run must wait for the jobs that outlive it.
+            pass_fds=() if self._lock is None else (self._lock,),
+        )
+        self._held.callback(worker.wait)
+        self._held.callback(worker.terminate)
+        return worker
+
+
+def _clear_debris() -> None:
+    shutil.rmtree(".snakemake/locks", ignore_errors=True)
+    for folder in (state.STATE, PROCESSED, REPORTS):
+        for path in Path(folder).rglob(f".*{PARTIAL_SUFFIX}"):
+            if path.is_file():
+                path.unlink()
+
+
+def _void_broken_receipts() -> None:
+    """A published file that was deleted or changed is written again."""
+    published = [state.path_for(state.PUBLISHED, name) for name in plan.sources()]
+    for receipt in (*published, Path(state.COLLECTED), Path(state.REPORTED)):
+        if not state.is_honoured(receipt):
+            receipt.unlink(missing_ok=True)

@@ -1,0 +1,22 @@
+# comrie run --profile profiles/slurm
+# Needs snakemake-executor-plugin-slurm, and the workspace and comrie on a disk that the nodes share.
+
+executor: slurm
+jobs: 50
+latency-wait: 60
+# A second attempt asks for twice the memory and time.
+retries: 1
+
+# Most jobs take seconds, so each submission holds up to 25 sources, run on 4 cores.
+cores: 4
+groups:
+  - transcribe=read
+  - validate=check
+  - publish=check
+group-components:
+  - read=25
+  - check=25
+
+# default-resources:
+#   slurm_account: my-account
+#   slurm_partition: short

@@ -1,0 +1,43 @@
+import json
+import zipfile
+from dataclasses import fields, is_dataclass
+
+import pandas as pd
+import pytest
+
+from comrie import InputError
+from comrie.workflow import store
+from comrie.workflow.stages import build_source
+from workspaces import CORRECTION, WRONG_TEXT, add_source, decide
+
+
+def assert_same(left, right):
+    if isinstance(left, pd.DataFrame):
+        pd.testing.assert_frame_equal(left, right, check_column_type=False)
+    elif is_dataclass(left):
+        assert type(left) is type(right)
+        for field in fields(left):
+            assert_same(getattr(left, field.name), getattr(right, field.name))
+    elif isinstance(left, list | tuple):
+        for pair in zip(left, right, strict=True):
+            assert_same(*pair)
+    else:
+        assert left == right
+
+
+def test_a_result_comes_back_as_it_was(tmp_path):
+    add_source(tmp_path, "a", WRONG_TEXT.replace("78.4", "73.4"), against="b")
+    add_source(tmp_path, "b")
+    decide(tmp_path, "a", CORRECTION)
+    result = build_source(tmp_path, "a")
+    assert result.reconciliations and result.tables[0].findings and result.tables[0].decisions
+    store.save(result, tmp_path / "result.zip")
+    assert_same(result, store.restore(tmp_path / "result.zip"))
+
+
+@pytest.mark.parametrize("index", [{"format": 1, "value": {"print": ["x"]}}, {"format": 2, "value": 1}])
+def test_an_unknown_type_or_format_is_refused(tmp_path, index):
+    with zipfile.ZipFile(tmp_path / "stored.zip", "w") as archive:
+        archive.writestr("index.json", json.dumps(index))
+    with pytest.raises(InputError, match="Delete it"):
+        store.restore(tmp_path / "stored.zip")
