@@ -20,6 +20,8 @@ NARROW = 8
 FEWEST_NEIGHBOURS = 4
 # The standard deviation of a rounding error, in units of the last digit.
 ROUNDING = 12**-0.5
+# A curve this much noisier than its rounding was smoothed or interpolated by hand, and has true bumps.
+EMPIRICAL = 1.2
 
 # The series' usual noise counts as this many observations beside a window's own.
 _NOISE_PRIOR = 4.0
@@ -84,7 +86,8 @@ class Curves:
     def spread(self, at: Ints, prediction: Prediction) -> Floats:
         """A prediction's error without the point's own rounding."""
         rounding = ROUNDING * self.resolution[at]
-        return np.sqrt(np.maximum(prediction.error**2 - rounding**2, rounding**2 / WIDEST))
+        own = rounding * np.where(prediction.noise < EMPIRICAL, prediction.noise, 1.0)
+        return np.sqrt(np.maximum(prediction.error**2 - own**2, rounding**2 / WIDEST))
 
     def _predict(self, known: Ints, at: Ints, width: int) -> Prediction:
         owners = self.series[known]
@@ -151,7 +154,9 @@ def _spectra(count: int) -> tuple[Floats, Floats]:
     return precision.T, 0.5 * np.log(precision).sum(axis=1)
 
 
-def _weigh_spectra(given: Floats, share: Floats, neighbours: int, usual_noise: Floats) -> tuple[Floats, Floats, Floats]:
+def _weigh_spectra(
+    given: Floats, share: Floats, neighbours: int, usual_noise: Floats
+) -> tuple[Floats, Floats, Floats]:
     precision, log_weight = _spectra(given.shape[1])
     # Centre on a fair guess first, or the sums of squares below cancel to nothing at high precision.
     steep = 100.0 ** np.minimum(np.arange(given.shape[1]), 8)

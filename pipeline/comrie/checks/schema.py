@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pandera.pandas as pa
 
+from comrie.checks.abscissa import Abscissa
 from comrie.checks.base import Check, Objections, Sheet
 from comrie.checks.bounds import Monotonic, Order, Range
 from comrie.checks.identity import Identity
@@ -27,7 +28,9 @@ def apply_checks(sheet: Sheet, declared: Sequence[CheckRecipe], thorough: bool) 
             case StepCheck():
                 checks.append(Step(sheet, recipe))
             case SmoothCheck():
-                checks.append(Smooth(sheet, recipe, thorough))
+                checks.append(smooth := Smooth(sheet, recipe, thorough))
+                if recipe.along and len(smooth.fields) > 1:
+                    checks.append(Abscissa(smooth, recipe.along, recipe.by))
             case MonotonicCheck():
                 checks.append(Monotonic(sheet, recipe))
             case OrderCheck():

@@ -10,16 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comrie.checks.curve import ROUNDING, WIDE, Curves
+from comrie.checks.curve import EMPIRICAL, ROUNDING, WIDE, Curves
 from comrie.model.arrays import Floats, Ints, Mask
 
 # In standard deviations: left out of its neighbours' predictions; worth weighing; peeled from a rough patch.
 _OFF_CURVE = 3.2
 _ODD = 2.3
 _PEELED = 1.5
-# A family this much noisier than its rounding was smoothed or interpolated by hand, and has true bumps.
-# There a point must be further off to be left out, and grossly off to stay out after the deep peeling.
-EMPIRICAL = 1.2
+# On an empirical curve a point must be further off to be left out, and grossly off to stay out when peeled.
 _OFF_EMPIRICAL_CURVE = 5.5
 _GROSSLY_OFF = 14.0
 # A patch is rough when its predictions are this many times worse than the series' noise.
@@ -144,7 +142,9 @@ class _Search:
             self._refresh(self.hidden)
             # The best vouched for go first: far from any trusted point, every value looks right.
             sureness = np.where(
-                self.hidden & (self.miss <= self._bar(bar_if_empirical)), 1 / np.maximum(self.error, 1e-9), 0.0
+                self.hidden & (self.miss <= self._bar(bar_if_empirical)),
+                1 / np.maximum(self.error, 1e-9),
+                0.0,
             )
             cleared = (sureness > 0) & (2 * sureness >= self._highest_beside(sureness, _RIVAL_REACH))
             if not cleared.any():

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from comrie.checks.base import Check, Objections, Sheet
-from comrie.checks.curve import FEWEST_NEIGHBOURS, Curves
-from comrie.checks.screen import EMPIRICAL, Screened, screen
-from comrie.model.arrays import Ints
+from comrie.checks.curve import EMPIRICAL, FEWEST_NEIGHBOURS, Curves
+from comrie.checks.screen import Screened, screen
+from comrie.model.arrays import Ints, Mask
 from comrie.model.checks import SmoothCheck
 from comrie.model.evidence import Expectation
 
@@ -24,6 +24,7 @@ class Smooth(Check):
         super().__init__(sheet, recipe.fields, f"smoothness {along}")
         self._rows, self._x, self._series = sheet.series(recipe.along, recipe.by)
         self._thorough = thorough
+        self._excused = np.zeros(len(sheet.values), bool)
 
     @cached_property
     def _screened(self) -> Screened:
@@ -44,10 +45,20 @@ class Smooth(Check):
         odd = self._screened.odd.reshape(len(self.fields), -1)
         return Objections({name: self._rows[mask] for name, mask in zip(self.fields, odd, strict=True)})
 
+    def off_curve(self, name: str) -> Mask:
+        """For every row, whether the field was left out as an outlier."""
+        mask = np.zeros(len(self.sheet.values), bool)
+        mask[self._rows] = self._screened.outliers.reshape(len(self.fields), -1)[self.fields.index(name)]
+        return mask
+
+    def excuse(self, rows: Ints) -> None:
+        """Expect nothing of rows whose key is in doubt."""
+        self._excused[rows] = True
+
     def expect(self, name: str, rows: Ints) -> Expectation:
         places = np.full(len(self.sheet.values), -1)
         places[self._rows] = np.arange(len(self._rows))
-        rows = rows[places[rows] >= 0]
+        rows = rows[(places[rows] >= 0) & ~self._excused[rows]]
         at = places[rows] + self.fields.index(name) * len(self._rows)
         curves = self._screened.curves
         prediction = curves.predict_finely(at)

@@ -113,4 +113,6 @@ def _explain(keys: Floats, step: float | None) -> tuple[Floats, Floats]:
     # No change of course takes a key so far from where its neighbours lead, or out of their order.
     wild = np.abs(keys - expected) > _WILD_STEPS * np.abs(steps[total.argmin(axis=1)]).clip(1.0)
     backwards = np.pad(np.diff(keys) * steps[total.argmin(axis=1)][1:] < 0, 1)
-    return expected, np.where(wild | ((backwards[:-1] | backwards[1:]) & (weight > _LEAST_WEIGHT)), np.inf, weight)
+    return expected, np.where(
+        wild | ((backwards[:-1] | backwards[1:]) & (weight > _LEAST_WEIGHT)), np.inf, weight
+    )

@@ -16,6 +16,8 @@ NotationName = Literal[
     "hours",  # h:mm:ss, as seconds
     "degrees",  # 19°30′ or 19 30 15, as degrees
     "fraction",  # 6¾, 6 3/4
+    "range-from",  # the two ends of one printed cell, such as 6¾-7
+    "range-to",
     "latitude",
     "longitude",
     "date",

@@ -58,11 +58,17 @@ class Notation(ABC):
         """Whether a text leaves its leading figures to be carried from above."""
         return False
 
+    def leaves_lead(self, value: float, text: str) -> bool:
+        """Whether a damaged text, taken as this value, is a short one."""
+        return 0 <= value < (self.column.carry or 0) and self.is_short(self.as_printed(value, text)[0])
+
     def clean(self, text: str) -> str:
         """The text without what is no part of the number: markup, declared parentheses and suffix."""
         text = plain(text)
         if self.column.brackets and text.startswith("(") and text.endswith(")"):
             text = text[1:-1].strip()
+        if text[1:2] == " " and text[0] in "+-":
+            text = text[0] + text[1:].lstrip()
         return text.removesuffix(self.column.suffix).rstrip()
 
     def misread_cost(self, value: float, text: str, confusions: Confusions = USUAL) -> float:

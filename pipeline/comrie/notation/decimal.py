@@ -68,7 +68,10 @@ class Decimal(Figures):
     def magnitudes(self, digits: str, marks: tuple[int, ...]) -> Iterator[float]:
         decimals = self.column.decimals
         if decimals is None:
-            yield from (float(f"{digits[:at]}.{digits[at:]}0") for at in (*marks, len(digits)))
+            yield from (
+                float(f"{digits[:at]}.{digits[at:]}0")
+                for at in (*marks, len(digits), *([0] if self.column.signed else []))
+            )
         elif len(digits) >= decimals or len(digits) == self._short_digits or not int(digits):
             yield float(f"{digits}e-{decimals}")
 

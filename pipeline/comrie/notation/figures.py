@@ -3,8 +3,10 @@
 import itertools
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 
+from comrie.model.column import Column
 from comrie.notation.base import Notation, Reading
 from comrie.notation.glyphs import DIGITS, LOOKS_LIKE, MINUS_MARKS
 
@@ -13,7 +15,7 @@ _MOST_GLYPHS = 30
 # More damage than this, and a "reading" would be a guess.
 _DEAREST_READING = 17.0
 # The print itself, or a spreadsheet since, gave this one cell more or fewer decimals than its column.
-_OTHER_PRECISION = 6.5
+_FEWER_DECIMALS, _MORE_DECIMALS = 6.5, 10.0
 
 
 class Figures(Notation):
@@ -32,10 +34,16 @@ class Figures(Notation):
             for sign in self._signs(seen)
         }
         costs = {value: self.misread_cost(value, text) for value in values}
-        if (literal := self.literal(text)) is not None and not self.column.signed:
-            costs[literal] = min(costs.get(literal, math.inf), _OTHER_PRECISION)
+        if (literal := self.literal(text)) is not None and self._differs_in_precision(text):
+            units = literal / self.resolution(text)
+            precision = _FEWER_DECIMALS if math.isclose(units, round(units), abs_tol=1e-3) else _MORE_DECIMALS
+            costs[literal] = min(costs.get(literal, math.inf), precision)
         found = (Reading(*item) for item in costs.items())
         return sorted((r for r in found if r.cost <= _DEAREST_READING), key=lambda r: (r.cost, r.value))
+
+    def _differs_in_precision(self, text: str) -> bool:
+        """Whether a text would be sound in a column that did not fix its decimals."""
+        return _loose(type(self), self.column).read(text) is not None
 
     def _signs(self, seen: str) -> tuple[int, ...]:
         lead = "".join(itertools.takewhile(lambda glyph: glyph not in DIGITS, seen))
@@ -50,6 +58,11 @@ class Figures(Notation):
         """The part of a value that is printed when its leading figures are carried."""
         carry = self.column.carry or math.inf
         return max(round(value - carry * math.floor(round(value / carry, 9)), 10), 0.0)
+
+
+@lru_cache(maxsize=1024)
+def _loose(kind: Callable[[Column], Notation], column: Column) -> Notation:
+    return kind(column.model_copy(update={"decimals": None}))
 
 
 def _spellings(seen: str) -> Iterator[tuple[str, tuple[int, ...]]]:

@@ -33,6 +33,8 @@ _SIMILAR_DIGITS = {
 }
 
 SIMILAR_DIGIT = 5.3
+# A zero with a slash or a speck in it, which never happens in reverse.
+CROSSED_ZERO = 4.8
 OTHER_DIGIT = 6.8
 DISGUISED_DIGIT = 4.0
 UNRECOGNISABLE_DIGIT = 7.0
@@ -45,7 +47,8 @@ MINUS_LOST = 4.5
 PLUS_LOST = 8.0
 SPECK_AT_EDGE = 3.0
 SPECK_INSIDE = 4.0
-LETTER_ADDED = 6.0
+SPACE_ADDED = 3.2
+LETTER_ADDED = 6.5
 UNRELATED = 8.0
 
 # A page's own counts outweigh the usual costs once a glyph has been printed about this often.
@@ -63,6 +66,8 @@ def are_similar(digit: str, other: str) -> bool:
 def _digit_cost(digit: str, seen: str) -> float:
     if not seen:
         return DIGIT_LOST
+    if digit == "0" and seen in "689":
+        return CROSSED_ZERO
     if seen in DIGITS:
         return SIMILAR_DIGIT if are_similar(digit, seen) else OTHER_DIGIT
     return DISGUISED_DIGIT if digit in LOOKS_LIKE.get(seen, "") else UNRECOGNISABLE_DIGIT
@@ -71,9 +76,15 @@ def _digit_cost(digit: str, seen: str) -> float:
 @lru_cache(maxsize=8192)
 def _usual_cost(printed: str, seen: str) -> float:
     if not printed and seen == " ":
-        return MARK_CHANGED
+        return SPACE_ADDED
     if not printed:
-        return DIGIT_ADDED if seen in DIGITS else LETTER_ADDED if seen.isalnum() else SPECK_INSIDE
+        return (
+            DIGIT_ADDED
+            if seen in DIGITS
+            else LETTER_ADDED
+            if seen.isalnum() or seen in LOOKS_LIKE
+            else SPECK_INSIDE
+        )
     if printed in DIGITS:
         return _digit_cost(printed, seen)
     if not seen:

@@ -37,7 +37,7 @@ def carry_down(notation: Notation, texts: Sequence[str], read: Floats) -> tuple[
         trend, slack = _trend(recent, at, carry, notation.resolution(text))
         options = []
         for value, cost in readings:
-            if not (short[at] or (np.isnan(read[at]) and 0 <= value < carry)):
+            if not (short[at] or (np.isnan(read[at]) and notation.leaves_lead(value, text))):
                 options.append(Reading(value, cost))
                 continue
             options.append(Reading(round(lead + value, 10), cost))

@@ -12,6 +12,8 @@ from comrie.repair.weighing import Weighing
 
 # A repair dearer than about one slip explains junk no better than a dash does.
 _PLAUSIBLE = 6.0
+# With no prediction to bear it out, a reading must have all its marks: `600` is not 6:00.
+_PLAUSIBLE_UNAIDED = 3.0
 
 
 def blank_misread_dashes(verdicts: Verdicts, inquiry: Inquiry) -> None:
@@ -40,15 +42,17 @@ def blank_misread_dashes(verdicts: Verdicts, inquiry: Inquiry) -> None:
 
 
 def _is_junk(weighing: Weighing | None) -> bool:
-    if weighing is None or not weighing.case.raw or status_of(weighing) not in (Status.SUSPECT, Status.LOST):
+    if weighing is None or not weighing.case.raw:
         return False
-    case = weighing.case
+    case, best = weighing.case, next(iter(weighing.candidates), None)
     low, high = case.notation.column.range or (-np.inf, np.inf)
     if low <= case.reading <= high:
         return False
-    best = next(iter(weighing.candidates), None)
-    return (
-        best is None
-        or best.probability < 0.5
-        or case.notation.misread_cost(best.value, case.raw) > _PLAUSIBLE
+    if best is None or best.probability < 0.2:
+        return True
+    predicted = any(clue.is_prediction for clue in case.clues)
+    if predicted and status_of(weighing) is Status.NORMALIZED:
+        return False
+    return case.notation.misread_cost(best.value, case.raw) > (
+        _PLAUSIBLE if predicted else _PLAUSIBLE_UNAIDED
     )

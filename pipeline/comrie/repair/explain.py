@@ -15,6 +15,7 @@ CODES = {
     "order": "out-of-order",
     "range": "out-of-range",
     "step": "uneven-key",
+    "abscissa": "uneven-key",
 }
 OUTSIDE_CODE = "differs-from-copy"
 
@@ -61,9 +62,9 @@ def changes_a_digit(case: Case, value: float) -> bool:
     return any(seen and seen[0] in DIGITS for _, seen in edits)
 
 
-def shown(notation: Notation, value: float, resolution: float) -> str:
+def shown(notation: Notation, value: float, resolution: float = 1e-10) -> str:
     """A value in the column's notation, with the plain number beside it where they differ."""
-    value = round(round(value / resolution) * resolution, 10)
+    value = float(f"{round(value / resolution) * resolution:.13g}")
     printed, plain = notation.format(value), f"{value:.12g}"
     if notation.column.notation == "decimal":
         return printed.replace(notation.column.point, ".") if not notation.column.thousands else printed
@@ -77,7 +78,9 @@ def expectations(case: Case, clues: Sequence[Clue]) -> str:
 
 def _expects(case: Case, clue: Clue) -> str:
     low, high = (
-        shown(case.notation, bound, case.resolution) if math.isfinite(bound) else ""
+        shown(case.notation, bound, case.resolution if clue.is_prediction else 1e-10)
+        if math.isfinite(bound)
+        else ""
         for bound in (clue.low, clue.high)
     )
     if clue.is_prediction:

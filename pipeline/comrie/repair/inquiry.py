@@ -18,8 +18,10 @@ from comrie.model.arrays import Floats, Mask
 from comrie.model.checks import CheckRecipe, SeriesCheck, SmoothCheck, StepCheck
 from comrie.model.evidence import Expectation
 from comrie.model.table import NO_CELL
+from comrie.notation import notation_for
 from comrie.notation.glyphs import USUAL, Confusions, learn
 from comrie.repair.cases import Cases
+from comrie.repair.habits import smoothest_path
 from comrie.repair.readout import Readout
 from comrie.repair.weighing import Case, Weighing, weigh
 
@@ -32,7 +34,11 @@ _SETTLED = 0.999
 _RIVAL = 1.5
 # An even conflict falls on its first cell: in an identity, the one that was calculated from the rest.
 _FIRST_BLAMED = 0.3
-_GLYPH_SAMPLE = 5000
+_REPAIRS_SAMPLED = 500
+_CELLS_SAMPLED = 5000
+# The share of misread cells at which faults may agree with one another, and the size that makes it too slow to ask.
+_BADLY_READ = 0.08
+_LARGEST_PAGE = 20_000
 
 
 class Inquiry:
@@ -48,7 +54,7 @@ class Inquiry:
         self.drifts: list[Drift] = []
         self.checks: list[Check] = []
         self.confusions: Confusions = USUAL
-        self.values: Floats = readout.likeliest.copy()
+        self.values: Floats = np.where(readout.unclear, np.nan, readout.likeliest)
         self._cases = Cases(readout, outside)
         self._open = ~exempt & ~readout.blank
         self._questioned = (
@@ -71,7 +77,9 @@ class Inquiry:
         for number in range(_MOST_ROUNDS):
             if not self._round(declared, self._open, thorough=number < 2):
                 break
-            self._learn()
+            if number < 2 and self._is_badly_read():
+                self._undo_habits(declared)
+            self.confusions = self._learn()
         return self
 
     def _cells_of(self, names: Sequence[str]) -> Mask:
@@ -141,19 +149,51 @@ class Inquiry:
             share = 1 / (1 + sum(math.exp(odds[cell] - odds[culprit]) for cell in cleared))
             self.rivals[culprit] = (tuple(c for c in cleared if odds[c] > odds[culprit] - _RIVAL), share)
 
-    def _learn(self) -> None:
+    def _learn(self, without: str = "") -> Confusions:
+        """The page's own confusions, from its sure repairs in all fields but one."""
         repairs = []
-        for weighing in self.weighings.values():
-            case, best = weighing.case, weighing.candidates[0] if weighing.candidates else None
-            if best and best.probability > _SURE and not best.is_estimate and best.value != case.reading:
-                repairs.append(case.notation.as_printed(best.value, case.raw))
-            if len(repairs) == _GLYPH_SAMPLE // 10:
-                break
-        raw = self.readout.transcription.cells["raw"]
-        sample = raw.iloc[:: max(len(raw) // _GLYPH_SAMPLE, 1)]
-        scale = len(raw) / max(len(sample), 1)
-        counts = Counter({glyph: round(n * scale) for glyph, n in Counter("".join(sample)).items()})
-        self.confusions = learn(repairs, counts)
+        for cell, weighing in self.weighings.items():
+            case, best = weighing.case, next(iter(weighing.candidates), None)
+            sure = (
+                best and best.probability > _SURE and not best.is_estimate and best.value == self.values[cell]
+            )
+            if best and sure and best.value != case.reading and case.notation.column.name != without:
+                repairs.append((case.notation, best.value, case.raw))
+        cells = self.readout.transcription.cells
+        raw = cells["raw"][cells["field"] != without]
+        # A sample of the repairs, against a like share of the glyphs.
+        every = max(len(repairs) // _REPAIRS_SAMPLED, 1)
+        sample = raw.iloc[:: max(len(raw) // _CELLS_SAMPLED, 1)]
+        scale = len(raw) / max(len(sample), 1) / every
+        counts = {glyph: round(count * scale) for glyph, count in Counter("".join(sample)).items()}
+        return learn((notation.as_printed(value, text) for notation, value, text in repairs[::every]), counts)
+
+    def _is_badly_read(self) -> bool:
+        misread = self._open & (self.values != self.readout.reading)
+        return len(misread) <= _LARGEST_PAGE and misread.sum() > _BADLY_READ * len(misread)
+
+    def _undo_habits(self, declared: Sequence[CheckRecipe]) -> None:
+        """Each field is read by the confusions of the others, since its own may have been learnt backwards."""
+        table = self.readout.transcription
+        axes = {c.field: (None, c.by) for c in declared if isinstance(c, StepCheck)}
+        smooth = [check for check in reversed(declared) if isinstance(check, SmoothCheck)]
+        series_of = axes | {name: (check.along, check.by) for check in smooth for name in check.fields}
+        for name, (along, by) in series_of.items():
+            column, sheet = table.recipe.column(name), self.readout.sheet(self.values)
+            if name not in sheet.cells or column.carry or column.wraps:
+                continue
+            confusions = self._learn(without=name)
+            rows, x, series = sheet.series(along, by)
+            for places in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(series)) + 1):
+                cells = sheet.cells[name][rows[places]]
+                free = (cells != NO_CELL) & self._open[cells] & ~self._pinned[cells]
+                cells, texts = cells[free], table.cells["raw"].take(cells[free]).tolist()
+                path = smoothest_path(
+                    notation_for(column), confusions, texts, self.values[cells], x[places][free]
+                )
+                moved = cells[np.isfinite(path) & (path != self.values[cells])]
+                self.values[cells] = path
+                self._questioned[moved] = True
 
 
 def _still_holds(weighing: Weighing | None, case: Case) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from comrie.model.decision import Decision
 from comrie.model.evidence import Expectation
-from comrie.model.finding import Severity
+from comrie.model.finding import Severity, Status
 from comrie.model.position import PositionCheck
 from comrie.model.table import CheckedTable, Transcription
 from comrie.repair import explain
@@ -16,13 +16,14 @@ from comrie.repair.dashes import blank_misread_dashes
 from comrie.repair.decisions import decided_number, match_decisions
 from comrie.repair.inquiry import Inquiry
 from comrie.repair.keys import key_findings
-from comrie.repair.numbers import doubt_rivals, judge_drift, judge_number
+from comrie.repair.numbers import doubt_rivals, join_unplaced, judge_drift, judge_number
 from comrie.repair.readout import Readout, read_out
 from comrie.repair.texts import judge_texts
 from comrie.repair.verdicts import Verdicts
 
 # A corrected value this many standard deviations from every prediction is probably a slip of the curator's.
 _DISPUTED = 8.0
+_UNSETTLED = (Status.SUSPECT, Status.LOST, Status.DOUBTFUL)
 
 
 def judge(
@@ -40,7 +41,8 @@ def judge(
     verdicts = Verdicts(readout)
     for cell in inquiry.weighings:
         judge_number(verdicts, inquiry, cell)
-    doubt_rivals(verdicts)
+    doubt_rivals(verdicts, decided)
+    join_unplaced(verdicts)
     blank_misread_dashes(verdicts, inquiry)
     for drift in inquiry.drifts:
         judge_drift(verdicts, drift)
@@ -71,25 +73,24 @@ def _pinned_values(readout: Readout, decided: Mapping[int, Decision]) -> dict[in
 
 
 def _close_findings(verdicts: Verdicts, inquiry: Inquiry, decided: Mapping[int, Decision]) -> None:
-    """Mark decided findings as such, unless the checks object to the decided value too."""
+    """Mark findings whose cells are decided, unless the checks object to the decided value too."""
+    marked = {cell for finding in verdicts.findings.values() for cell in finding.cells}
     for cell, decision in decided.items():
         if evidence := _dispute(inquiry, cell, decision):
             verdicts.report(cell, Severity.WARNING, "disputed-decision", evidence)
-            continue
-        if cell not in verdicts.findings:
+        elif cell not in marked:
             outcome = {
                 "correct": f"corrected to {decision.value}",
                 "confirm": "confirmed",
                 "blank": "made blank",
             }
-            verdicts.report(
-                cell, Severity.NOTE, "decided", f"a decision {outcome[decision.action]} this cell."
-            )
+            verdicts.report(cell, Severity.NOTE, "decided", f"this cell was {outcome[decision.action]}.")
+    for cell in decided.keys() & verdicts.findings.keys():
         finding = verdicts.findings[cell]
-        waiting = (
-            [c for c in finding.cells if c not in decided] if finding.code == "constant-step-run" else []
+        waiting = any(verdicts.status(other) in _UNSETTLED for other in finding.cells)
+        verdicts.findings[cell] = replace(
+            finding, decided=not waiting and finding.code != "disputed-decision"
         )
-        verdicts.findings[cell] = replace(finding, decided=not waiting)
 
 
 def _dispute(inquiry: Inquiry, cell: int, decision: Decision) -> str:

@@ -50,7 +50,9 @@ def _repeated_keys(table: Transcription, sheet: Sheet) -> Iterator[Finding]:
     keys = sheet.values[key].dropna()
     for row in keys.index[keys.duplicated()] if key else ():
         cells = [int(table.grid[name].iat[row]) for name in (*key, *table.grid) if name in table.grid]
-        named = ", ".join(f"{sheet.heading(name)} = {keys.at[row, name]}" for name in key)
+        named = ", ".join(
+            f"{sheet.heading(name)} = {str(keys.at[row, name]).removesuffix('.0')}" for name in key
+        )
         if (cell := next((cell for cell in cells if cell != NO_CELL), None)) is not None:
             yield _about_row(
                 table, cell, Severity.WARNING, "repeated-key", f"An earlier row also has {named}."

@@ -1,13 +1,15 @@
 """From the weighing of a cell of numbers to its status and finding."""
 
 import math
+from collections.abc import Container
+from dataclasses import replace
 
 import numpy as np
 
 from comrie.checks.drift import Drift
 from comrie.model.finding import Repair, Severity, Status
 from comrie.notation import notation_for
-from comrie.notation.glyphs import DIGITS
+from comrie.notation.glyphs import DIGITS, USUAL
 from comrie.repair import explain
 from comrie.repair.inquiry import Inquiry
 from comrie.repair.likelihood import consensus
@@ -21,6 +23,8 @@ DOUBTFUL = 0.5
 _ONE_READING = 0.85
 # Where the checks only bound a cell, a repair must be this likely to be worth proposing.
 _WORTH_PROPOSING = 0.2
+_CERTAIN = 0.99
+_SLIGHT_DAMAGE = 6.0
 _MOST_REPAIRS = 3
 
 
@@ -30,20 +34,42 @@ def status_of(weighing: Weighing) -> Status:
         if weighing.chance_wrong >= DOUBTFUL:
             return Status.SUSPECT if weighing.chance_wrong >= SUSPECT else Status.DOUBTFUL
         return Status.OK if readings[0].value == case.reading else Status.NORMALIZED
-    if readings and readings[0].probability >= _ONE_READING:
+    predicted = any(clue.is_prediction for clue in case.clues)
+    if readings and (readings[0].probability >= _ONE_READING if predicted else _is_unopposed(weighing)):
         return Status.NORMALIZED if _on_the_grid(weighing, readings[0].value) else Status.DOUBTFUL
-    if (
-        readings
-        and readings[0].probability >= 0.5
-        and readings[0].probability >= _ONE_READING * (1 - weighing.chance_wrong)
-    ):
+    if _is_plain(weighing) and weighing.chance_wrong < SUSPECT:
         return Status.DOUBTFUL
-    legible = 2 * sum(glyph in DIGITS for glyph in case.raw) >= len(case.raw) > 0
     best = next(iter(weighing.candidates), None)
-    if not best or best.is_reading or not legible:
+    if not best or best.is_reading:
         return Status.LOST
-    readable = case.notation.literal(case.raw) is not None or explain.changes_a_digit(case, best.value)
-    return Status.SUSPECT if readable else Status.LOST
+    legible = 2 * sum(glyph in DIGITS for glyph in case.raw) >= len(case.raw) > 0
+    if legible and (case.notation.literal(case.raw) is not None or explain.changes_a_digit(case, best.value)):
+        return Status.SUSPECT
+    # A key's place in an even run tells its value exactly, which is more than an estimate.
+    counted = any(clue.kind == "step" for clue in case.clues) and best.probability > _CERTAIN
+    return Status.NORMALIZED if counted and case.raw and not any(map(str.isdigit, case.raw)) else Status.LOST
+
+
+def _is_unopposed(weighing: Weighing) -> bool:
+    """With no prediction to go by, a reading stands if it is within bounds, alone, and uses every letter."""
+    case, best = weighing.case, weighing.readings[0]
+    if any(clue.miss(best.value, case.resolution) for clue in case.clues):
+        return False
+    edits = USUAL.edits(*case.notation.as_printed(best.value, case.raw))
+    dropped = any(not printed and seen.isalnum() for printed, seen in edits)
+    return (
+        not dropped
+        and weighing.chance_wrong < 0.5
+        and best.probability >= _ONE_READING * (1 - weighing.chance_wrong)
+    )
+
+
+def _is_plain(weighing: Weighing) -> bool:
+    """Whether a damaged text has one reading, and so little damage that it is as good as a sound text."""
+    case, readings = weighing.case, weighing.readings
+    if not readings or readings[0].probability < _ONE_READING * (1 - weighing.chance_wrong):
+        return False
+    return case.notation.misread_cost(readings[0].value, case.raw) <= _SLIGHT_DAMAGE
 
 
 def _on_the_grid(weighing: Weighing, value: float) -> bool:
@@ -55,7 +81,10 @@ def judge_number(verdicts: Verdicts, inquiry: Inquiry, cell: int) -> None:
     weighing = inquiry.weighings[cell]
     case, status = weighing.case, status_of(weighing)
     verdicts.expected[cell], verdicts.spread[cell] = consensus(case.clues)
-    verdicts.set(cell, status, weighing.readings[0].value if weighing.readings else math.nan)
+    published = (
+        weighing.readings if status is Status.DOUBTFUL or weighing.chance_wrong < 0.5 else weighing.candidates
+    )
+    verdicts.set(cell, status, published[0].value if published else math.nan)
     if status in (Status.OK, Status.NORMALIZED):
         return
     rivals, share = inquiry.rivals.get(cell, ((), 1.0))
@@ -76,9 +105,7 @@ def judge_number(verdicts: Verdicts, inquiry: Inquiry, cell: int) -> None:
         hedge = {Status.DOUBTFUL: "If wrong, it is likeliest", Status.LOST: "Perhaps"}.get(
             status, "Likeliest"
         )
-        evidence += (
-            f" {hedge} {explain.shown(case.notation, offered[0].value, case.resolution)}: {repairs[0].slip}."
-        )
+        evidence += f" {hedge} {explain.shown(case.notation, offered[0].value)}: {repairs[0].slip}."
     rivals = tuple(
         r for r in rivals if status is Status.SUSPECT and status_of(inquiry.weighings[r]) is Status.OK
     )
@@ -104,7 +131,7 @@ def _objection(weighing: Weighing, status: Status) -> tuple[str, str]:
     said = weighing.readings[0].value if weighing.readings else case.notation.literal(case.raw)
     against = [] if said is None or status is Status.LOST else explain.objecting(case, said)
     if against and said is not None:
-        reading = explain.shown(case.notation, said, case.resolution)
+        reading = explain.shown(case.notation, said)
         code = explain.CODES.get(against[0].kind, explain.OUTSIDE_CODE)
         return code, f"reads {reading}, but {explain.expectations(case, against)}."
     expected = f"; {explain.expectations(case, predictions)}." if predictions else "."
@@ -117,12 +144,24 @@ def _objection(weighing: Weighing, status: Status) -> tuple[str, str]:
     return "illegible", f"the text {case.raw!r} is not a legible number" + expected
 
 
-def doubt_rivals(verdicts: Verdicts) -> None:
+def doubt_rivals(verdicts: Verdicts, decided: Container[int]) -> None:
     """A cell that may be the culprit in another's place is not published as clean."""
-    for finding in verdicts.findings.values():
-        for cell in finding.cells[1:]:
+    for culprit, finding in verdicts.findings.items():
+        for cell in () if culprit in decided else finding.cells[1:]:
             if verdicts.status(cell) is Status.OK:
                 verdicts.set(cell, Status.DOUBTFUL, verdicts.value[cell])
+
+
+def join_unplaced(verdicts: Verdicts) -> None:
+    """Values that one merged line left unplaced, with nothing to propose, are one fault."""
+    first_of: dict[tuple[str, int | None], int] = {}
+    for cell, finding in sorted(verdicts.findings.items()):
+        if finding.code == "unplaced" and finding.proposal is None:
+            first = first_of.setdefault((finding.field, finding.line), cell)
+            if first != cell:
+                cells = (*verdicts.findings[first].cells, verdicts.findings.pop(cell).cells[0])
+                evidence = f"This line has values for {len(cells)} rows, but nothing says which is which."
+                verdicts.findings[first] = replace(verdicts.findings[first], cells=cells, evidence=evidence)
 
 
 def judge_drift(verdicts: Verdicts, drift: Drift) -> None:

@@ -10,9 +10,12 @@ from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.column import Column
 from comrie.model.table import NO_CELL, Transcription
 from comrie.notation import notation_for
-from comrie.notation.base import Notation
+from comrie.notation.base import Notation, Reading
 from comrie.notation.marks import is_blank, is_ditto
 from comrie.repair.carry import carry_down
+
+_CLEAR = 7.0
+_NO_READING = Reading(np.nan, np.inf)
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,8 @@ class Readout:
     resolution: Floats
     blank: Mask
     damaged: Mask
+    # Damaged so that the likeliest reading is too much of a guess to judge other cells by.
+    unclear: Mask
 
     def sheet(self, values: Floats) -> Sheet:
         table = self.transcription
@@ -57,6 +62,7 @@ def read_out(transcription: Transcription) -> Readout:
         resolution=np.full(count, np.nan),
         blank=np.zeros(count, bool),
         damaged=np.zeros(count, bool),
+        unclear=np.zeros(count, bool),
     )
     for column in columns:
         _read_column(out, column)
@@ -78,17 +84,19 @@ def _read_column(out: Readout, column: Column) -> None:
             reading[at] = literal[at] = likeliest[at] = reading[at - 1]
         else:
             literal[at] = np.nan if (value := notation.literal(text)) is None else value
-            likeliest[at] = next((found.value for found in notation.readings(text)), np.nan)
+            best, second, *_ = (*notation.readings(text), _NO_READING, _NO_READING)
+            likeliest[at] = best.value
+            out.unclear[cells[at]] = not column.carry and best.cost > min(_CLEAR, second.cost - 1)
     if column.carry:
         out.inherited[cells], likeliest = carry_down(notation, texts.tolist(), reading)
-        lead = np.where(reading < column.carry, out.inherited[cells], 0.0)
+        lead = out.inherited[cells] * [notation.is_short(text) for text in texts.tolist()]
         reading, literal = (reading + lead).round(10), (literal + lead).round(10)
     if column.wraps:
         out.inherited[cells] = _unwrapping(likeliest, column.wraps)
         reading, likeliest = ((values + out.inherited[cells]).round(10) for values in (reading, likeliest))
     out.reading[cells], out.literal[cells], out.likeliest[cells] = reading, literal, likeliest
     out.damaged[cells] = np.isnan(reading) & ~out.blank[cells]
-    out.resolution[cells] = _resolutions(notation, texts, np.isfinite(reading))
+    out.resolution[cells] = _resolutions(notation, texts, np.isfinite(reading), likeliest)
 
 
 def _unwrapping(values: Floats, period: float) -> Floats:
@@ -99,11 +107,15 @@ def _unwrapping(values: Floats, period: float) -> Floats:
     return np.nan_to_num(period * np.round((np.unwrap(angle) * period / (2 * np.pi) - values) / period))
 
 
-def _resolutions(notation: Notation, texts: pd.api.extensions.ExtensionArray, sound: Mask) -> Floats | float:
+def _resolutions(
+    notation: Notation, texts: pd.api.extensions.ExtensionArray, sound: Mask, likeliest: Floats
+) -> Floats | float:
     if notation.column.decimals is not None:
         return notation.resolution()
     codes, distinct = pd.factorize(texts)
     own = pd.Series(np.array([notation.resolution(text) for text in distinct.tolist()])[codes]).where(sound)
     # A lost point or a dropped zero must not make a cell look coarser than both its neighbours.
     beside = np.fmax(own.shift(1).ffill(), own.shift(-1).bfill())
+    for at in np.flatnonzero(~sound & np.isfinite(likeliest)):
+        own[at] = notation.resolution(notation.format(likeliest[at]))
     return np.asarray(np.fmin(own, beside).fillna(notation.resolution()))

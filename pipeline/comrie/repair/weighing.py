@@ -11,8 +11,10 @@ from comrie.repair.carry import UNPRINTED_CHANGE, with_lead
 from comrie.repair.likelihood import Clue, consensus
 
 # Costs, as minus the log of a chance, of faults that glyphs do not explain.
-_COPIED = 7.5
-_MISCALCULATED = 8.5
+_COPIED = 6.3
+_MISCALCULATED = 7.0
+# A miscalculation grows rarer as this power of its size.
+_FALLING_OFF = 1.5
 _ONE_UNIT_OUT = 5.5
 _GARBLED, _GARBLED_GLYPH = 8.0, 3.5
 # A candidate this far behind before its fault is priced cannot matter.
@@ -88,7 +90,10 @@ def weigh(case: Case, confusions: Confusions) -> Weighing:
         if value in readings or (against and chance + math.log(width) < lead - _HOPELESS):
             continue
         chance -= _second_look(case, value, confusions)
-        misread, unexplained = _misread_cost(case, value, confusions), _unexplained_cost(case, value, readings)
+        misread, unexplained = (
+            _misread_cost(case, value, confusions),
+            _unexplained_cost(case, value, readings),
+        )
         if misread > unexplained:
             estimates.add(value)
         scores[value] = chance + _log_sum([-misread, -unexplained])
@@ -133,7 +138,7 @@ def _readings(case: Case, confusions: Confusions) -> dict[float, float]:
     period = column.carry or column.wraps
     costs: dict[float, float] = {}
     for value, cost in found:
-        if not period or not 0 <= value < period:
+        if not period or not (column.wraps or notation.leaves_lead(value, case.raw)):
             costs[value] = cost
             continue
         if not math.isnan(expected):
@@ -160,7 +165,9 @@ def _misread_cost(case: Case, value: float, confusions: Confusions) -> float:
 def _unexplained_cost(case: Case, value: float, readings: dict[float, float]) -> float:
     """The text is garbled, or is a fair reading of a cell that is simply wrong."""
     wrong = (
-        cost + (_COPIED if case.twin else _MISCALCULATED) + 1.2 * math.log1p(abs(value - read) / case.resolution)
+        cost
+        + (_COPIED if case.twin else _MISCALCULATED)
+        + _FALLING_OFF * math.log1p(abs(value - read) / case.resolution)
         for read, cost in readings.items()
     )
     garbled = _GARBLED + _GARBLED_GLYPH * len(case.raw) if math.isnan(case.reading) else math.inf
