@@ -1,0 +1,1 @@
+"""Benchmarks of accuracy and speed. docs/benchmarks.md gives the method and the commands."""
