@@ -9,7 +9,7 @@ obspy_taup = pytest.importorskip("obspy.taup", reason="ObsPy is not installed")
 
 @pytest.mark.parametrize(
     ("phase", "rays", "degrees", "depth_km"),
-    [("P", ["P", "p"], 2.0, 300.0), ("S", ["S", "s"], 21.0, 33.0), ("SKS", ["SKS"], 135.0, 0.0)],
+    [("P", ["P", "p"], 2.0, 300.0), ("S", ["S", "s"], 21.0, 33.0), ("SKS", ["SKS", "SKIKS"], 160.0, 0.0)],
 )
 def test_interpolated_rays_match_shot_ones(phase, rays, degrees, depth_km):
     shot = obspy_taup.TauPyModel("jb").get_travel_times(depth_km, degrees, rays)[0].time

@@ -1,17 +1,21 @@
 """Whose fault a conflict is: one cell or either, and the OCR's or the original's."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from comrie.checks.curve import predict
 from comrie.model.column import Column
 from comrie.model.finding import Status
 from comrie.model.table import NO_CELL, CheckedTable
 from comrie.notation import notation_for
 from comrie.notation.glyphs import DIGIT_ADDED, OTHER_DIGIT, USUAL
-from comrie.reconcile.operands import DECIDED
+from comrie.reconcile.operands import DAMAGE, DECIDED, as_date, smooth_checks
 
 # The dearest single slip, and the dearest that is typical of OCR: swapped digits are as likely a misprint.
 _ONE_SLIP = DIGIT_ADDED + 0.01
@@ -37,6 +41,10 @@ class Party:
         return self.table is not None and self.operand.cell != NO_CELL
 
     @property
+    def is_doubtful(self) -> bool:
+        return bool(self.operand.damage == DAMAGE[Status.DOUBTFUL])
+
+    @cached_property
     def cell(self) -> pd.Series:
         assert self.table is not None
         return self.table.cells.iloc[self.operand.cell]
@@ -48,7 +56,7 @@ class Party:
 
     def printed(self, value: float) -> str:
         if self.column.notation == "date":
-            return str((pd.Timestamp(0) + pd.Timedelta(days=value)).date())
+            return as_date(value)
         return notation_for(self.column).format(value)
 
     def nearest_printable(self, value: float) -> float:
@@ -71,15 +79,42 @@ class Party:
             return True
         if not self.operand.direct:
             return bool(self.operand.supported)
-        return self.cell["status"] in DECIDED or self._rules_out(rival) or self.slip_cost(rival) > _ONE_SLIP
+        if self.cell["status"] in DECIDED:
+            return True
+        carry = self.column.carry
+        if carry and abs(rival - self.operand.value) > carry / 2 and self._is_short():
+            # Its leading figures may come from a misread cell above it.
+            return False
+        # A damaged text may stand for anything, and so may an untested one where dashes read as figures.
+        trusted = self.cell["status"] == Status.OK and (self.operand.supported or not self.column.dashes)
+        return (trusted and self.slip_cost(rival) > _ONE_SLIP) or self._rules_out(rival)
+
+    def _is_short(self) -> bool:
+        return notation_for(self.column).is_short(self.cell["raw"])
 
     def _rules_out(self, rival: float) -> bool:
-        cell = self.cell
-        if cell["status"] == Status.DOUBTFUL or pd.isna(cell["expected"]):
-            return False
-        variance = cell["spread"] ** 2 + cell["resolution"] ** 2 / 12
-        misses = (rival - cell["expected"]) ** 2 - (self.operand.value - cell["expected"]) ** 2
-        return bool(misses / (2 * variance) > _RULED_OUT)
+        evidence = 0.0
+        for mean, spread in self._own_predictions() if self.operand.supported else ():
+            variance = spread**2 + self.cell["resolution"] ** 2 / 12
+            evidence += ((rival - mean) ** 2 - (self.operand.value - mean) ** 2) / (2 * variance)
+        return evidence > _RULED_OUT
+
+    def _own_predictions(self) -> Iterator[tuple[float, float]]:
+        """The mean and spread that each curve through the cell gives it, from its neighbours."""
+        assert self.table is not None
+        values, row, field = self.table.values(), self.operand.row, self.column.name
+        for check in smooth_checks(self.table):
+            x = values[check.along] if check.along else values.index.to_series()
+            series = values[
+                (values[list(check.by)] == values.loc[row, list(check.by)]).all(axis=1) & x.notna()
+            ]
+            if field in check.fields and row in series.index:
+                xs, ys = x[series.index].to_numpy(float), series[field].to_numpy(float)
+                (mean,), (spread,) = predict(
+                    xs, ys, self.cell["resolution"], np.flatnonzero(series.index == row)
+                )
+                if np.isfinite(mean + spread):
+                    yield mean, spread
 
     def looks_misread(self, rival: float) -> bool:
         """For a withheld cell: whether one slip of the OCR's makes its text of what it should hold."""
@@ -102,6 +137,8 @@ def attribute(left: Party, right: Party) -> Blame:
     left_cleared, right_cleared = left.is_cleared(right_value), right.is_cleared(left_value)
     if left_cleared and right_cleared:
         return Blame("original", _which(not left.operand.supported, not right.operand.supported))
+    if not left_cleared and not right_cleared:
+        return Blame("unknown", _which(left.is_doubtful, right.is_doubtful))
     return Blame("unknown", _which(not left_cleared, not right_cleared))
 
 

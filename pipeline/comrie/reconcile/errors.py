@@ -1,11 +1,13 @@
 """A relation that cannot be evaluated as it is written."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from comrie.model.errors import InputError
+from comrie.model.recipe import SourceRecipe
+from comrie.model.relations import RelationRecipe
+from comrie.recipes import line_of
 
 
 class RelationError(Exception):
@@ -16,7 +18,9 @@ class RelationError(Exception):
 
 
 @contextmanager
-def in_recipe(root: Path, source: str, relation: str | None = None) -> Iterator[None]:
+def in_recipe(
+    root: Path, source: str, recipe: SourceRecipe, relation: RelationRecipe | None = None
+) -> Iterator[None]:
     """Report a RelationError against the recipe, at the line that names the relation."""
     try:
         yield
@@ -24,13 +28,6 @@ def in_recipe(root: Path, source: str, relation: str | None = None) -> Iterator[
         path = f"raw/{source}/source.toml"
         if relation is None:
             raise InputError(path, error.cause, error.remedy) from None
-        cause = f"relation {relation!r}: {error.cause}"
-        raise InputError(path, cause, error.remedy, _line_naming(root / path, relation)) from None
-
-
-def _line_naming(path: Path, relation: str) -> int | None:
-    if not path.is_file():
-        return None
-    naming = re.compile(rf"""\s*name\s*=\s*["']{re.escape(relation)}["']""")
-    lines = path.read_text(encoding="utf-8-sig", errors="replace").split("\n")
-    return next((number for number, line in enumerate(lines, 1) if naming.match(line)), None)
+        keys = ("relations", recipe.relations.index(relation), "name")
+        line = line_of(root / path, keys) if (root / path).is_file() else None
+        raise InputError(path, f"relation {relation.name!r}: {error.cause}", error.remedy, line) from None

@@ -1,5 +1,6 @@
 """What a relation has to say on the tables of the source that declares it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,13 +12,10 @@ from comrie.reconcile.blame import Party
 from comrie.reconcile.comparison import Comparison, Conflict
 from comrie.reconcile.operands import DECIDED
 from comrie.reconcile.outcomes import CONFLICTS, EXPECTED
+from comrie.reconcile.summary import describe, note
 
-_CAUSES = {
-    "original": "No slip of the OCR explains it, so the original disagrees with itself or its reference.",
-    "left": "The evidence points to the first.",
-    "right": "The evidence points to the second.",
-    "both": "Nothing says which is wrong.",
-}
+# More conflicts than this that mark no cell are one finding.
+_MOST_UNMARKED = 3
 
 
 class Annotator:
@@ -37,46 +35,46 @@ class Annotator:
 
     def add(self, comparison: Comparison) -> None:
         self._record_check(comparison)
-        for conflict in comparison.conflicts:
-            self._add_conflict(comparison, conflict)
-        outcome, note = comparison.pairs["outcome"], comparison.note()
-        if comparison.fails_wholesale:
-            counts = f"{(outcome == CONFLICTS).sum()} of {len(outcome)} pairs conflict"
-            advice = "Check the relation, or declare an expected difference."
-            self._add_general(comparison, Severity.WARNING, "relation-fails", f"{counts}. {advice}")
-        elif outcome.empty:
-            self._add_general(comparison, Severity.NOTE, "relation-skipped", note)
-        elif (outcome == EXPECTED).any():
-            self._add_general(comparison, Severity.NOTE, "expected-difference", note)
+        found = [
+            each for conflict in comparison.conflicts for each in self._on_conflict(comparison, conflict)
+        ]
+        unmarked = [each for each in found if not each.cells]
+        if len(unmarked) > _MOST_UNMARKED:
+            more = f" {len(unmarked) - 1} more pairs conflict; the reconciliation lists them."
+            first = replace(unmarked[0], evidence=unmarked[0].evidence + more)
+            found = [*(each for each in found if each.cells), first]
+        for finding in (*found, *self._on_relation(comparison)):
+            self._added[finding.table].append(finding)
 
     def tables(self) -> tuple[CheckedTable, ...]:
         return tuple(self._annotated(table) for table in self._tables.values())
 
     def _record_check(self, comparison: Comparison) -> None:
+        compared = comparison.paired.left.index.isin(comparison.pairs.index)
         for operand in (comparison.paired.left, comparison.paired.right):
-            compared = operand.loc[comparison.pairs.index]
-            for name, cells in compared[compared["direct"]].groupby("table")["cell"]:
-                if name in self._tables:
-                    field = self._tables[name].cells["field"].iloc[cells.max()]
-                    checks = (*self._checks[name].get(field, ()), f"relation {comparison.relation.name}")
-                    self._checks[name][field] = tuple(dict.fromkeys(checks))
+            direct = np.flatnonzero(compared & operand["direct"].to_numpy(bool))
+            if len(direct) and (name := operand["table"].iloc[direct[0]]) in self._tables:
+                field = self._tables[name].cells["field"].iloc[operand["cell"].iloc[direct[0]]]
+                checks = (*self._checks[name].get(field, ()), f"relation {comparison.relation.name}")
+                self._checks[name][field] = tuple(dict.fromkeys(checks))
 
-    def _add_general(self, comparison: Comparison, severity: Severity, code: str, words: str) -> None:
-        relation = comparison.relation
-        evidence = f"{(relation.title or relation.name).rstrip('.')}: {words}"
-        table = self._home(comparison)
-        finding = Finding(
-            severity, code, table.name, table.transcription.source, evidence, subject=relation.name
-        )
-        self._added[table.name].append(finding)
+    def _on_relation(self, comparison: Comparison) -> Iterator[Finding]:
+        """What is said once, of the relation as a whole."""
+        outcome = comparison.pairs["outcome"]
+        if comparison.fails_wholesale:
+            counts = f"{(outcome == CONFLICTS).sum()} of {len(outcome)} pairs conflict"
+            words = f"{comparison.title}: {counts}. Check the relation, or declare an expected difference."
+            yield self._unplaced(comparison, Severity.WARNING, "relation-fails", words)
+        elif outcome.empty or (outcome == EXPECTED).any():
+            code = "relation-skipped" if outcome.empty else "expected-difference"
+            yield self._unplaced(comparison, Severity.NOTE, code, f"{comparison.title}. {note(comparison)}")
 
-    def _home(self, comparison: Comparison) -> CheckedTable:
-        """The table that carries a finding which has no cell."""
-        return self._tables[
-            next(name for name in (*comparison.tables, *self._tables) if name in self._tables)
-        ]
+    def _unplaced(self, comparison: Comparison, severity: Severity, code: str, words: str) -> Finding:
+        name = next(name for name in (*comparison.tables, *self._tables) if name in self._tables)
+        source = self._tables[name].transcription.source
+        return Finding(severity, code, name, source, words, subject=comparison.relation.name)
 
-    def _add_conflict(self, comparison: Comparison, conflict: Conflict) -> None:
+    def _on_conflict(self, comparison: Comparison, conflict: Conflict) -> Iterator[Finding]:
         sides = {"left": conflict.left, "right": conflict.right}
         accused = [party for side, party in sides.items() if conflict.blame.culprit in (side, "both")]
         places = {(party.operand.table, party.operand.cell) for party in accused if party.has_cell}
@@ -85,26 +83,17 @@ class Annotator:
         self._flagged |= places
         own = [party for party in accused if party.has_cell and party.operand.table in self._tables]
         original = conflict.blame.cause == "original"
-        code, words = "source-conflict" if original else "relation-conflict", _describe(comparison, conflict)
-        doubted = [party for party in own if _casts_doubt(comparison, party, original)]
-        for party in doubted:
-            rival = (conflict.right if party is conflict.left else conflict.left).operand.value
-            sure = len(accused) == 1 and not party.column.is_text
-            proposal = party.nearest_printable(rival) if sure else None
-            finding = replace(_placed(party, code, words), cells=(party.operand.cell,), proposal=proposal)
-            self._added[finding.table].append(finding)
-        if doubted:
-            return
-        if own:
-            subject = f"{comparison.relation.name} {conflict.row}"
+        code, words = "source-conflict" if original else "relation-conflict", describe(comparison, conflict)
+        subject = f"{comparison.relation.name} {conflict.row}"
+        if doubted := [party for party in own if _casts_doubt(comparison, party, original)]:
+            for party in doubted:
+                proposal = _proposal(comparison, conflict, party)
+                yield replace(_placed(party, code, words), cells=(party.operand.cell,), proposal=proposal)
+        elif own:
             decided = all(party.cell["status"] in DECIDED for party in own)
-            finding = replace(_placed(own[0], code, words), subject=subject, decided=decided)
+            yield replace(_placed(own[0], code, words), subject=subject, decided=decided)
         else:
-            table, subject = self._home(comparison), f"{comparison.relation.name} {conflict.row}"
-            finding = Finding(
-                Severity.WARNING, code, table.name, table.transcription.source, words, subject=subject
-            )
-        self._added[finding.table].append(finding)
+            yield replace(self._unplaced(comparison, Severity.WARNING, code, words), subject=subject)
 
     def _annotated(self, table: CheckedTable) -> CheckedTable:
         added = self._added[table.name]
@@ -121,11 +110,28 @@ class Annotator:
 
 
 def _casts_doubt(comparison: Comparison, party: Party, original: bool) -> bool:
-    """An independent table is no evidence against a cell; nor is a misprint against one that checks out."""
-    binding = comparison.is_copy or isinstance(comparison.relation, LawRelation | ExpressionRelation)
-    if not binding or not party.operand.direct or party.cell["status"] in DECIDED:
+    if not party.operand.direct or party.cell["status"] in DECIDED:
         return False
-    return not (original and party.operand.supported)
+    if party.cell["status"] == Status.NORMALIZED and not party.operand.supported:
+        return True
+    # An independent table is no evidence against a sound cell; nor is a misprint against a smooth one.
+    return _is_binding(comparison) and not (original and party.operand.supported)
+
+
+def _is_binding(comparison: Comparison) -> bool:
+    """Whether the two sides ought to be the very same figure."""
+    relation = comparison.relation
+    return not relation.expected and (
+        comparison.is_copy or isinstance(relation, LawRelation | ExpressionRelation)
+    )
+
+
+def _proposal(comparison: Comparison, conflict: Conflict, party: Party) -> float | None:
+    """The other side's value, where a slip in this cell alone would explain the conflict."""
+    cause, culprit = conflict.blame
+    if cause == "original" or culprit == "both" or party.column.is_text or not _is_binding(comparison):
+        return None
+    return party.nearest_printable((conflict.right if culprit == "left" else conflict.left).operand.value)
 
 
 def _placed(party: Party, code: str, evidence: str) -> Finding:
@@ -142,24 +148,4 @@ def _placed(party: Party, code: str, evidence: str) -> Finding:
         start=int(cell["start"]),
         raw=cell["raw"],
         read=None if np.isnan(cell["read"]) else float(cell["read"]),
-    )
-
-
-def _describe(comparison: Comparison, conflict: Conflict) -> str:
-    paired, relation = comparison.paired, comparison.relation
-    # Both values are written as a cell of the pair would print them, where there is one.
-    printer = next((party for party in (conflict.left, conflict.right) if party.operand.direct), None)
-
-    def says(party: Party, name: str) -> str:
-        value = party.operand.value
-        place = f" (line {party.cell['line']})" if party.has_cell and party.operand.direct else ""
-        return f"{name}{place} gives {printer.printed(value) if printer else f'{value:.6g}'}"
-
-    gap = f"{abs(comparison.pairs.loc[conflict.row, 'difference']):.4g} {comparison.unit}".strip()
-    label = comparison.labels[conflict.row]
-    where = "" if label == relation.name else f", at {label}"
-    cause = _CAUSES["original" if conflict.blame.cause == "original" else conflict.blame.culprit]
-    return (
-        f"{(relation.title or relation.name).rstrip('.')}{where}: {says(conflict.left, paired.left_name)}, "
-        f"and {says(conflict.right, paired.right_name)}, {gap} apart. {cause}"
     )

@@ -3,10 +3,11 @@
 An operand is a frame with these columns:
   value      as the text reads, even if suspect, so that the conflict which exposed it stays on show
   rounding   the most by which printing can have moved the value
-  table, row, cell   where it is from; of several cells, a withheld one, else the weightiest
+  table, row, cell, line   where it is from; of several cells, the most damaged, else the weightiest
+  damage     that cell's rank in DAMAGE
   direct     the value is that one cell's own
   withheld   it rests on a cell that is suspect, lost or an estimate
-  supported  every cell under it is decided, or was tested by its own table's checks and passed
+  supported  every cell under it is decided, or lies on its own table's smooth curve
 """
 
 from collections.abc import Iterable, Iterator
@@ -16,6 +17,7 @@ import numpy as np
 import pandas as pd
 
 from comrie.model.arrays import Floats, Ints, Mask
+from comrie.model.checks import SmoothCheck
 from comrie.model.column import Column
 from comrie.model.expression import evaluate, evaluate_terms, shifted, terms
 from comrie.model.finding import Status
@@ -25,12 +27,15 @@ from comrie.reconcile.errors import RelationError
 
 WITHHELD = (Status.SUSPECT, Status.LOST)
 DECIDED = (Status.CORRECTED, Status.CONFIRMED)
-_NOTHING = {
+DAMAGE = {Status.NORMALIZED: 1, Status.DOUBTFUL: 2, Status.SUSPECT: 3, Status.LOST: 3}
+_NOTHING: dict[str, float | str] = {
     "value": np.nan,
     "rounding": 0.0,
     "table": "",
     "row": -1,
     "cell": NO_CELL,
+    "line": -1,
+    "damage": 0,
     "direct": False,
     "withheld": False,
     "supported": True,
@@ -64,6 +69,26 @@ class TableView:
                 turns = ((self.best[column.name] - frame[column.name]) / column.carry).round().fillna(0)
                 frame[column.name] += turns.where(frame[column.name] < column.carry, 0) * column.carry
         return frame
+
+    @cached_property
+    def _trust(self) -> dict[str, np.ndarray]:
+        """Operand columns for each cell, with one more entry at the end for NO_CELL to find."""
+        cells, status = self.table.cells, self.table.cells["status"]
+        smooth = cells["field"].isin([name for check in smooth_checks(self.table) for name in check.fields])
+        per_cell = {
+            "line": cells["line"].astype(np.int64),
+            "damage": status.map(DAMAGE).fillna(0).astype(np.int64),
+            "withheld": status.isin(WITHHELD) | cells["estimate"],
+            "supported": (smooth & status.isin((Status.OK, Status.NORMALIZED))) | status.isin(DECIDED),
+        }
+        return {name: np.append(each.to_numpy(), _NOTHING[name]) for name, each in per_cell.items()}
+
+    def is_damaged(self, names: Iterable[str]) -> Mask:
+        """For each row, whether any of these columns was not read cleanly."""
+        damaged = np.zeros(len(self.best), dtype=bool)
+        for cells in (cells for name in names for cells in self._cells_under(name)):
+            damaged |= self._trust["damage"][cells] > 0
+        return damaged
 
     def column(self, name: str) -> Column:
         if name not in self.published:
@@ -99,27 +124,26 @@ class TableView:
 
     def operand(self, expression: str, rows: Ints) -> pd.DataFrame:
         """The expression in these rows, indexed by row. Rows where the print has no value are left out."""
-        cells, count = self.table.cells, len(self.best)
         value = self.numbers(expression, self.as_read)
-        withheld = (cells["status"].isin(WITHHELD) | cells["estimate"]).to_numpy(bool)
-        tested = cells["expected"].notna() & cells["status"].isin((Status.OK, Status.NORMALIZED))
-        supported = (tested | cells["status"].isin(DECIDED)).to_numpy(bool)
-        used = np.array([*self._cells_under(expression)] or [np.full(count, NO_CELL)])
-        hidden = _look_up(withheld, used, False)
+        used = np.array([*self._cells_under(expression)] or [np.full(len(value), NO_CELL)])
+        withheld = self._trust["withheld"][used].any(axis=0)
+        rows = rows[(~np.isnan(value) | withheld)[rows]]
+        used = used[:, rows]
+        cell = used[self._trust["damage"][used].argmax(axis=0), np.arange(len(rows))]
         column = self.plain_column(expression)
-        operand = pd.DataFrame(
-            {
-                "value": value,
-                "rounding": self._rounding(expression),
-                "table": self.table.name,
-                "row": np.arange(count),
-                "cell": used[hidden.argmax(axis=0), np.arange(count)],
-                "direct": column is not None and column.name in self._transcription.grid,
-                "withheld": hidden.any(axis=0),
-                "supported": _look_up(supported, used, True).all(axis=0),
-            }
-        ).iloc[rows]
-        return operand[operand["value"].notna() | operand["withheld"]]
+        operand = {
+            "value": value[rows],
+            "rounding": self._rounding(expression)[rows],
+            "table": self.table.name,
+            "row": rows,
+            "cell": cell,
+            "line": self._trust["line"][cell],
+            "damage": self._trust["damage"][cell],
+            "direct": column is not None and column.name in self._transcription.grid,
+            "withheld": withheld[rows],
+            "supported": self._trust["supported"][used].all(axis=0),
+        }
+        return pd.DataFrame(operand, index=rows)
 
     def _numeric(self, name: str, frame: pd.DataFrame) -> Floats:
         if self.column(name).notation == "date":
@@ -155,8 +179,12 @@ class TableView:
         return self._transcription.by_row(name, per_cell.to_numpy(float), 0.0)
 
 
-def _look_up(per_cell: Mask, positions: Ints, missing: bool) -> Mask:
-    return np.append(per_cell, missing)[positions]
+def as_date(days: float) -> str:
+    return str(np.datetime64(round(days), "D"))
+
+
+def smooth_checks(table: CheckedTable) -> list[SmoothCheck]:
+    return [check for check in table.recipe.checks if isinstance(check, SmoothCheck)]
 
 
 def outside_values(values: Floats) -> pd.DataFrame:
@@ -164,15 +192,25 @@ def outside_values(values: Floats) -> pd.DataFrame:
     return pd.DataFrame(_NOTHING | {"value": values})
 
 
+def for_rows(operand: pd.DataFrame, rows: pd.Index) -> pd.DataFrame:
+    """The operand in just these rows, with no value in those that it lacks."""
+    places = operand.index.get_indexer(rows)
+    columns = {name: np.append(operand[name].to_numpy(), fill)[places] for name, fill in _NOTHING.items()}
+    return pd.DataFrame(columns, index=rows)
+
+
 def combine(parts: pd.DataFrame, pairs: Ints, weights: Floats) -> pd.DataFrame:
     """For each pair number, the weighted sum of its parts. One unknown part leaves the sum unknown."""
-    weighted = parts.reset_index(drop=True).assign(pair=pairs, weight=weights)
-    weighted[["value", "rounding"]] = weighted[["value", "rounding"]].mul(weighted["weight"], axis=0)
-    groups = weighted.sort_values(["withheld", "weight"], ascending=False, kind="stable").groupby("pair")
-    combined = groups[["table", "row", "cell", "direct", "withheld"]].first()
-    return combined.assign(
-        value=groups["value"].sum(skipna=False),
-        rounding=groups["rounding"].sum(),
-        direct=combined["direct"] & (groups.size() == 1),
-        supported=groups["supported"].all(),
+    order = np.lexsort((-weights, -parts["damage"].to_numpy(), ~parts["withheld"].to_numpy(bool), pairs))
+    numbers, first, sizes = np.unique(pairs[order], return_index=True, return_counts=True)
+
+    def total(per_part: pd.Series) -> Floats:
+        return np.add.reduceat(per_part.to_numpy(float)[order], first)
+
+    chief = parts.iloc[order[first]].set_axis(numbers)
+    return chief.assign(
+        value=total(parts["value"] * weights),
+        rounding=total(parts["rounding"] * weights),
+        direct=chief["direct"] & (sizes == 1),
+        supported=total(parts["supported"]) == sizes,
     )

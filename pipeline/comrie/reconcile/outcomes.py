@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pandera.pandas as pa
-from pandera.errors import SchemaErrors
 
 from comrie.model.relations import Relation
 from comrie.model.result import Verdict
@@ -19,28 +18,22 @@ _FLOAT_NOISE = 1e-9
 _SHORT_OF_A_TIE = 0.999
 
 
-def _schema(relation: Relation, rounding: pd.Series) -> pa.DataFrameSchema:
-    checks = [pa.Check(lambda gap: gap.abs() <= rounding * _SHORT_OF_A_TIE + _FLOAT_NOISE, name=AGREES)]
+def _checks(relation: Relation, rounding: pd.Series) -> dict[Verdict, pa.Check]:
+    agreeing = (rounding * _SHORT_OF_A_TIE).clip(upper=relation.tolerance)
+    checks = {AGREES: pa.Check(lambda gap: gap.abs() <= agreeing + _FLOAT_NOISE)}
     if (tolerance := relation.tolerance) is not None:
-        checks.append(pa.Check(lambda gap: gap.abs() <= tolerance + _FLOAT_NOISE, name=WITHIN_TOLERANCE))
+        checks[WITHIN_TOLERANCE] = pa.Check.in_range(-tolerance - _FLOAT_NOISE, tolerance + _FLOAT_NOISE)
     if relation.expected:
-        low, high = relation.expected.between or (-np.inf, np.inf)
-        checks.append(pa.Check(lambda gap: gap.between(low, high), name=EXPECTED))
-    return pa.DataFrameSchema({"difference": pa.Column(float, checks)}, name=relation.name)
+        checks[EXPECTED] = pa.Check.in_range(*(relation.expected.between or (-np.inf, np.inf)))
+    return checks
 
 
 def outcomes(relation: Relation, pairs: pd.DataFrame) -> pd.Series:
-    """For pairs with a `difference` and a `rounding`, the name of the first check that each one passes."""
-    schema = _schema(relation, pairs["rounding"])
-    failures = pd.DataFrame({"check_number": [], "index": []})
-    try:
-        schema.validate(pairs, lazy=True)
-    except SchemaErrors as errors:
-        failures = errors.failure_cases
-    outcome = pd.Series(CONFLICTS, index=pairs.index, dtype="str")
-    for number, check in reversed(list(enumerate(schema.columns["difference"].checks))):
-        outcome[~pairs.index.isin(failures.loc[failures["check_number"] == number, "index"])] = check.name
-    return outcome
+    """For pairs with a `difference` and a `rounding`, the first check that each one passes."""
+    checks = _checks(relation, pairs["rounding"])
+    # The checks are called directly: failing is normal here, and a schema's error report is slow to make.
+    passed = [check(pairs["difference"]).check_output.to_numpy(bool) for check in checks.values()]
+    return pd.Series(np.select(passed, list(checks), CONFLICTS), index=pairs.index, dtype="str")
 
 
 def verdict(outcome: pd.Series) -> Verdict:

@@ -1,6 +1,6 @@
 """Each kind of relation, turned into pairs of values that should be equal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from comrie.model.relations import RelationRecipe, Side
 from comrie.reconcile import partners
 from comrie.reconcile.errors import RelationError
 from comrie.reconcile.laws import LawUnavailable, apply_law
-from comrie.reconcile.operands import TableView, combine, outside_values
+from comrie.reconcile.operands import combine, for_rows, outside_values
 from comrie.reconcile.shelf import Shelf
 
 
@@ -28,8 +28,6 @@ class Paired:
     column: Column | None
     # Columns of the left table that name each pair. The first numeric one is the plot's axis.
     keys: pd.DataFrame
-    # How many left rows had a value to compare.
-    offered: int
     note: str = ""
 
 
@@ -38,7 +36,7 @@ class _Selection:
 
     def __init__(self, side: Side, shelf: Shelf) -> None:
         self.side = side
-        self.view = TableView(shelf[side.table])
+        self.view = shelf.view(side.table)
         self.rows = self.view.rows(side)
         self.operand = self.view.operand(side.value or "1", self.rows)
         self.column = self.view.plain_column(side.value)
@@ -48,6 +46,11 @@ class _Selection:
         """Rows without a value are kept: a blank must stop interpolation, not be bridged by it."""
         return self.view.keys(self.side.on).iloc[self.rows]
 
+    def identities(self) -> pd.DataFrame:
+        """The keys, less any damaged one that repeats another and so is probably misread."""
+        keys = self.keys()
+        return keys[~(keys.duplicated(keep=False) & self.view.is_damaged(self.side.on)[self.rows])]
+
     def numbers(self, expression: str) -> pd.Series:
         return pd.Series(self.view.numbers(expression, self.view.best)).iloc[self.rows]
 
@@ -55,12 +58,11 @@ class _Selection:
         return pd.DataFrame({name: self.numbers(name) for name in self.side.on})
 
     def paired(self, right: pd.DataFrame, name: str, column: Column | None = None, note: str = "") -> Paired:
-        rows = self.operand.index.intersection(right.index).sort_values()
+        rows = self.operand.index
         along = self.view.plain_column(self.side.along)
         names = [*([along.name] if along else []), *self.view.table.recipe.key] or self.side.on
         keys = self.view.best.loc[rows, [self.view.column(name).name for name in dict.fromkeys(names)]]
-        left, offered = self.operand.loc[rows], len(self.operand)
-        return Paired(left, right.loc[rows], self.name, name, self.column or column, keys, offered, note)
+        return Paired(self.operand, for_rows(right, rows), self.name, name, self.column or column, keys, note)
 
 
 def pair_up(relation: RelationRecipe, shelf: Shelf) -> Paired:
@@ -79,12 +81,16 @@ def pair_up(relation: RelationRecipe, shelf: Shelf) -> Paired:
         # Rounding of the parts would excuse a miscount; a table of rounded parts declares a tolerance.
         values["rounding"] = 0.0
     name = f"the {relation.kind} of {right.name}" if isinstance(relation, kinds.GroupRelation) else right.name
-    return left.paired(values, name, right.column)
+    paired = left.paired(values, name, right.column)
+    if not isinstance(relation, kinds.MatchRelation):
+        return paired
+    partner = right.view.best[list(right.view.table.recipe.key)].reindex(paired.right["row"])
+    return replace(paired, keys=paired.keys.join(partner.set_axis(paired.keys.index).add_prefix("with ")))
 
 
 def unpaired(relation: RelationRecipe, reason: str) -> Paired:
     nothing, (first, *others) = outside_values(np.empty(0)), relation.tables()
-    return Paired(nothing, nothing, first, ", ".join(others), None, pd.DataFrame(), 0, f"Skipped: {reason}.")
+    return Paired(nothing, nothing, first, ", ".join(others), None, pd.DataFrame(), f"Skipped: {reason}.")
 
 
 def _links(relation: kinds.TwoTableRelation, left: _Selection, right: _Selection) -> pd.DataFrame:
@@ -100,7 +106,7 @@ def _links(relation: kinds.TwoTableRelation, left: _Selection, right: _Selection
         links = links[links["right"].isin(right.operand.index)]
         sizes = links.groupby("left")["right"].transform("size")
         return links.assign(weight=1 / sizes if relation.kind == "mean" else 1.0)
-    return partners.by_key(left.keys(), right.keys()).assign(weight=1.0)
+    return partners.by_key(left.identities(), right.identities()).assign(weight=1.0)
 
 
 def _members(relation: kinds.GroupRelation, left: _Selection, right: _Selection) -> pd.DataFrame:
@@ -108,7 +114,7 @@ def _members(relation: kinds.GroupRelation, left: _Selection, right: _Selection)
         return partners.sharing_key(left.keys(), right.keys())
     listed = pd.DataFrame([(group, each) for group, members in relation.groups.items() for each in members])
     groups = partners.sharing_key(left.keys(), _like(left.keys(), listed[0]))
-    found = partners.by_key(_like(right.keys(), listed[1]), right.keys()).set_index("left")["right"]
+    found = partners.by_key(_like(right.keys(), listed[1]), right.identities()).set_index("left")["right"]
     links = groups.assign(right=groups["right"].map(found))
     # A group with a member that cannot be found has no mean to compare.
     return links[links["right"].notna().groupby(links["left"]).transform("all")].astype(int)
@@ -128,7 +134,7 @@ def _law(relation: kinds.LawRelation, left: _Selection, shelf: Shelf) -> Paired:
 
     arguments: dict[str, Any] = {
         **relation.parameters,
-        **{name: shelf[table].best_values() for name, table in relation.uses.items()},
+        **{name: shelf.view(table).best.copy() for name, table in relation.uses.items()},
         **{
             name: published(given) if isinstance(given, str) else [published(each) for each in given]
             for name, given in relation.inputs.items()
@@ -163,5 +169,4 @@ def _claim(relation: kinds.ClaimRelation, shelf: Shelf) -> Paired:
         right_name="the text",
         column=None if relation.measure == "count" else selections[0].column,
         keys=pd.DataFrame(index=[0]),
-        offered=1,
     )

@@ -8,8 +8,9 @@ from comrie.model.evidence import Expectation
 from comrie.model.table import CheckedTable, Transcription
 from comrie.reconcile.errors import RelationError
 from comrie.reconcile.needs import full_name, position_checks
-from comrie.repair.position import settle_positions
+from comrie.reconcile.operands import TableView
 from comrie.repair import judge
+from comrie.repair.position import settle_positions
 
 
 class Shelf:
@@ -26,12 +27,19 @@ class Shelf:
         self._root = root
         self._alone: dict[str, CheckedTable] = {}
         self._current: dict[str, CheckedTable] = {}
+        self._views: dict[str, TableView] = {}
 
     def __getitem__(self, reference: str) -> CheckedTable:
         name = self._resolve(reference)
         if name not in self._current:
             self._current[name] = self._settled(self._judged_alone(name))
         return self._current[name]
+
+    def view(self, reference: str) -> TableView:
+        table = self[reference]
+        if table.name not in self._views or self._views[table.name].table is not table:
+            self._views[table.name] = TableView(table)
+        return self._views[table.name]
 
     def owns(self, name: str) -> bool:
         return name.partition("/")[0] == self.source

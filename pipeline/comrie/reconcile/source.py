@@ -1,19 +1,20 @@
 """From a source's transcriptions to all that is known of it."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from comrie.model.decision import Decision
-from comrie.model.evidence import Expectation
 from comrie.model.recipe import SourceRecipe
 from comrie.model.relations import RelationRecipe
 from comrie.model.result import SourceResult
 from comrie.model.table import Transcription
 from comrie.reconcile.comparison import Comparison
+from comrie.reconcile.copies import repair_from_copies
 from comrie.reconcile.errors import RelationError, in_recipe
 from comrie.reconcile.findings import Annotator
 from comrie.reconcile.shelf import Shelf
+from comrie.reconcile.summary import summarize
 
 
 def validate_source(
@@ -32,22 +33,22 @@ def validate_source(
     shelf = Shelf(name, [*transcriptions, *foreign], decisions, root)
 
     def compare(relation: RelationRecipe) -> Comparison:
-        with in_recipe(root, name, relation.name):
+        with in_recipe(root, name, recipe, relation):
             return Comparison.of(relation, shelf)
 
-    with in_recipe(root, name):
+    with in_recipe(root, name, recipe):
         _require_distinct_names(recipe.relations)
         copies = {
             each.name: compare(each) for each in recipe.relations if getattr(each, "second_copy", False)
         }
-        changed = _repair_from_copies(list(copies.values()), shelf)
+        changed = repair_from_copies(copies.values(), shelf)
         annotator = Annotator({each.name: shelf[each.name] for each in transcriptions})
     standing = {key: each for key, each in copies.items() if changed.isdisjoint(each.tables)}
     comparisons = [standing.get(relation.name) or compare(relation) for relation in recipe.relations]
     # A cell's one finding should come from the relation that can say most about it.
     for comparison in sorted(comparisons, key=lambda each: not each.is_copy):
         annotator.add(comparison)
-    reconciliations = tuple(comparison.reconciliation() for comparison in comparisons)
+    reconciliations = tuple(map(summarize, comparisons))
     return SourceResult(name, recipe.citation, annotator.tables(), reconciliations)
 
 
@@ -55,15 +56,3 @@ def _require_distinct_names(relations: Sequence[RelationRecipe]) -> None:
     for name, count in Counter(relation.name for relation in relations).items():
         if count > 1:
             raise RelationError(f"two relations are named {name!r}", "Give each its own name.")
-
-
-def _repair_from_copies(copies: Sequence[Comparison], shelf: Shelf) -> set[str]:
-    """Judge again the tables that a copy has something to tell, and name them."""
-    outside: dict[str, list[Expectation]] = defaultdict(list)
-    for comparison in copies:
-        for table, expectation in comparison.expectations():
-            if shelf.owns(table):
-                outside[table].append(expectation)
-    for table, expectations in outside.items():
-        shelf.judge_again(table, expectations)
-    return set(outside)

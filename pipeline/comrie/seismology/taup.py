@@ -11,7 +11,8 @@ from comrie.reconcile.laws import LawUnavailable, Prediction
 ModelName = Literal["jb", "iasp91", "ak135", "prem"]
 
 # A table's P and S are whichever comes first, whether the ray leaves the focus downwards or upwards.
-_RAYS = {"P": ("P", "p"), "S": ("S", "s")}
+# Its SKS runs on through the inner core.
+_RAYS = {"P": ("P", "p"), "S": ("S", "s"), "SKS": ("SKS", "SKIKS")}
 
 
 def taup(
@@ -26,7 +27,7 @@ def taup(
         values[rows] = _first_arrival_s(earth, later, distance_deg[rows])
         if earlier:
             values[rows] -= _first_arrival_s(earth, earlier, distance_deg[rows])
-    return Prediction(values, f"The reference is {phase} through TauP's {model} velocity model.")
+    return Prediction(values, f"The reference is {phase} in TauP's {model} model.")
 
 
 @lru_cache(maxsize=4)
