@@ -14,6 +14,8 @@ from comrie.model.evidence import Expectation
 
 # Noise hides the first signs of a steep start, so an end may lie further out than its neighbours show.
 _END_OF_BUMPY = 2.0
+# In units of the last digit: a curve drawn by hand is never known more finely, however smooth it looks.
+_LEAST_BUMP = 0.9
 
 
 class Smooth(Check):
@@ -63,7 +65,8 @@ class Smooth(Check):
         curves = self._screened.curves
         prediction = curves.predict_finely(at)
         bumpy = curves.noise[at] > EMPIRICAL
-        spread = curves.spread(at, prediction) * np.where(bumpy & curves.is_end(at), _END_OF_BUMPY, 1.0)
+        spread = np.maximum(curves.spread(at, prediction), bumpy * _LEAST_BUMP * curves.resolution[at])
+        spread *= np.where(bumpy & curves.is_end(at), _END_OF_BUMPY, 1.0)
         return replace(self._point(name, rows, prediction.mean, spread), bumpy=bumpy)
 
     def has_run_on(self, name: str) -> bool:

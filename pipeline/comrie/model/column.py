@@ -79,6 +79,9 @@ class Column(Strict):
     def is_text(self) -> bool:
         return self.notation in TEXT_NOTATIONS
 
+    def allows(self, value: float) -> bool:
+        return self.range is None or self.range[0] <= value <= self.range[1]
+
     @property
     def heading(self) -> str:
         return self.label or self.name

@@ -83,8 +83,15 @@ class Notation(ABC):
 
     def _near_forms(self, value: float, seen: str) -> list[str]:
         forms = self.forms(value)
-        # A form that matches in length and in its first glyphs spares the dearer comparison with the rest.
-        return [form for form in forms if len(form) == len(seen) > 3 and form[:2] == seen[:2]] or forms
+        # A form that differs in a digit or two spares the dearer comparison with the rest.
+        return [form for form in forms if _differs_by_digits(form, seen)] or forms
+
+
+def _differs_by_digits(form: str, seen: str) -> bool:
+    if len(form) != len(seen) or len(form) < 4:
+        return False
+    changed = [a + b for a, b in zip(form, seen, strict=True) if a != b]
+    return len(changed) <= 2 and all(map(str.isdigit, changed))
 
 
 class TextReading(NamedTuple):

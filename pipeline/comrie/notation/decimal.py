@@ -46,11 +46,17 @@ class Decimal(Figures):
         value = float(f"{sign}{whole}.{fraction}0") + 0.0
         if self.column.decimals not in (None, len(fraction)) and (whole, fraction) != ("0", ""):
             return None
-        return None if self.column.signed and value and not sign else value
+        lost_point = self.column.decimals is None and not fraction and not self.column.allows(value)
+        return None if lost_point or (self.column.signed and value and not sign) else value
 
     def read_all(self, texts: Sequence[str]) -> Floats:
         column = self.column
-        if column.signed or column.thousands == "." or self._short_digits:
+        if (
+            column.signed
+            or column.thousands == "."
+            or self._short_digits
+            or (column.range and column.decimals is None)
+        ):
             return super().read_all(texts)
         fraction = {None: r"(\.[0-9]{1,18})?", 0: ""}.get(column.decimals, rf"\.[0-9]{{{column.decimals}}}")
         strings = pa.array(texts, pa.large_string())
@@ -68,10 +74,9 @@ class Decimal(Figures):
     def magnitudes(self, digits: str, marks: tuple[int, ...]) -> Iterator[float]:
         decimals = self.column.decimals
         if decimals is None:
-            yield from (
-                float(f"{digits[:at]}.{digits[at:]}0")
-                for at in (*marks, len(digits), *([0] if self.column.signed else []))
-            )
+            # Only a declared range can say where a lost point stood.
+            places = range(len(digits) + 1) if self.column.range else (*marks, len(digits))
+            yield from (float(f"{digits[:at]}.{digits[at:]}0") for at in places)
         elif len(digits) >= decimals or len(digits) == self._short_digits or not int(digits):
             yield float(f"{digits}e-{decimals}")
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from comrie.model.column import Column
 from comrie.notation.base import Notation, Reading
-from comrie.notation.glyphs import DIGITS, LOOKS_LIKE, MINUS_MARKS
+from comrie.notation.glyphs import DIGITS, LOOKS_LIKE, MINUS_LOST, MINUS_MARKS, USUAL, Confusions
 
 _MOST_SPELLINGS = 200
 _MOST_GLYPHS = 30
@@ -16,6 +16,8 @@ _MOST_GLYPHS = 30
 _DEAREST_READING = 17.0
 # The print itself, or a spreadsheet since, gave this one cell more or fewer decimals than its column.
 _FEWER_DECIMALS, _MORE_DECIMALS = 6.5, 10.0
+# The cost of a lost minus where the recipe says that signs are lost.
+_DECLARED_LOSS = 0.5
 
 
 class Figures(Notation):
@@ -40,6 +42,12 @@ class Figures(Notation):
             costs[literal] = min(costs.get(literal, math.inf), precision)
         found = (Reading(*item) for item in costs.items())
         return sorted((r for r in found if r.cost <= _DEAREST_READING), key=lambda r: (r.cost, r.value))
+
+    def misread_cost(self, value: float, text: str, confusions: Confusions = USUAL) -> float:
+        cost = super().misread_cost(value, text, confusions)
+        if self.column.signed and value < 0 and self.clean(text)[:1].isdigit():
+            return max(cost - MINUS_LOST, 0.0) + _DECLARED_LOSS
+        return cost
 
     def _differs_in_precision(self, text: str) -> bool:
         """Whether a text would be sound in a column that did not fix its decimals."""

@@ -48,7 +48,7 @@ PLUS_LOST = 8.0
 SPECK_AT_EDGE = 3.0
 SPECK_INSIDE = 4.0
 SPACE_ADDED = 3.2
-LETTER_ADDED = 6.5
+LETTER_ADDED = 7.4
 UNRELATED = 8.0
 
 # A page's own counts outweigh the usual costs once a glyph has been printed about this often.

@@ -45,8 +45,7 @@ def _is_junk(weighing: Weighing | None) -> bool:
     if weighing is None or not weighing.case.raw:
         return False
     case, best = weighing.case, next(iter(weighing.candidates), None)
-    low, high = case.notation.column.range or (-np.inf, np.inf)
-    if low <= case.reading <= high:
+    if np.isfinite(case.reading) and case.notation.column.allows(case.reading):
         return False
     if best is None or best.probability < 0.2:
         return True

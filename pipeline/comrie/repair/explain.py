@@ -68,7 +68,9 @@ def shown(notation: Notation, value: float, resolution: float = 1e-10) -> str:
     printed, plain = notation.format(value), f"{value:.12g}"
     if notation.column.notation == "decimal":
         return printed.replace(notation.column.point, ".") if not notation.column.thousands else printed
-    return f"{printed} ({plain} {notation.column.unit})" if notation.column.unit == "s" else printed
+    if notation.column.notation != "minutes":
+        return printed
+    return f"{printed} ({plain} s)" if abs(value) >= 60 else f"{plain} s"
 
 
 def expectations(case: Case, clues: Sequence[Clue]) -> str:

@@ -24,20 +24,22 @@ _ONE_READING = 0.85
 # Where the checks only bound a cell, a repair must be this likely to be worth proposing.
 _WORTH_PROPOSING = 0.2
 _CERTAIN = 0.99
-_SLIGHT_DAMAGE = 6.0
 _MOST_REPAIRS = 3
 
 
 def status_of(weighing: Weighing) -> Status:
-    case, readings = weighing.case, weighing.readings
+    case = weighing.case
+    readings = [reading for reading in weighing.readings[:1] if case.notation.column.allows(reading.value)]
     if not math.isnan(case.reading):
+        if not readings:
+            return Status.SUSPECT
         if weighing.chance_wrong >= DOUBTFUL:
             return Status.SUSPECT if weighing.chance_wrong >= SUSPECT else Status.DOUBTFUL
         return Status.OK if readings[0].value == case.reading else Status.NORMALIZED
     predicted = any(clue.is_prediction for clue in case.clues)
     if readings and (readings[0].probability >= _ONE_READING if predicted else _is_unopposed(weighing)):
         return Status.NORMALIZED if _on_the_grid(weighing, readings[0].value) else Status.DOUBTFUL
-    if _is_plain(weighing) and weighing.chance_wrong < SUSPECT:
+    if readings and _is_plain(weighing) and weighing.chance_wrong < SUSPECT:
         return Status.DOUBTFUL
     best = next(iter(weighing.candidates), None)
     if not best or best.is_reading:
@@ -67,9 +69,11 @@ def _is_unopposed(weighing: Weighing) -> bool:
 def _is_plain(weighing: Weighing) -> bool:
     """Whether a damaged text has one reading, and so little damage that it is as good as a sound text."""
     case, readings = weighing.case, weighing.readings
-    if not readings or readings[0].probability < _ONE_READING * (1 - weighing.chance_wrong):
+    if readings[0].probability < _ONE_READING * (1 - weighing.chance_wrong):
         return False
-    return case.notation.misread_cost(readings[0].value, case.raw) <= _SLIGHT_DAMAGE
+    edits = USUAL.edits(*case.notation.as_printed(readings[0].value, case.raw))
+    guessed = any(printed.isdigit() and seen for printed, seen in edits)
+    return len(edits) <= 1 and not guessed
 
 
 def _on_the_grid(weighing: Weighing, value: float) -> bool:
@@ -118,6 +122,7 @@ def judge_number(verdicts: Verdicts, inquiry: Inquiry, cell: int) -> None:
 def _offered(weighing: Weighing, status: Status) -> list[Candidate]:
     """Repairs, best first. A mere bound, or nothing at all, gives no ground for an estimate."""
     pool = list(weighing.candidates) if status is Status.LOST else weighing.repairs
+    pool = [candidate for candidate in pool if weighing.case.notation.column.allows(candidate.value)]
     if not any(clue.is_prediction for clue in weighing.case.clues):
         pool = [candidate for candidate in pool if not candidate.is_estimate]
         if not pool or pool[0].probability < _WORTH_PROPOSING * (weighing.chance_wrong or 1):
@@ -133,6 +138,11 @@ def _objection(weighing: Weighing, status: Status) -> tuple[str, str]:
     if against and said is not None:
         reading = explain.shown(case.notation, said)
         code = explain.CODES.get(against[0].kind, explain.OUTSIDE_CODE)
+        if math.isnan(case.reading):
+            return (
+                code,
+                f"the text {case.raw!r} would read {reading}, but {explain.expectations(case, against)}.",
+            )
         return code, f"reads {reading}, but {explain.expectations(case, against)}."
     expected = f"; {explain.expectations(case, predictions)}." if predictions else "."
     if not case.raw:
