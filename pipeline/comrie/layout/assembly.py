@@ -139,6 +139,6 @@ def with_distinct_starts(cells: pd.DataFrame, lines: Sequence[str]) -> pd.DataFr
         free = set(range(len(lines[line - 1]) + 1)) - taken[line]
         for cell, start in group.items():
             if free:
-                starts[cell] = min(free, key=lambda other: (abs(other - start), other))  # noqa: B023
+                starts[cell] = min(free, key=lambda other: (abs(other - start), other))
                 free.remove(starts[cell])
     return cells.assign(start=starts)

@@ -15,7 +15,7 @@ from comrie.model.column import Column
 from comrie.notation import notation_for
 from comrie.notation.marks import is_blank
 
-_SPACED = r"\S\s+\S"
+_SPACED = r"\s"
 _SPACED_THOUSANDS = re.compile(r"[-+]?[0-9]{1,2}(\s[0-9]{3})+")
 # Without a key to count them, two rows in a line are more likely two cells with a stray space.
 _LEAST_WITHOUT_KEY = 3

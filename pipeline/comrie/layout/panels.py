@@ -34,7 +34,7 @@ class Cut:
 
 def cut(sheet: Sheet, strip: Strip) -> Cut:
     debris = find_debris(sheet, strip)
-    exists = {panel: sheet.filled[:, strip.values(panel)].any(axis=1) & ~debris for panel in strip.panels}
+    exists = _rows_given(sheet, strip, debris)
     pairs = [(slot, column.name) for slot, held in enumerate(strip.columns) for column in held]
     pair_of = {pair: at for at, pair in enumerate(pairs)}
     used = np.zeros((len(sheet.rows), len(pairs)), bool)
@@ -60,7 +60,17 @@ def cut(sheet: Sheet, strip: Strip) -> Cut:
         turn=turns[rows],
         print_column=np.array([first - 1 for first, _ in strip.spans])[slot],
     )
-    return Cut(cells, panels, _dropped(sheet, ~used.any(axis=1), debris))
+    return Cut(cells, panels, _dropped(sheet, np.asarray(~used.any(axis=1)), debris))
+
+
+def _rows_given(sheet: Sheet, strip: Strip, debris: Mask) -> dict[int, Mask]:
+    """A panel gives the rows in which it has something, and any between those that its neighbours give."""
+    own = {panel: sheet.filled[:, strip.values(panel)].any(axis=1) & ~debris for panel in strip.panels}
+    printed = np.logical_or.reduce(list(own.values()))
+    return {
+        panel: printed & np.logical_or.accumulate(rows) & np.logical_or.accumulate(rows[::-1])[::-1]
+        for panel, rows in own.items()
+    }
 
 
 def _dropped(sheet: Sheet, unused: Mask, debris: Mask) -> pd.DataFrame:

@@ -7,6 +7,8 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from comrie.model.arrays import Ints, Mask
 from comrie.model.document import SCAN_COLUMNS
@@ -43,9 +45,10 @@ class Sheet:
         return ((self.lengths > 0) | unplaced)[self.places]
 
     def matches(self, pattern: str, columns: Sequence[int]) -> Mask:
-        """Which cells of these columns hold a regular expression."""
-        found = self.tokens["text"].str.contains(pattern).to_numpy(bool)
-        return np.append(found, False)[self.places[:, columns]]
+        """Which cells of these columns hold an RE2 pattern. The sheet must be padded."""
+        places = self.places[:, columns]
+        found = pc.match_substring_regex(pa.array(self.tokens["text"]).take(places.ravel()), pattern)
+        return np.asarray(found, bool).reshape(places.shape)
 
     def texts(self, places: Ints) -> list[str]:
         return list(self.tokens["text"].array.take(places, allow_fill=True, fill_value="").tolist())

@@ -23,6 +23,7 @@ _SPECK_DROPPED = 3.0
 # How much better a row must fit to be moved, and how close a rival leaves a cell unplaced.
 _MARGIN = 6.0
 _DOUBT = 3.0
+_GOOD_FIT = 3.0
 _CONTEXT = 4
 
 _DROPPED = -1
@@ -59,12 +60,12 @@ def unshift(sheet: Sheet, columns: Sequence[Column | None]) -> tuple[Sheet, list
         places[row] = NO_TOKEN
         places[row, best[best != _DROPPED]] = tokens[best != _DROPPED]
         doubted += tokens[(np.array(ways) != best).any(axis=0)].tolist()
-        first = int(np.flatnonzero((best != own) & (best != _DROPPED)).min(initial=len(own) - 1))
-        if first and best[first] - own[first] == 1:
-            lost[row, own[first]] = True
-        if best[first] != _DROPPED:
-            line, start, text = sheet.tokens[["line", "start", "text"]].iloc[tokens[first]]
-            shifts.append(Shift(int(line), int(start), text, int(best[first] - own[first])))
+        first = int(((best != own) & (best != _DROPPED)).argmax())
+        by = int(best[first] - own[first])
+        # A gap of one cell within a row is a value that OCR dropped.
+        lost[row, own[first]] = first > 0 and by == 1
+        line, start, text = sheet.tokens[["line", "start", "text"]].iloc[tokens[first]]
+        shifts.append(Shift(int(line), int(start), text, by))
     result = pad(replace(sheet, places=places))
     unplaced = result.tokens["unplaced"].to_numpy().copy()
     unplaced[[*doubted, *result.places[lost]]] = True
@@ -79,22 +80,19 @@ class _Fit:
         near = np.unique(np.clip(odd[:, None] + np.arange(-_CONTEXT, _CONTEXT + 1), 0, len(sheet.rows) - 1))
         near = np.setdiff1d(near, odd)
         self._expected = {
-            place: _between(near, notation_for(column).read_all(sheet.texts(sheet.places[near, place])), odd)
+            place: _between(column, near, sheet.texts(sheet.places[near, place]), odd)
             for place, column in enumerate(columns[: sheet.width])
             if column and not column.is_text
         }
 
     def cost(self, at: int, place: int, text: str) -> float:
-        if place == _DROPPED:
-            return _MISFIT if any(map(str.isdigit, text)) else _SPECK_DROPPED
-        if (column := self._columns[place]) is None:
+        if place == _DROPPED or (column := self._columns[place]) is None:
             return _MISFIT if any(map(str.isdigit, text)) else _SPECK_DROPPED
         if is_dash(text):
             return 0.0 if column.dashes else _DASH
         if column.is_text:
             return 0.0 if any(map(str.isalpha, text)) else _UNKNOWN
         mean, spread = (part[at] for part in self._expected[place])
-        spread += notation_for(column).resolution(text)
         costs = [_MISFIT]
         for value, cost in plausible(column, text):
             if column.carry or column.wraps:
@@ -106,19 +104,22 @@ class _Fit:
         return min(costs)
 
 
-def _between(rows: Ints, values: Floats, odd: Ints) -> tuple[Floats, Floats]:
+def _between(column: Column, rows: Ints, texts: list[str], odd: Ints) -> tuple[Floats, Floats]:
     """What a column should hold in the odd rows, by the rows around them, and how closely."""
+    notation = notation_for(column)
+    values = notation.read_all(texts)
     rows, values = rows[np.isfinite(values)], values[np.isfinite(values)]
     if len(rows) < 3:
         return np.full(len(odd), np.nan), np.zeros(len(odd))
     slopes = np.diff(values) / np.diff(rows)
     roughness = pd.Series(np.abs(np.diff(slopes))).rolling(5, 1, center=True).median()
+    unit = min(map(notation.resolution, texts[: 2 * _CONTEXT]))
     beyond = np.minimum(odd - rows[0], 0) * slopes[0] + np.maximum(odd - rows[-1], 0) * slopes[-1]
-    return np.interp(odd, rows, values) + beyond, np.interp(odd, rows[1:-1], roughness)
+    return np.interp(odd, rows, values) + beyond, np.interp(odd, rows[1:-1], roughness) + unit
 
 
 def _better_ways(fit: _Fit, at: int, texts: list[str], own: Ints, by: int) -> list[Ints]:
-    """The column of each text in the best arrangement and in its close rivals; none if the row should stay."""
+    """The column of each text, in the best way and in its close rivals; none if the row should stay."""
     staying = np.array([fit.cost(at, place, text) for place, text in zip(own.tolist(), texts, strict=True)])
     if staying.sum() < _MARGIN:
         return []
@@ -129,9 +130,12 @@ def _better_ways(fit: _Fit, at: int, texts: list[str], own: Ints, by: int) -> li
     ways = sorted(
         (float(np.select([way == own, way == _DROPPED], [staying, dropping], moving).sum()), way.tolist())
         for way in _ways(own, by)
-        if (way != _DROPPED).any()
     )
-    if not ways or ways[0][0] > staying.sum() - _MARGIN:
+    if ways[0][0] > staying.sum() - _MARGIN:
+        return []
+    best = np.array(ways[0][1])
+    # Fitting less badly is not enough.
+    if not (np.array(moving)[(best != own) & (best != _DROPPED)] < _GOOD_FIT).any():
         return []
     return [np.array(way) for cost, way in ways if cost < ways[0][0] + _DOUBT]
 

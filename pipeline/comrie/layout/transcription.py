@@ -7,12 +7,14 @@ import pandas as pd
 from comrie.layout.assembly import assemble, with_distinct_starts
 from comrie.layout.blocks import block_tokens, is_delimited, read_block
 from comrie.layout.branches import with_branches
+from comrie.layout.filling import require_filled_columns
 from comrie.layout.leftovers import set_aside
 from comrie.layout.lots import place_lots
 from comrie.layout.merged import unmerge
 from comrie.layout.panels import Cut, cut
 from comrie.layout.sheet import pad, select
 from comrie.layout.shifts import Shift, unshift
+from comrie.layout.spills import doubt_pairs, trim_names
 from comrie.layout.strips import printed_columns, strips_of
 from comrie.model.document import Document
 from comrie.model.errors import InputError
@@ -24,7 +26,7 @@ from comrie.model.table import Transcription
 
 def transcribe(document: Document, recipe: TableRecipe, name: str) -> Transcription:
     """Place the document's text in the recipe's rows and columns."""
-    _require_one_filling(document, recipe, name)
+    require_filled_columns(recipe, document.source, name)
     blocks = [_cut_block(document, block, recipe, name) for block in recipe.layout.blocks]
     cuts = [(number, part) for number, (parts, _) in enumerate(blocks) for part in parts]
     if not any(len(part.cells) for _, part in cuts):
@@ -62,8 +64,13 @@ def _cut_block(
     # The parts of a cell that delimiters cut up do not read alone, so nothing could show them shifted.
     if delimited and all(first == last for strip in strips for first, last in strip.spans):
         sheet, shifts = unshift(sheet, printed_columns(block, recipe))
-    parts = [(select(sheet, document.lines, strip.spans), strip) for strip in strips]
-    return [cut(unmerge(part, strip) if delimited else part, strip) for part, strip in parts], shifts
+    cuts = []
+    for strip in strips:
+        part = select(sheet, document.lines, strip.spans)
+        if delimited:
+            part = doubt_pairs(unmerge(trim_names(part, strip), strip), strip)
+        cuts.append(cut(part, strip))
+    return cuts, shifts
 
 
 def _note(shift: Shift, document: Document, name: str) -> Finding:
@@ -80,28 +87,3 @@ def _note(shift: Shift, document: Document, name: str) -> Finding:
         start=shift.start,
         raw=shift.text,
     )
-
-
-def _require_one_filling(document: Document, recipe: TableRecipe, name: str) -> None:
-    """Each column gets its values in exactly one way."""
-    panels = [panel for block in recipe.layout.blocks for panel in block.panels]
-    ways = {
-        "a panel's `fields`": {field for panel in panels for field in panel.fields},
-        "a panel's `labels`": {label for panel in panels for label in panel.labels},
-        "its own definition": {c.name for c in recipe.columns if c.derive or c.timestamp},
-        "the layout's `branch`": {recipe.layout.branch},
-    }
-    for column in recipe.columns:
-        fillings = [way for way, names in ways.items() if column.name in names]
-        if not fillings:
-            remedy = "Name it in a panel's `fields` or `labels`, give it `derive`, or remove it."
-            raise InputError(document.source, f"nothing fills the column {column.name} of {name}", remedy)
-        if len(fillings) > 1:
-            cause = f"the column {column.name} of {name} is filled by {' and by '.join(fillings)}"
-            raise InputError(document.source, cause, "Keep one of them in the recipe.")
-        labels = (panel.labels[column.name] for panel in panels if column.name in panel.labels)
-        for label in labels if column.name in ways["a panel's `labels`"] else ():
-            if isinstance(label, str) != column.is_text:
-                cause = f"the column {column.name} of {name} has the label {label!r}"
-                remedy = 'Quote a label if, and only if, its column has notation = "text" or "date".'
-                raise InputError(document.source, cause, remedy)
