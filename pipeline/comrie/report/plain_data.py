@@ -28,5 +28,16 @@ def plain_values(values: Any) -> list[Any]:
 
 
 def column_data(column: Column) -> dict[str, Any]:
-    described = {"name", "unit", "notation", "decimals", "point", "thousands", "parts", "carry", "wraps"}
+    described = {
+        "name",
+        "unit",
+        "notation",
+        "decimals",
+        "point",
+        "thousands",
+        "parts",
+        "carry",
+        "wraps",
+        "range",
+    }
     return column.model_dump(include=described) | {"heading": column.heading, "isText": column.is_text}

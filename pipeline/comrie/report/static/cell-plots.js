@@ -56,7 +56,7 @@ comrie.cellPlots = (() => {
   function along(table, axis, cell, width) {
     const points = pointsAround(table, axis, cell);
     const own = points.find((point) => point.cell === cell);
-    if (!own || (points.length < 2 && !hasExpectation(own))) return null;
+    if (!own || points.length < 2 || (readingOf(cell) ?? proposalOf(cell) ?? own.expected) === null) return null;
     const [column, argument] = [table.columns[cell.field], table.columns[axis.along]];
     const known = points.filter(hasExpectation);
     const paired = hasExpectation(own) && known.length > 2;

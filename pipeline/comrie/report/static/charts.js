@@ -7,7 +7,7 @@
   const { Plot, mark, key } = comrie.plot;
   const HEIGHT = 270;
   const LABEL_HEIGHT = 11;
-  const MAP_LIMIT = 5;
+  const MAP_LIMIT = 6;
   const OUTCOME_MARKS = { conflicts: "suspect", "within tolerance": "near" };
 
   const cellLink = (cell) => `review.html#table=${document.querySelector("main").dataset.table}&cell=${cell}`;
@@ -20,8 +20,8 @@
       const last = line.y.findLastIndex((y) => y !== null);
       if (last < 0) continue;
       const [x, y] = [plot.x(line.x[last]) + 5, plot.y(line.y[last]) + 3];
-      if (taken.some(([a, b]) => Math.abs(a - x) < 40 && Math.abs(b - y) < LABEL_HEIGHT)) continue;
-      taken.push([x, y]);
+      if (taken.some((other) => Math.abs(other - y) < LABEL_HEIGHT)) continue;
+      taken.push(y);
       plot.text(x, y, line.label.slice(0, 9), "start");
     }
   }
@@ -57,7 +57,7 @@
       const [column, row, residual] = [tiles.column[index], tiles.row[index], tiles.residual[index]];
       const tip = `${x.heading} ${format(xs[column], x)}, ${y.heading} ${format(ys[row], y)}: ${residual}`;
       const place = { x: left + column * wide, y: top + row * tall, width: wide * 0.94, height: tall * 0.94 };
-      const tile = svg("rect", { ...place, class: residual > 0 ? "above" : "below", opacity: 0.07 + 0.7 * Math.min(1, Math.abs(residual) / MAP_LIMIT) }, svg("title", {}, tip));
+      const tile = svg("rect", { ...place, class: residual > 0 ? "above" : "below", opacity: 0.06 + 0.75 * Math.min(1, (residual / MAP_LIMIT) ** 2) }, svg("title", {}, tip));
       const flagged = ["suspect", "doubtful", "corrected"].includes(tiles.status[index]);
       return svg("a", { href: cellLink(cell), tabindex: flagged ? 0 : -1 }, tile, flagged && mark(place.x + wide / 2, place.y + tall / 2, tiles.status[index], { tip }));
     });

@@ -3,7 +3,7 @@
 
 comrie.form = (() => {
   const { byId, count } = comrie.dom;
-  const { describe, parse } = comrie.notation;
+  const { describe, format, parse } = comrie.notation;
   const { data, decisions } = comrie;
   const form = byId("decide");
   const fields = form.elements;
@@ -54,12 +54,15 @@ comrie.form = (() => {
     const { cell } = selection;
     const [column, text] = [columnOf(cell), fields.value.value.trim()];
     if (column.notation === "date") return /^\d{4}-\d\d-\d\d$/.test(text) ? text : null;
-    return column.isText ? text || null : parse(text, column, cell.proposal ?? cell.expected ?? cell.value ?? cell.read);
+    if (column.isText) return text || null;
+    const value = parse(text, column, cell.proposal ?? cell.expected ?? cell.value ?? cell.read);
+    return column.range && (value < column.range[0] || value > column.range[1]) ? null : value;
   }
 
   function preview() {
     const [value, column] = [typedValue(), columnOf(selection.cell)];
-    const wanted = column.notation === "date" ? "a date such as 1942-04-03" : `a value for ${column.heading}`;
+    const limits = column.range ? ` from ${column.range.map((limit) => format(limit, column)).join(" to ")}` : "";
+    const wanted = column.notation === "date" ? "a date such as 1942-04-03" : `a value for ${column.heading}${limits}`;
     say(value === null ? `Type ${wanted}.` : `Enter records ${describe(value, column)}.`);
   }
 

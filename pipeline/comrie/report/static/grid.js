@@ -25,9 +25,10 @@ comrie.grid = (() => {
   function cellNode(cell, beside) {
     // Two cells may be read from one text, as a latitude and a longitude are.
     const repeated = beside && beside.start === cell.start && beside.raw === cell.raw;
-    const text = repeated ? `(${table.columns[cell.field].heading})` : cell.raw;
+    const text = repeated ? "″" : cell.raw;
     const { mark } = data.statuses[cell.status];
-    const attributes = { class: `cell ${cell.status}`, "data-mark": cell.status === "blank" && text ? "" : mark, title: cell.status, click: () => select(cell) };
+    const tip = `${table.columns[cell.field].heading}, ${cell.status}: ${format(cell.text ?? cell.value, table.columns[cell.field]) || "null"}`;
+    const attributes = { class: `cell ${cell.status}`, "data-mark": cell.status === "blank" && text ? "" : mark, title: tip, click: () => select(cell) };
     const node = html("span", attributes, text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text);
     drawn.set(cell, node);
     return node;

@@ -61,9 +61,12 @@
   }
 
   function advance() {
-    const next = selection.finding && queue.nextOpen();
+    const { table, marked, finding } = selection;
+    const withheld = marked.find((cell) => ["suspect", "lost"].includes(cell.status) && !decisions.pendingOn(table.entry.source, cell));
+    if (withheld) return select(table.slug, withheld.position, finding);
+    const next = finding && queue.nextOpen();
     if (next) return selectFinding(next);
-    if (selection.finding) byId("message").append(" That was the last in this list; X exports.");
+    if (finding) byId("message").append(" That was the last in this list; X exports.");
     form.show(selection);
     return draw();
   }

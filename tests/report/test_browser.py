@@ -1,0 +1,192 @@
+"""The report as a reviewer uses it, in headless Chromium."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from comrie.model.column import Column
+from comrie.model.decision import Decision
+from comrie.notation import notation_for
+from comrie.report import review_data
+from comrie.report.plain_data import column_data
+from comrie.review.ledger import read_export, read_ledger, write_ledger
+from review.sample import add_source, build, comrie, finding_on, table_text
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+MARKUP = "<img src=x onerror=alert(1)></script>"
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    root = tmp_path_factory.mktemp("built")
+    add_source(root)
+    add_source(root, "other", table_text({(5, 1): "8.30"}))
+    return root, build(root)
+
+
+def review(page, out, fragment=""):
+    page.goto((out / "pages" / "review.html").absolute().as_uri() + fragment)
+    expect(page.locator(".cell.selected")).to_have_count(1)
+
+
+def press(page, keys, then):
+    """Press keys, and wait for the cell that should then be selected."""
+    for key in keys.split():
+        page.keyboard.press(key)
+    expect(page.locator("#details mark")).to_have_text(then)
+
+
+def export(page, path):
+    with page.expect_download() as download:
+        page.keyboard.press("x")
+    download.value.save_as(path)
+    page.keyboard.press("Escape")
+    return path
+
+
+def listed(page):
+    return page.locator("#findings code").all_inner_texts()
+
+
+def test_from_the_front_page_to_the_parquet(page, built, tmp_path, monkeypatch):
+    shutil.copytree(built[0], tmp_path, dirs_exist_ok=True, ignore=shutil.ignore_patterns("findings.csv"))
+    monkeypatch.chdir(tmp_path)
+    page.goto((tmp_path / "reports" / "index.html").as_uri())
+    expect(page.locator("h1")).to_contain_text("3 errors to decide")
+    page.get_by_text("Start reviewing").click()
+    page.get_by_label("Your name").fill("A")
+    press(page, "Escape", then="19.45")
+    page.keyboard.press("r")
+    page.keyboard.type('=1+1, "clear" on the page')
+    press(page, "Enter c a", then="2:55.2")
+    press(page, "v 2 : 3 5 , 2 Enter", then="8.30")
+
+    page.get_by_text("Summary").click()
+    page.get_by_text("Start reviewing").click()
+    press(page, "", then="8.30")
+    press(page, "k", then="RISER")
+    page.reload()
+    press(page, "", then="RISER")
+    press(page, "b", then="RISER")
+    expect(page.locator("#progress")).to_have_text("4 of 4 findings decided")
+
+    assert comrie("decide", "--from", export(page, tmp_path / "export.csv")).exit_code == 0
+    first = read_ledger(Path("raw/book/decisions.csv"))[0]
+    assert (first.cause, first.reason, first.by) == ("misread", '=1+1, "clear" on the page', "A")
+    run = [sys.executable, "-c", "from comrie.cli import main; main()", "run", "--strict", "--cores", "1"]
+    subprocess.run(run, check=True, capture_output=True)
+    book = pd.read_parquet("processed/book/times.parquet").set_index("x")
+    assert (book["range_km"][7], book["time_s"][13], pd.isna(book["range_km"][19])) == (16.45, 155.2, True)
+    assert pd.read_parquet("processed/other/times.parquet")["range_km"][3] == 8.3
+
+    page.reload()
+    expect(page.locator("#show-decisions")).to_have_text("0 decisions")
+    page.get_by_text("Summary").click()
+    expect(page.locator("h1")).to_contain_text("Fit to use")
+    expect(page.locator("#errata")).to_contain_text("Misread by the OCR (1)")
+
+
+def test_a_link_opens_its_finding_with_all_the_evidence(page, built):
+    root, results = built
+    finding = finding_on(results, 14)
+    review(page, root / "reports", f"#finding={finding.id}")
+    expect(page.locator("#details h2")).to_contain_text("2:55.2 → 2:35.2")
+    expect(page.locator(".evidence")).to_have_text(finding.evidence)
+    assert page.locator(".repairs code").all_inner_texts() == [repair.printed for repair in finding.repairs]
+    plot = page.locator(".plot").last
+    assert [plot.locator(part).count() for part in (".band", ".suspect", ".proposal", ".dot")] == [
+        1,
+        1,
+        1,
+        10,
+    ]
+    assert page.locator(".cell.selected").get_attribute("data-mark") == "✕"
+
+
+def test_filters(page, built):
+    review(page, built[0] / "reports")
+    assert listed(page) == ["19.45 → 16.45", "2:55.2 → 2:35.2", "8.30 → 8.80", "RISER → 56.05"]
+    page.select_option("[name=severity]", "warning")
+    assert listed(page) == ["RISER → 56.05"]
+    page.select_option("[name=severity]", "")
+    page.select_option("[name=status]", "suspect")
+    page.select_option("[name=slug]", label="other/times")
+    assert listed(page) == ["8.30 → 8.80"]
+    page.select_option("[name=code]", "illegible")
+    assert listed(page) == []
+
+
+def test_undo_amend_and_decide_a_cell_with_no_finding(page, built, tmp_path):
+    review(page, built[0] / "reports")
+    press(page, "b", then="2:55.2")
+    press(page, "u", then="19.45")
+    press(page, "ArrowUp", then="13.80")
+    press(page, "v x Enter", then="13.80")
+    expect(page.locator("#show-decisions")).to_have_text("0 decisions")
+    press(page, "Backspace 1 3 . 8 1 Enter", then="13.80")
+    press(page, "c c e", then="13.80")
+    [(source, decision)] = read_export(export(page, tmp_path / "export.csv"))
+    assert (source, decision.raw, decision.value) == ("raw/book/times.txt", "13.80", "13.81")
+    assert (decision.cause, decision.estimate) == ("misprint", True)
+
+
+def test_the_page_reads_what_each_notation_prints(page, built):
+    review(page, built[0] / "reports")
+    cases = [
+        (Column(name="a", decimals=2, point="°"), 19.87),
+        (Column(name="a", decimals=1, point=",", thousands="."), 1234.5),
+        (Column(name="a", decimals=0, thousands=","), 1234),
+        (Column(name="a", decimals=1, carry=100), 1207.5),
+        (Column(name="a", decimals=5, carry=0.01), 0.30535),
+        (Column(name="a", notation="minutes", decimals=1, carry=60), 576.6),
+        (Column(name="a", notation="hours", decimals=0), 85178),
+        (Column(name="a", notation="degrees", decimals=0), -19.5),
+    ]
+    parse = "([text, column, near]) => comrie.notation.parse(text, column, near)"
+    for column, value in cases:
+        for form in set(notation_for(column).forms(value)) - {"1207", "1234"}:
+            assert page.evaluate(parse, [form, column_data(column), value * 1.001]) == value, form
+
+
+def test_markup_stays_text_on_every_page(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    file = "=<img src=x onerror=alert(1)>'#%.txt"
+    raw = "=😀" + MARKUP.replace("1", "")
+    text = table_text({(8, 1): raw, (8, 2): "1:52.8"}, MARKUP)
+    ledger = add_source(tmp_path, text=text, file=file, label=MARKUP) / "decisions.csv"
+    write_ledger(ledger, [Decision("times", "x", 2, 0, "1", "confirm", reason=MARKUP, by=MARKUP)])
+    build(tmp_path)
+    for path in sorted(tmp_path.glob("reports/**/*.html")):
+        page.goto(path.as_uri())
+        expect(page.locator("main")).to_contain_text("<img src=x")
+        assert page.locator("img").count() == 0
+    review(page, tmp_path / "reports")
+    press(page, "", then="1:52.8")
+    press(page, "n b", then="1:52.8")
+    assert comrie("decide", "--from", export(page, tmp_path / "export.csv")).exit_code == 0
+    assert [decision.raw for decision in read_ledger(ledger)] == ["1", raw]
+
+
+def test_a_large_table_is_cut_and_says_so(page, tmp_path, monkeypatch):
+    monkeypatch.setattr(review_data, "MOST_CELLS", 20)
+    monkeypatch.setattr("comrie.report.account.MOST_FINDINGS", 1)
+    add_source(tmp_path, text=table_text({(8, 1): "16.95", (20, 1): "96.05"}))
+    build(tmp_path)
+    review(page, tmp_path / "reports")
+    assert listed(page) == ["96.05 → 56.05"]
+    expect(page.locator("#progress")).to_contain_text("Cut to the worst 1 of 2 findings")
+    expect(page.locator("#print")).to_contain_text("Cut to 15 of 90 cells")
+    assert page.locator("#grid tbody th").all_inner_texts() == ["18", "19", "20", "21", "22"]
+
+
+def test_no_page_is_wider_than_a_phone(page, built):
+    page.set_viewport_size({"width": 360, "height": 700})
+    for path in built[0].glob("reports/**/*.html"):
+        page.goto(path.as_uri())
+        expect(page.locator("main h1")).to_be_visible()
+        assert page.evaluate("document.documentElement.scrollWidth") == 360, path.name

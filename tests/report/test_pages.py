@@ -1,0 +1,145 @@
+"""What the static pages and `reconciliation.md` say."""
+
+import json
+import re
+from dataclasses import replace
+
+import lxml.html
+import pandas as pd
+import pytest
+
+from comrie.model.decision import Decision
+from comrie.model.errors import InputError
+from comrie.model.result import PAIR_COLUMNS, Reconciliation
+from comrie.report import write_report
+from comrie.report.markdown import write_reconciliation
+from comrie.review.ledger import write_ledger
+from comrie.workflow.stages import build_source
+from review.sample import add_source, table_text
+
+
+def relation(name, verdict, pairs):
+    rows = [
+        (
+            f"pair {at}",
+            at,
+            5 + difference,
+            5,
+            difference,
+            outcome,
+            cause,
+            "left",
+            "book/times",
+            0,
+            2,
+            "",
+            -1,
+            -1,
+        )
+        for at, (difference, outcome, cause) in enumerate(pairs)
+    ]
+    frame = pd.DataFrame(rows, columns=list(PAIR_COLUMNS))
+    return Reconciliation(name, f"Title of {name}", "a", "b", "s", "x", 0.5, verdict, "", frame)
+
+
+RELATIONS = (
+    relation("skipped", "skipped", []),
+    relation("sound", "agrees", [(0.1 + 0.2 - 0.3, "agrees", "")]),
+    relation("odd", "conflicts", [(0, "agrees", ""), (-6, "conflicts", "ocr"), (2, "conflicts", "original")]),
+)
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    root = tmp_path_factory.mktemp("book")
+    folder = add_source(root, text=table_text(header="<b>x</b> | *range* [a](b)"))
+    decided = Decision(
+        "times", "time_s", 14, 9, "2:55.2", "correct", "155.2", "misprint", True, "smooth", "A"
+    )
+    write_ledger(folder / "decisions.csv", [decided])
+    return replace(build_source(root, "book"), reconciliations=RELATIONS)
+
+
+def markdown(tmp_path, results, failed=None):
+    write_reconciliation(results, tmp_path / "reconciliation.md", failed)
+    sections = re.split(r"^#+ (.*)\n", (tmp_path / "reconciliation.md").read_text(), flags=re.MULTILINE)
+    return dict(zip(sections[1::2], sections[2::2], strict=True))
+
+
+def files_in(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.*")}
+
+
+def test_the_markdown_accounts_for_a_table(result, tmp_path):
+    sections = markdown(tmp_path, [result])
+    assert (
+        "1 error to decide.** Of 90 printed cells in 1 table, 88 published and 2"
+        in sections["Reconciliation"]
+    )
+    assert "| book/times | 1 | 90 | 86 | 1 | 0 | 1 | 1 | 0 | 1 | 0 |" in sections["Cells by status"]
+    assert (
+        "| 14 | time_s | 2:55.2 | 2:35.2 (estimate) | smooth | A |" in sections["Misprints in the original"]
+    )
+    assert re.search(r"\| range_km \|.*smoothness along x", sections["book/times"])
+    assert r"| 1 | &lt;b>x&lt;/b> \| \*range\* \[a\](b) |" in sections["book/times"]
+
+
+def test_conflicts_come_first_and_apart_by_cause(result, tmp_path):
+    sections = markdown(tmp_path, [result])
+    assert sections["Relations"].strip().splitlines()[2:] == [
+        "| book/odd | Title of odd | 3 | 6 s | conflicts |  |",
+        "| book/sound | Title of sound | 1 | 0 s | agrees |  |",
+        "| book/skipped | Title of skipped | 0 | none | skipped |  |",
+    ]
+    assert re.findall(r"pair \d", sections["OCR damage"]) == ["pair 1"]
+    assert re.findall(r"pair \d", sections["Disagreements in the original"]) == ["pair 2"]
+
+
+def test_each_relation_with_pairs_has_a_plot(result, tmp_path):
+    write_report([result], tmp_path, tmp_path)
+    charts = lxml.html.parse(tmp_path / "pages" / "relations.html").xpath("//figure/script/text()")
+    assert json.loads(charts[0])["difference"] == [0, -6, 2]
+    assert len(charts) == 2
+
+
+def test_a_failed_source_shows_nothing_of_an_earlier_build(result, tmp_path):
+    write_report([result], tmp_path, tmp_path)
+    failed = {"book": "raw/book/source.toml:3: <bad>"}
+    write_report([result], tmp_path, tmp_path, failed)
+    front = lxml.html.parse(tmp_path / "index.html")
+    assert front.xpath("//h1/text() | //pre/text()") == [
+        "Incomplete: 1 source failed to build",
+        failed["book"],
+    ]
+    assert "source.toml:3" in markdown(tmp_path, [result], failed)["Failed to build"]
+    assert [name for name, content in files_in(tmp_path).items() if b"book/times" in content] == []
+
+
+def test_only_its_own_files_are_replaced_or_removed(result, tmp_path):
+    (tmp_path / "pages").mkdir()
+    (tmp_path / "pages" / "table-notes.html").write_text("mine")
+    write_report([result], tmp_path, tmp_path)
+    write_report([], tmp_path, tmp_path)
+    assert [path.name for path in tmp_path.glob("pages/table-*")] == ["table-notes.html"]
+    (tmp_path / "pages" / "review.html").write_text("mine")
+    with pytest.raises(InputError, match="comrie did not write this file"):
+        write_report([result], tmp_path, tmp_path)
+
+
+def test_two_reports_are_the_same_bytes_and_every_link_leads_somewhere(result, tmp_path):
+    for out in ("one", "two"):
+        write_report([result], tmp_path / out, tmp_path / out)
+    assert files_in(tmp_path / "one") == files_in(tmp_path / "two")
+    (tmp_path / "one" / "findings.csv").touch()
+    for page in tmp_path.glob("one/**/*.html"):
+        targets = {link.partition("#")[0] for link in lxml.html.parse(page).xpath("//@href | //@src")}
+        assert [target for target in targets if not (page.parent / target).exists()] == ["data:,"]
+
+
+def test_a_table_with_two_axes_has_a_residual_map(corpus, tmp_path):
+    write_report([corpus.source("gershanik")], tmp_path, tmp_path)
+    page = lxml.html.parse(next(tmp_path.glob("pages/table-gershanik-focus-*.html")))
+    _, distances = map(json.loads, page.xpath("//figure[@data-chart='map']/script/text()"))
+    tiles = distances["tiles"]
+    worst = tiles["residual"].index(min(tiles["residual"]))
+    assert (distances["xs"][tiles["column"][worst]], distances["ys"][tiles["row"][worst]]) == (190, 0.08)
