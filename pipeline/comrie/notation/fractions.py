@@ -17,7 +17,7 @@ _LATEX_DEGREE = re.compile(r"\^(?:\\circ|o|\{(?:\\circ|o)\})")
 _MARKUP = re.compile(r"</?[A-Za-z][^<>]*>|\\(?:text|mathrm|[,;! ])|[$^]")
 _LATEX_GROUP = re.compile(r"_?\{([^{}]*)\}")
 _MIXED = re.compile(r"([0-9]{1,15}(?:\.[0-9]{1,15})?)|(?:([0-9]{1,15}) )?([0-9]{1,2})/([0-9]{1,3})")
-_RANGE_MARK = re.compile(r"(?<=[^\s-]) ?(?:--?|[–—]|to) ?")
+_RANGE_MARK = re.compile(r"(?<=[^\s-]) ?(?:[-–—]|to) ?")
 
 QUARTERS = (0.25, 0.5, 0.75)
 # A fraction is one small glyph, and OCR keeps some piece of it. The costs of ¼, ½ and ¾ for what is left:
@@ -64,6 +64,10 @@ def flatten(text: str) -> str:
     return " ".join(text.replace("⁄", "/").split()).replace(" /", "/").replace("/ ", "/")
 
 
+def has_figure(text: str) -> bool:
+    return any(glyph in DIGITS for glyph in text)
+
+
 def read_mixed(flat: str) -> float | None:
     """The value of an undamaged, unsigned number. `11/2` is not one: it has lost the space of 1 1/2."""
     if not (match := _MIXED.fullmatch(flat)):
@@ -76,9 +80,11 @@ def read_mixed(flat: str) -> float | None:
 
 def mixed_readings(flat: str) -> list[Mixed]:
     """Each way to take a flattened text as whole figures followed by what is left of a fraction."""
-    found = [] if (exact := read_mixed(flat)) is None else [Mixed(exact, 0.0)]
-    if len(flat) > _MOST_GLYPHS or (found and not flat.isdigit()):
-        return found
+    if len(flat) > _MOST_GLYPHS:
+        return []
+    if not flat.isdigit() and (exact := read_mixed(flat)) is not None:
+        return [Mixed(exact, 0.0)]
+    found = []
     for cut in range(len(flat) + 1):
         if flat[:cut].endswith(" ") or (flat[cut:].startswith("/") and " " in flat[:cut]):
             continue
@@ -117,7 +123,7 @@ def _parts(seen: str) -> Iterator[Mixed]:
             figures = figures[-1:]
         costs = _REMNANTS.get(figures)
         further = 0 if costs else max(len(figures) - 1, 0)
-        costs = costs or (_OTHER_DIGIT if any(glyph in DIGITS for glyph in figures) else _JUNK)
+        costs = costs or (_OTHER_DIGIT if has_figure(figures) else _JUNK)
         spacing = -_SET_APART if seen.startswith(" ") else _SPACE_IN_NUMBER * seen.count(" ")
         extra = further * _EACH_FURTHER_GLYPH + spacing
         yield from (Mixed(part, cost + extra, True) for part, cost in zip(QUARTERS, costs, strict=True))
@@ -151,7 +157,7 @@ class Fraction(Notation):
 
     def readings(self, text: str) -> list[Reading]:
         sign, seen = self._signed(text)
-        if not any(glyph in DIGITS for glyph in seen):
+        if not has_figure(seen):
             return []
         return cheapest([Reading(sign * found.value + 0.0, found.cost) for found in mixed_readings(seen)])
 
@@ -171,5 +177,7 @@ class RangeEnd(Fraction):
     """One end of a range that is printed as one cell: `6¾-7`, `0 to 10`."""
 
     def clean(self, text: str) -> str:
-        ends = _RANGE_MARK.split(super().clean(text))
+        seen = super().clean(text)
+        # LaTeX writes the dash as `--`, but after a negative start the second is a minus.
+        ends = _RANGE_MARK.split(seen if seen.startswith("-") else seen.replace("--", "-"))
         return ends[self.column.notation == "range-to"].strip() if len(ends) == 2 else ""

@@ -10,6 +10,8 @@ from comrie.notation.marks import is_blank, is_ditto, plain
 
 # OCR makes two figures or two marks of the two strokes of a ditto: 11, 99, **, ††.
 _MISREAD_DITTOS = re.compile(r"(?:(?:[^\w\s]|[\d_]){1,2}(?: |$))+")
+# Such a mark cannot be a damaged name, if every name has a word in it.
+_WORD = re.compile(r"[^\W\d_]{3}")
 # How like a name of the vocabulary a damaged one must be, and how much more than like any other.
 _ALIKE, _MARGIN = 0.8, 0.1
 _MOST_REPAIRS = 3
@@ -36,7 +38,8 @@ class Names(TextNotation):
         name = seen if seen in vocabulary else seen.rstrip(" .-")
         if not vocabulary or name in vocabulary:
             return TextReading(name, Status.OK if name == text else Status.NORMALIZED)
-        return None if _MISREAD_DITTOS.fullmatch(seen) else _nearest(name, vocabulary)
+        are_words = all(_WORD.search(word) for word in vocabulary)
+        return None if are_words and _MISREAD_DITTOS.fullmatch(seen) else _nearest(name, vocabulary)
 
 
 def _repeated(above: TextReading | None, legible: bool) -> TextReading:

@@ -14,6 +14,7 @@ from comrie.notation.fractions import (
     cheapest,
     flatten,
     format_mixed,
+    has_figure,
     mixed_readings,
     read_mixed,
 )
@@ -65,7 +66,7 @@ class Halves(NamedTuple):
 
 def cuts(flat: str) -> list[Halves]:
     """The ways to cut a flattened location. It needs a separator or a hemisphere to pass for one."""
-    if len(flat) > _MOST_GLYPHS:
+    if len(flat) > _MOST_GLYPHS or not has_figure(flat):
         return []
     spans = [(*match.span(), 0.0) for match in _SEPARATOR.finditer(flat)]
     if _HEMISPHERE.search(flat) and not _DASH_AFTER_LATITUDE.match(flat):

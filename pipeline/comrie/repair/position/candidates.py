@@ -15,7 +15,7 @@ from comrie.notation.fractions import Mixed
 from comrie.notation.glyphs import DIGITS, OTHER_DIGIT, SWAP, USUAL
 from comrie.notation.position import Axis
 
-# Slips are looked for only in readings that cost at most this much more than the cheapest.
+# Slips are looked for only in readings that cost at most this much more than the cheapest on the globe.
 _WORTH_ALTERING = 3.0
 # The cost of a text that has nothing to do with the print.
 _GARBLED = 22.0
@@ -86,8 +86,9 @@ def slips(whole: int) -> tuple[tuple[int, float], ...]:
 def options(readings: tuple[Mixed, ...], axis: Axis) -> Floats:
     """Rows of value, cost and Kind: the readings on the globe, and what is one slip from a reading."""
     rows = [(r.value, r.cost, Kind.FRACTION_GUESSED if r.guessed else Kind.READ) for r in readings]
+    least = min((r.cost for r in readings if abs(r.value) <= axis.limit), default=math.inf)
     for value, cost, _ in readings:
-        if cost <= readings[0].cost + _WORTH_ALTERING:
+        if cost <= least + _WORTH_ALTERING:
             part, whole = math.modf(abs(value))
             others = [(math.copysign(other + part, value), slip) for other, slip in slips(int(whole))]
             others += [] if value in axis.borders else [(-value, OTHER_DIGIT)]

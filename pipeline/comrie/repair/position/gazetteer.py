@@ -13,6 +13,7 @@ from comrie.model.finding import Status
 from comrie.model.position import PositionCheck
 from comrie.model.table import NO_CELL, CheckedTable
 from comrie.notation import notation_for
+from comrie.notation.fractions import has_figure
 from comrie.notation.position import (
     DEAREST_LOCATION,
     LATITUDE,
@@ -61,6 +62,9 @@ class Gazetteer:
         self.statuses = np.column_stack([table.statuses(name) for name in fields])
         decided = {(decision.field, decision.line, decision.start) for decision in table.decisions}
         self.decided = self._at(table.cells.set_index(["field", "line", "start"]).index.isin(decided), False)
+        # To confirm a damaged text is to uphold the reading that the evidence chooses.
+        damaged = np.isnan(self._at(table.cells["read"].to_numpy(), math.nan))
+        self.decided &= ~(damaged & (self.statuses == Status.CONFIRMED))
         self._raw = self._at(table.cells["raw"].where(~table.cells["unplaced"], "").to_numpy(object), "")
         place = [self._at(table.cells[name].to_numpy(), -1) for name in ("line", "start")]
         self._in_one_cell = np.logical_and(*(each[:, 0] == each[:, 1] for each in place))
@@ -95,7 +99,7 @@ class Gazetteer:
             value = self.table.cells["value"].iat[self.cells[row, side]]
         else:
             found = options(coordinate_readings(text, axis, self.notations[side].column.decimals), axis)
-            if together or len(found):
+            if together or (len(found) and has_figure(text)):
                 return found
             value = math.nan
         return np.array([[value, 0.0, Kind.READ]])

@@ -2,11 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from comrie.model.arrays import Floats
 from comrie.model.position import Listing, PositionCheck
@@ -22,9 +23,8 @@ _NEARBY, _NEARBY_IN_A_COPY = 0.35, 0.02
 _NEARBY_SPREAD = 1.2
 # In square degrees: the globe, and the patch of it that rounds to one printed position.
 _GLOBE, _SAME_AREA = 41_253, 0.25
-_IDENTICAL = 1e-4
-# How many of a partner's places count: among few partners, and where every row is one.
-_PLACES_BY_KEY, _PLACES_OF_ANY_ROW = 40, 4
+# So many of a row's places hold nearly all of its probability.
+LEADING = 6
 
 
 class Witness:
@@ -50,34 +50,44 @@ class Witness:
         """Where the other table puts this row, as probabilities."""
         if not self.by_key:
             return self._everywhere
-        return self._of(self.partners.get(row, []), _PLACES_BY_KEY)
+        return _located(self._other.alone(partner) for partner in self.partners.get(row, []))
 
     @cached_property
     def _everywhere(self) -> Places:
-        return self._of(list(range(len(self._other.cells))), _PLACES_OF_ANY_ROW)
-
-    def _of(self, rows: list[int], count: int) -> Places:
-        places = Places.joined(self._other.alone(row).likeliest(count) for row in rows)
-        places = places.take(np.flatnonzero(np.isfinite(places.coordinates).all(axis=1)))
-        return places.weighed(np.ones(len(places)))
+        return _located(self._other.alone(row).likeliest(LEADING) for row in range(len(self._other.cells)))
 
     def likelihood(self, row: int, places: Places) -> Floats:
         theirs = self.places(row)
         if not len(theirs) or np.isnan(places.coordinates).any():
             return np.ones(len(places))
         if self.by_key:
-            return self._density(places, theirs)
+            return self._density(places, theirs, LEADING * len(self.partners[row]))
         # That some row lies one slip away is no ground for changing a legible figure.
         found = np.full(len(places), _UNRELATED / _GLOBE)
-        found[places.are_readings] = self._density(places.take(places.are_readings), theirs)
+        found[places.are_readings] = self._density(places.take(places.are_readings), theirs, len(theirs))
         return found
 
-    def _density(self, places: Places, theirs: Places) -> Floats:
-        arcs = arc_deg(*places.coordinates.T[:, :, None], *theirs.coordinates.T)
+    def _density(self, places: Places, theirs: Places, leading: int) -> Floats:
+        """An exact match counts with any of their places; nearness, only to the `leading` ones."""
+        names, same = np.unique(np.concatenate([_names(theirs), _names(places)]), return_inverse=True)
+        matched = np.bincount(same[: len(theirs)], theirs.weights, len(names))[same[len(theirs) :]]
+        centres = theirs.likeliest(leading)
+        arcs = arc_deg(*places.coordinates.T[:, :, None], *centres.coordinates.T)
         nearby = np.exp(-0.5 * (arcs / _NEARBY_SPREAD) ** 2) / (2 * math.pi * _NEARBY_SPREAD**2)
-        same = (1 - _UNRELATED - self._nearby) * (arcs < _IDENTICAL) / _SAME_AREA
-        density = same + self._nearby * nearby
-        return np.asarray(density @ theirs.weights + _UNRELATED / _GLOBE)
+        density = (1 - _UNRELATED - self._nearby) * matched / _SAME_AREA
+        return np.asarray(density + self._nearby * nearby @ centres.weights + _UNRELATED / _GLOBE)
+
+
+def _located(parts: Iterable[Places]) -> Places:
+    places = Places.joined(parts)
+    places = places.take(np.flatnonzero(np.isfinite(places.coordinates).all(axis=1)))
+    return places.weighed(np.ones(len(places)))
+
+
+def _names(places: Places) -> NDArray[np.complex128]:
+    """One number for each place, so that equal places can be found by sorting."""
+    latitude, longitude = places.coordinates.T
+    return np.asarray(latitude + 1j * (longitude % 360))
 
 
 def _keys(values: pd.DataFrame, names: tuple[str, ...]) -> dict[int, tuple[object, ...]]:

@@ -8,13 +8,16 @@ import numpy as np
 from comrie.model.arrays import Mask
 from comrie.model.finding import Status
 from comrie.notation.fractions import QUARTERS
-from comrie.repair.numbers import DOUBTFUL, SUSPECT
+from comrie.repair.numbers import SUSPECT
 from comrie.repair.position.candidates import Kind, Places
 
 # Readings this close differ only in their fraction.
 _SAME_DEGREE = QUARTERS[-1]
 # The probability at which a damaged text has one reading, and at which an undamaged one keeps its own.
 _ONE_READING, _AS_PRINTED = 0.9, 0.7
+# The chance of a misreading at which a coordinate is doubted: under a half, as two listings may share it.
+_DOUBTED = 0.35
+MORE_LIKELY_THAN_NOT = 0.5
 # A reading this likely, beside the best, widens the published uncertainty.
 _PLAUSIBLE = 0.05
 _MOST_ALTERNATIVES = 3
@@ -40,7 +43,7 @@ class Outcome:
 
     @property
     def is_misread(self) -> bool:
-        return self.chance_misread >= DOUBTFUL
+        return self.chance_misread >= _DOUBTED
 
 
 def outcome(places: Places, side: int, literal: float) -> Outcome:
@@ -53,7 +56,7 @@ def outcome(places: Places, side: int, literal: float) -> Outcome:
     readings = _ranked(places, side, read)
     reading = readings[0].value if readings else math.nan
     # A damaged text has no reading of its own to fall back on.
-    if not readings or misread >= (SUSPECT if reading == literal else DOUBTFUL):
+    if not readings or misread >= (SUSPECT if reading == literal else MORE_LIKELY_THAN_NOT):
         status = Status.SUSPECT if repairs and repairs[0].kind is Kind.ALTERED else Status.LOST
         return Outcome(status, reading, math.nan, misread, repairs)
 
@@ -63,7 +66,7 @@ def outcome(places: Places, side: int, literal: float) -> Outcome:
         rivals = _ranked(places, side, read & ~near)[: _MOST_ALTERNATIVES - 1]
         return Outcome(Status.LOST, reading, alternatives=(readings[0], *rivals))
     uncertainty = math.nan if reading == literal else _uncertainty(_ranked(places, side, near))
-    if misread >= DOUBTFUL:
+    if misread >= _DOUBTED:
         return Outcome(Status.DOUBTFUL, reading, uncertainty, misread, repairs)
     if share < _AS_PRINTED:
         return Outcome(Status.DOUBTFUL, reading, uncertainty, misread, _ranked(places, side, read & ~near))

@@ -14,7 +14,7 @@ from comrie.model.table import NO_CELL
 from comrie.repair.position.candidates import Kind, Places
 from comrie.repair.position.gazetteer import Gazetteer
 from comrie.repair.position.listings import Witness
-from comrie.repair.position.outcome import Outcome, outcome
+from comrie.repair.position.outcome import MORE_LIKELY_THAN_NOT, Outcome, outcome
 
 # A position and a distance disagree when they are this many standard deviations apart.
 _DISAGREEMENT = 5.0
@@ -49,24 +49,37 @@ class Rulings:
 
     def rule(self, row: int, places: Places) -> None:
         own = self._own
-        outcomes: dict[int, Outcome] = {}
+        outcomes, position = self._outcomes(row, places)
+        is_far = abs(float(own.arcs(position)) - own.distances[row]) > _DISAGREEMENT * own.spread
+        distance = own.distance_cell(row)
+        blames_distance = is_far and self._is_clean(distance)
+        faults = {side: found for side, found in outcomes.items() if found.status not in _CLEAN}
+        if blames_distance and all(_is_probably_right(found) for found in faults.values()):
+            self._report_distance(row, outcomes, position)
+        elif len(faults) == 2 and not any(found.alternatives for found in faults.values()):
+            self._report_coordinate(row, 0, faults[0], position, is_far, (own.cells[row, 1],))
+        else:
+            for side, found in faults.items():
+                shares_blame = blames_distance and found.status is Status.DOUBTFUL
+                self._report_coordinate(
+                    row, side, found, position, is_far, self._doubted([distance] if shares_blame else [])
+                )
+
+    def _outcomes(self, row: int, places: Places) -> tuple[dict[int, Outcome], Floats]:
+        """Record each coordinate's verdict. Gives the undecided ones, and the position as read."""
+        own, outcomes = self._own, {}
         position = own.provisional[row].copy()
         for side, cell in enumerate(own.cells[row].tolist()):
-            if not own.decided[row, side] and own.statuses[row, side] != Status.BLANK:
-                outcomes[side] = found = outcome(places, side, self._judged["read"].iat[cell])
-                position[side] = found.reading
+            if own.decided[row, side] or own.statuses[row, side] == Status.BLANK:
+                continue
+            found = outcome(places, side, self._judged["read"].iat[cell])
+            position[side] = found.reading
+            if own.statuses[row, side] != Status.CONFIRMED:
+                outcomes[side] = found
                 self._record(cell, found)
-        miss = abs(float(own.arcs(position)) - own.distances[row])
-        disagree = miss > _DISAGREEMENT * own.spread and self._is_clean(own.distance_cell(row))
-        faults = {side: found for side, found in outcomes.items() if found.status not in _CLEAN}
-        if len(faults) == 2 and not any(found.alternatives for found in faults.values()):
-            self._report_coordinate(row, 0, faults[0], position, False, (own.cells[row, 1],))
-        elif faults:
-            for side, found in faults.items():
-                shared = self._doubted([own.distance_cell(row)] if disagree and _is_open(found) else [])
-                self._report_coordinate(row, side, found, position, disagree, shared)
-        elif disagree:
-            self._report_distance(row, outcomes, position)
+            elif math.isfinite(found.reading):
+                self._changes[cell] = {"value": found.reading, "uncertainty": found.uncertainty}
+        return outcomes, position
 
     def _is_clean(self, cell: int) -> bool:
         return cell != NO_CELL and self._judged["status"].iat[cell] in _CLEAN
@@ -88,17 +101,19 @@ class Rulings:
         return tuple(cells)
 
     def _report_coordinate(
-        self, row: int, side: int, found: Outcome, position: Floats, disagree: bool, shared: Sequence[int]
+        self, row: int, side: int, found: Outcome, position: Floats, is_far: bool, shared: Sequence[int]
     ) -> None:
         cell, show = self._own.cells[row, side], self._own.notations[side].format
         repairs = tuple(
             Repair(a.value, show(a.value), a.probability, _SLIPS[a.kind]) for a in found.alternatives
         )
         evidence = self._evidence(row, position)
-        if found.status is Status.LOST and (found.is_misread or not repairs):
+        if self._judged["unplaced"].iat[cell]:
+            code, sentence = "unplaced", "A position was printed here, but nothing says which text it is"
+        elif found.status is Status.LOST and (found.is_misread or not repairs):
             code, sentence = "illegible", "No position can be read here"
         elif found.is_misread:
-            code = "position-off-distance" if disagree else "position-differs"
+            code = "position-off-distance" if is_far else "position-differs"
             verb = "Reads" if self._judged["read"].iat[cell] == found.reading else "Can be read as"
             sentence = f"{verb} {self._shown(position)}"
         else:
@@ -109,7 +124,7 @@ class Rulings:
         if repairs:
             hedge = {Status.DOUBTFUL: "If wrong, it is likeliest", Status.LOST: "Perhaps"}
             sentence += f" {hedge.get(found.status, 'Likeliest')} {repairs[0].printed}: {repairs[0].slip}."
-        if disagree and shared:
+        if is_far and shared:
             sentence += " The fault may instead be in the distance."
         severity = Severity.ERROR if found.status is Status.SUSPECT else Severity.WARNING
         self._report((cell, *shared), severity, code, sentence, repairs)
@@ -162,6 +177,7 @@ class Rulings:
         self._findings.append(finding)
 
 
-def _is_open(found: Outcome) -> bool:
-    """Whether the coordinate is only the likelier culprit."""
-    return found.is_misread and 1 - found.chance_misread >= _SHARES_BLAME
+def _is_probably_right(found: Outcome) -> bool:
+    return (
+        found.status is Status.DOUBTFUL and found.is_misread and found.chance_misread < MORE_LIKELY_THAN_NOT
+    )

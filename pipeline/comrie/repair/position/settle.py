@@ -11,7 +11,7 @@ from comrie.model.position import PositionCheck
 from comrie.model.table import CheckedTable
 from comrie.repair.position.candidates import Places
 from comrie.repair.position.gazetteer import Gazetteer
-from comrie.repair.position.listings import Witness, witnesses
+from comrie.repair.position.listings import LEADING, Witness, witnesses
 from comrie.repair.position.rulings import Rulings
 
 # An undamaged position within this many standard deviations of its distance needs no second look.
@@ -43,7 +43,7 @@ def _settle(own: Gazetteer, others: Mapping[str, CheckedTable]) -> CheckedTable:
 
 
 def _in_question(own: Gazetteer, listings: Sequence[Witness]) -> Mask:
-    damaged = np.isin(own.statuses, (Status.NORMALIZED, Status.LOST)).any(axis=1)
+    damaged = np.isin(own.statuses, (Status.NORMALIZED, Status.LOST, Status.CONFIRMED)).any(axis=1)
     # A lone 0 passes for either coordinate, but not for both.
     damaged |= (own.provisional == 0).all(axis=1)
     listed = np.zeros(len(damaged), bool)
@@ -54,7 +54,9 @@ def _in_question(own: Gazetteer, listings: Sequence[Witness]) -> Mask:
 def _weigh(own: Gazetteer, listings: Sequence[Witness], row: int) -> Places:
     places = own.places(row)
     if not own.decided[row].any():
-        copies = [listing.places(row).as_estimates() for listing in listings if listing.by_key]
+        copies = [
+            listing.places(row).likeliest(LEADING).as_estimates() for listing in listings if listing.by_key
+        ]
         places = Places.joined([places, *copies])
     likelihood = own.distance_likelihood(row, places)
     for listing in listings:
