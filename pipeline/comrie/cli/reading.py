@@ -1,0 +1,45 @@
+"""The options that say how a file is to be read, which `check` and `add` share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+from pydantic import ValidationError
+
+from comrie.model.reading import FORMATS, ReadOptions
+
+if TYPE_CHECKING:
+    from comrie.checking import CheckOptions
+
+_OPTIONS = (
+    click.option(
+        "--decimal",
+        type=click.Choice(["point", "comma", ".", ","]),
+        metavar="point|comma",
+        help="The decimal mark, where the numbers leave it open, as 1,234 does.",
+    ),
+    click.option("--format", type=click.Choice(FORMATS), help="The file's format, if it is misjudged."),
+    click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1251."),
+    click.option("--delimiter", metavar="MARK", help="What parts the cells: a mark, tab or space."),
+    click.option("--image", metavar="NAME", help="The page image beside an hOCR, ALTO, PAGE or TSV file."),
+)
+
+
+def reading_options(function: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(_OPTIONS):
+        function = option(function)
+    return function
+
+
+def check_options(decimal: str | None, **read: Any) -> CheckOptions:
+    try:
+        options = ReadOptions(**read)
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause = first["msg"].removeprefix("Value error, ")
+        raise click.BadParameter(cause, param_hint=f"--{first['loc'][0]}") from None
+    from comrie.checking import CheckOptions
+
+    return CheckOptions(options, None if decimal is None else "," if decimal in ("comma", ",") else ".")

@@ -1,0 +1,150 @@
+"""Find columns that follow from others: differences, sums, products and constant multiples."""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations, permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from comrie.infer.values import typical
+from comrie.model.arrays import Floats
+from comrie.model.checks import IdentityCheck
+from comrie.model.expression import MAX_LENGTH, shifted
+
+_FEWEST_ROWS = 6
+_NEARLY_ALL = 0.8
+# A formula that is only nearly true misses by little, or on one side for rows on end. Misreads do neither.
+_NEAR_MISS, _MOST_NEAR_MISSES = 3.0, 0.08
+_LONGEST_DRIFT = 3
+# Each term must vary this many times more than the rounding, or the agreement says nothing.
+_TELLING = 6.0
+_MOST_COLUMNS = 14
+_MOST_FIGURES = 9
+
+
+class Series(NamedTuple):
+    values: Floats
+    units: Floats
+
+
+class _Claim(NamedTuple):
+    """`slack` is what the rounding of the terms on the right allows."""
+
+    field: str
+    equals: str
+    terms: tuple[str, ...]
+    expected: Floats
+    slack: Floats
+
+
+def find_identities(columns: Mapping[str, Series], key: str | None) -> list[IdentityCheck]:
+    """At most one identity for each column, and none that only restates others."""
+    found: list[_Claim] = []
+    for claim in _differences(columns, key):
+        if all(claim.field != other.field for other in found) and _is_difference(claim, columns[claim.field]):
+            found.append(claim)
+    related = dict(list(columns.items())[:_MOST_COLUMNS])
+    for claim in (*_totals(columns, key), *_multiples(related, key), *_of_two(related)):
+        names = {claim.field, *claim.terms}
+        is_new = all(claim.field != c.field and len(names & {c.field, *c.terms}) < 2 for c in found)
+        if is_new and _holds(claim, columns[claim.field]) and _is_telling(claim, columns):
+            found.append(claim)
+    return [IdentityCheck(field=claim.field, equals=claim.equals) for claim in found]
+
+
+def _holds(claim: _Claim, column: Series) -> bool:
+    misses = (column.values - claim.expected) / (claim.slack + column.units / 2 * (1 + 1e-6))
+    misses = misses[np.isfinite(misses)]
+    broken = np.abs(misses) > 1
+    if len(misses) < _FEWEST_ROWS or broken.mean() > 1 - _NEARLY_ALL:
+        return False
+    near = broken & (np.abs(misses) <= _NEAR_MISS)
+    drift = np.abs(np.convolve(np.sign(misses) * broken, np.ones(_LONGEST_DRIFT))).max()
+    return bool(near.sum() <= max(_MOST_NEAR_MISSES * len(misses), 1) and drift < _LONGEST_DRIFT)
+
+
+def _swing(values: Floats) -> float:
+    return 2 * typical(np.abs(values - typical(values)))
+
+
+def _is_telling(claim: _Claim, columns: Mapping[str, Series]) -> bool:
+    own = columns[claim.field]
+    moves = all(_swing(columns[n].values) >= _TELLING * typical(columns[n].units) for n in claim.terms)
+    return moves and _swing(own.values) >= _TELLING * typical(claim.slack + own.units / 2) / 2
+
+
+def _is_difference(claim: _Claim, column: Series) -> bool:
+    """Differences are taken of the printed values, so most are exact, and even small ones tell."""
+    misses = np.abs(column.values - claim.expected) / column.units
+    known = np.isfinite(misses)
+    if known.sum() < _FEWEST_ROWS or typical(np.abs(column.values)) == 0:
+        return False
+    return bool((misses[known] < 0.5).mean() >= _NEARLY_ALL) or (
+        _holds(claim, column) and typical(np.abs(column.values) / column.units) >= _TELLING
+    )
+
+
+def _differences(columns: Mapping[str, Series], key: str | None) -> Iterator[_Claim]:
+    """Best first. A difference stands just right of its column, in its units or in those of its last digit."""
+    names, claims = [name for name in columns if name != key], []
+    for at, field in enumerate(names):
+        own = columns[field]
+        for name in names[max(at - 3, 0) : at]:
+            values, units = columns[name]
+            ahead, behind = shifted(values, 1) - values, values - shifted(values, -1)
+            forms = {
+                f"next({name}) - {name}": ahead,
+                f"{name} - previous({name})": behind,
+                f"{name} - next({name})": -ahead,
+                f"previous({name}) - {name}": -behind,
+            }
+            for scale in dict.fromkeys([1, round(typical(own.units) / typical(units))]):
+                for text, steps in forms.items() if scale else ():
+                    equals = text if scale == 1 else f"{scale} * ({text})"
+                    claims.append(_Claim(field, equals, (name,), scale * steps, scale * units))
+    yield from sorted(claims, key=lambda claim: -_exact_rows(claim, columns[claim.field]))
+
+
+def _exact_rows(claim: _Claim, column: Series) -> int:
+    return int((np.abs(column.values - claim.expected) < column.units / 2).sum())
+
+
+def _totals(columns: Mapping[str, Series], key: str | None) -> Iterator[_Claim]:
+    """The sum of three or more columns that stand next to it."""
+    names = [name for name in columns if name != key][: 2 * _MOST_COLUMNS]
+    for start, stop in combinations(range(len(names) + 1), 2):
+        parts = tuple(names[start:stop])
+        for field in (*names[stop : stop + 1], *names[max(start - 1, 0) : start]) if len(parts) > 2 else ():
+            total, rounding = np.sum([columns[name] for name in parts], axis=0)
+            if len(equals := " + ".join(parts)) <= MAX_LENGTH:
+                yield _Claim(field, equals, parts, total, rounding / 2)
+
+
+def _of_two(columns: Mapping[str, Series]) -> Iterator[_Claim]:
+    """Each column from two to its left, as tables are worked."""
+    for first, second, field in combinations(columns, 3):
+        (a, unit_a), (b, unit_b) = columns[first], columns[second]
+        yield _Claim(field, f"{first} + {second}", (first, second), a + b, (unit_a + unit_b) / 2)
+        slack = (np.abs(b) * unit_a + np.abs(a) * unit_b) / 2
+        yield _Claim(field, f"{first} * {second}", (first, second), a * b, slack)
+        for left, right in permutations((first, second)):
+            top, bottom = columns[left].values, columns[right].values
+            yield _Claim(field, f"{left} - {right}", (left, right), top - bottom, (unit_a + unit_b) / 2)
+            divisor = np.where(bottom == 0, np.nan, bottom)
+            yield _Claim(field, f"{left} / {right}", (left, right), top / divisor, slack / divisor**2)
+
+
+def _multiples(columns: Mapping[str, Series], key: str | None) -> Iterator[_Claim]:
+    """One quantity in two units, with the shortest factor that does as well as any."""
+    for name, field in combinations(columns, 2):
+        (values, units), own = columns[name], columns[field]
+        ratios = own.values / np.where(values == 0, np.nan, values)
+        factor = typical(ratios[np.abs(values) >= typical(np.abs(values))])
+        # The key is exact, so smoothness holds its multiples more tightly than its rounding would.
+        if not abs(factor) > 0 or (key in (name, field) and factor != 1):
+            continue
+        claims = [
+            _Claim(field, name if k == 1 else f"{k:.10g} * {name}", (name,), k * values, abs(k) * units / 2)
+            for k in (float(f"{factor:.{figures}g}") for figures in range(1, _MOST_FIGURES))
+        ]
+        yield max(claims, key=lambda c: (np.abs(own.values - c.expected) <= c.slack + own.units / 2).sum())

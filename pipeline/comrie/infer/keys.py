@@ -1,0 +1,108 @@
+"""Find the column that a table is entered with."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from comrie.infer.values import typical
+from comrie.model.arrays import Floats, Mask
+
+_FEWEST_KEYS = 4
+_REACH = 4
+_EVEN_ENOUGH = 0.55
+_ROUND_STEPS = (1, 2, 5, 25, 3, 4, 6, 15, 12, 125, 18, 36)
+# What counts for a column as the key, beside its evenness.
+_ODD_STEP, _FIRST_PLACE = 0.6, 1.35
+_IN_ORDER = 0.9
+_MOST_UNEVEN = 0.08
+
+
+class Key(NamedTuple):
+    """`even` says that a key off its progression is more likely misread than printed so."""
+
+    position: int
+    even: bool
+
+
+def find_key(columns: Sequence[Floats]) -> Key | None:
+    """A column that steps evenly, or failing that a first column that keeps its order."""
+    numeric = [at for at, values in enumerate(columns) if np.isfinite(values).sum() >= _FEWEST_KEYS]
+    if not numeric:
+        return None
+    fullest = max(np.isfinite(values).sum() for values in columns)
+    numeric = [at for at in numeric if np.isfinite(columns[at]).sum() >= _EVEN_ENOUGH * fullest]
+    scores = {
+        at: share
+        * (1 if _is_round(usual_step(columns[at])) else _ODD_STEP)
+        * (_FIRST_PLACE if at == numeric[0] else 1)
+        for at in numeric
+        if (share := evenness(columns[at])) >= _EVEN_ENOUGH
+    }
+    first_in_order = abs(trend(columns[numeric[0]])) >= _IN_ORDER
+    best = max(scores, key=lambda at: scores[at], default=None)
+    if best is not None and (best == numeric[0] or scores[best] > _ODD_STEP or not first_in_order):
+        return Key(best, _uneven_share(columns[best]) <= _MOST_UNEVEN)
+    return Key(numeric[0], False) if first_in_order else None
+
+
+def usual_step(values: Floats) -> float:
+    """The commonest step between neighbours that differ; NaN if none do."""
+    steps = np.diff(values).round(9)
+    distinct, counts = np.unique(steps[np.isfinite(steps) & (steps != 0)], return_counts=True)
+    return float(distinct[counts.argmax()]) if len(distinct) else np.nan
+
+
+def trend(values: Floats) -> float:
+    """1 if every value is above the last, -1 if every one is below."""
+    known = values[np.isfinite(values)]
+    return float(np.sign(np.diff(known)).mean()) if len(known) > 1 else 0.0
+
+
+def evenness(values: Floats) -> float:
+    """The share of the values that lie on a progression with their neighbours."""
+    return float(_on_progression(values).sum() / max(np.isfinite(values).sum(), 1))
+
+
+def _on_progression(values: Floats) -> Mask:
+    steps = np.diff(values)
+    middles = np.pad(np.isclose(steps[1:], steps[:-1], atol=0, rtol=1e-6) & (steps[1:] != 0), 1)
+    on = (middles | np.roll(middles, 1) | np.roll(middles, -1))[: len(values)]
+    # Where neighbours are misread, two others a little further off will do.
+    step, agreeing = usual_step(values), np.zeros(len(values))
+    for lag in range(1, min(_REACH + 1, len(values))):
+        agrees = np.isclose(values[lag:] - values[:-lag], lag * step, atol=0, rtol=1e-6)
+        agreeing[lag:] += agrees
+        agreeing[:-lag] += agrees
+    return np.asarray(on | (agreeing >= 2))
+
+
+def _uneven_share(values: Floats) -> float:
+    """Keys off their progression that keep their order. A misread key seldom does."""
+    known = np.isfinite(values)
+    off, values = ~_on_progression(values)[known], values[known]
+    onward = np.diff(values) * np.sign(typical(np.diff(values))) > 0
+    in_order = np.append(True, onward) & np.append(onward, True)
+    return float(max((off & in_order).sum() - 1, 0) / len(values))
+
+
+def _is_round(step: float) -> bool:
+    return f"{abs(step):.9e}".partition("e")[0].replace(".", "").rstrip("0") in map(str, _ROUND_STEPS) or (
+        round(abs(step) * 3600, 4) in (1, 10, 30, 60, 120, 300, 360, 600, 1200)
+    )
+
+
+def grouping(key: Floats, columns: Sequence[Sequence[str]]) -> int | None:
+    """Where a key starts again and again, the column that changes just then and only then."""
+    restarts = np.diff(key) * np.sign(usual_step(key)) < 0
+    for at, texts in enumerate(columns):
+        changes = np.array(texts[1:]) != np.array(texts[:-1])
+        both = (changes & restarts).sum()
+        if both and both >= 0.6 * (changes | restarts).sum() and all(texts):
+            return at
+    return None
+
+
+def repeated_share(key: Floats) -> float:
+    known = key[np.isfinite(key)]
+    return 1 - len(np.unique(known)) / len(known)

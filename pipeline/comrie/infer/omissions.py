@@ -1,0 +1,88 @@
+"""Leading figures that a column leaves out: printed only when they change, or never."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from comrie.infer.smoothness import runs_smoothly
+from comrie.infer.values import typical, values_of
+from comrie.model.arrays import Floats
+from comrie.model.column import Column
+from comrie.notation import notation_for
+
+_FIGURES = re.compile(r"([0-9]*)(?:[.,·]([0-9]{1,15}))?")
+_FEWEST_SHORT = 0.35
+# Restoring the figures must take away this much of a smooth column's roughness, and more of any other's.
+_SMOOTHER, _MUCH_SMOOTHER = 0.4, 0.1
+_FEWEST_ON_EACH_SIDE = 3
+
+
+def with_omissions(column: Column, texts: Sequence[str]) -> Column:
+    """The column with `carry` or `wraps`, if its values make sense only so."""
+    for carried in _carried(column, texts):
+        if _carry_fits(carried, texts):
+            return carried
+    return _wrapped(column, texts) if column.notation == "decimal" else column
+
+
+def _carried(column: Column, texts: Sequence[str]) -> Iterator[Column]:
+    """The carries that the lengths of the cells suggest."""
+    if column.notation != "decimal":
+        yield column.model_copy(update={"carry": 1.0 if column.notation == "degrees" else 60.0})
+        return
+    bare = (text.replace(column.thousands or " ", "") for text in texts if text)
+    shapes = [(len(m[1]), len(m[2] or "")) for text in bare if (m := _FIGURES.fullmatch(text))]
+    if not shapes:
+        return
+    (_, decimals), counts = shapes[0], Counter(shapes)
+    for (digits, fraction), count in counts.most_common(2):
+        if count >= _FEWEST_SHORT * len(shapes) and digits + fraction < sum(shapes[0]):
+            if fraction == decimals:
+                yield column.model_copy(update={"carry": 10.0**digits, "decimals": decimals})
+            elif not fraction and digits < decimals:
+                yield column.model_copy(update={"carry": 10.0 ** (digits - decimals), "decimals": decimals})
+
+
+def _carry_fits(column: Column, texts: Sequence[str]) -> bool:
+    notation = notation_for(column)
+    read = notation.read_all(texts)
+    short = np.array([notation.is_short(text) for text in texts])
+    full = np.isfinite(read) & ~short
+    inheriting = short & np.logical_or.accumulate(full)
+    if inheriting.sum() < _FEWEST_SHORT * (full.sum() + inheriting.sum()) or not inheriting.any():
+        return False
+    # One long cell at the top is as likely a speck, unless the others are plainly stubs.
+    if full.sum() < 2 and column.notation == "decimal" and (column.carry or 0) > 1:
+        return False
+    restored = values_of(column, texts)
+    gain = _roughness(restored) / max(_roughness(read), notation.resolution())
+    return gain < _MUCH_SMOOTHER or (gain < _SMOOTHER and runs_smoothly(restored, notation.resolution()))
+
+
+def _roughness(values: Floats) -> float:
+    return float(np.abs(np.diff(values[np.isfinite(values)], 2)).sum())
+
+
+def _wrapped(column: Column, texts: Sequence[str]) -> Column:
+    """Values that leave by the top of their range and come back at the bottom, with no jolt."""
+    notation = notation_for(column)
+    read = notation.read_all(texts)
+    values = read[np.isfinite(read)]
+    if len(values) < 2 * _FEWEST_ON_EACH_SIDE or values.min() < 0 or values.max() <= 0:
+        return column
+    period = 10.0 ** (np.floor(np.log10(values.max())) + 1)
+    steps = np.abs(np.diff(values))
+    jumps = steps > period / 2
+    usual = typical(steps[~jumps])
+    on_each_side = min((values > period / 2).sum(), (values < period / 2).sum())
+    if not jumps.any() or on_each_side < _FEWEST_ON_EACH_SIDE or not usual < period / 10:
+        return column
+    gentle = period - steps[jumps] <= 4 * max(usual, notation.resolution())
+    wrapped = column.model_copy(update={"wraps": float(period)})
+    return (
+        wrapped
+        if gentle.mean() > 0.7 and runs_smoothly(values_of(wrapped, texts), notation.resolution())
+        else column
+    )

@@ -1,0 +1,213 @@
+"""Find the stretches of a document that are tables, with their headings and continuations."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from comrie.infer.rows import Rows, is_figure, is_word, rough_numbers
+from comrie.model.arrays import Ints, Mask
+from comrie.model.document import UNPLACED
+
+Split = Literal["cells", "spaces", "stack"]
+
+_CAPTION = re.compile(r"[#*\s]*(?:tab(?:le|la|leau|elle|ella)?|tafel)\b", re.IGNORECASE)
+_SHAPE = str.maketrans("012345678,·", "999999999..", "+-")
+# A row of a table may hold a name of this many words more than it has figures.
+_NAME_WORDS = 3
+_MOST_JUNK_ROWS = 2
+_MOST_HEADING_ROWS = 4
+# Page numbers, running heads and a caption may stand between a table and its continuation.
+_MOST_ROWS_BETWEEN = 8
+_PROSE_WORDS = 14
+_ROWS_COMPARED = 5
+_LONGEST_TITLE = 120
+_ALIKE = 0.75
+
+
+class Part(NamedTuple):
+    """Positions in `Rows`: an unbroken body, and the rows that head it."""
+
+    body: range
+    headings: range
+
+
+@dataclass(frozen=True)
+class Region:
+    split: Split
+    parts: list[Part]
+    title: str
+
+
+def find_regions(rows: Rows) -> list[Region]:
+    regions: list[Region] = []
+    floor = 0
+    for split, run in _runs(rows):
+        for body in _bodies(rows, run, split):
+            part = Part(body, _headings(rows, body, split, floor))
+            if regions and regions[-1].split == split and _continues(rows, regions[-1], part):
+                regions[-1].parts.append(part)
+            else:
+                regions.append(Region(split, [part], _title(rows, range(floor, part.headings.start))))
+            floor = body.stop
+    return regions
+
+
+def _runs(rows: Rows) -> Iterator[tuple[Split, range]]:
+    """Rows of figures that follow one another, but for a few of junk."""
+    named = rows.ends_with_figure & (rows.words <= rows.figures + _NAME_WORDS)
+    spaced = ~rows.delimited & (rows.figures >= 2) & ((rows.words < rows.figures) | named)
+    alone = ~rows.delimited & (rows.figures >= 1) & (rows.words == 0) & (rows.filled <= 3)
+    # `1 . 28403` is one cell, so the company that a row keeps says whether it is in a stack.
+    stacked = alone & (_share_around(alone & (rows.figures == 1)) > 0.5)
+    beside_names = ~rows.delimited & named & (_share_around(named & (rows.words > 0)) == 1)
+    celled = rows.delimited & (rows.figures >= 1)
+    # A row that lost its delimiters belongs with the rows around it.
+    celled |= spaced & np.append(False, celled[:-1]) & np.append(celled[1:], False)
+    kind = np.select([celled, stacked, spaced | beside_names], [1, 3, 2], 0)
+    splits: dict[int, Split] = {1: "cells", 2: "spaces", 3: "stack"}
+    body = np.flatnonzero(kind)
+    above, below = body[:-1], body[1:]
+    headings = np.cumsum((kind == 0) & _is_heading_like(rows))
+    broken = (kind[above] != kind[below]) | (rows.block[above] != rows.block[below])
+    interrupted = (below - above > _MOST_JUNK_ROWS + 1) | (headings[below] > headings[above])
+    broken |= interrupted & (rows.block[above] == UNPLACED) | (headings[below] > headings[above])
+    broken |= _changes_width(rows, body)
+    for run in np.split(body, np.flatnonzero(broken) + 1) if len(body) else ():
+        yield splits[kind[run[0]]], range(run[0], run[-1] + 1)
+
+
+def _share_around(mask: Mask) -> np.ndarray:
+    """The highest share of true entries in any five rows that include each row."""
+    shares = np.convolve(mask, np.ones(_ROWS_COMPARED)) / _ROWS_COMPARED
+    return np.asarray(np.lib.stride_tricks.sliding_window_view(shares, _ROWS_COMPARED).max(axis=1))
+
+
+def _is_heading_like(rows: Rows) -> Mask:
+    """Words with no row of the table among them. A delimited row may be a name whose values are blank."""
+    worded = (rows.words > 0) & ~(rows.opens_with_figure & (rows.words <= 2) & (rows.filled > 1))
+    return np.asarray(worded & (~rows.delimited | (2 * rows.words >= np.maximum(rows.width, 3))))
+
+
+def _changes_width(rows: Rows, body: Ints) -> Mask:
+    """Empty lines after which the rows keep to another width than they kept to before."""
+    widths = np.pad(rows.width[body], 2, mode="edge") if len(body) else np.zeros(4)
+    steady = (widths[:-2] == widths[1:-1]) & (widths[1:-1] == widths[2:])
+    spaced = np.diff(rows.number[body]) > 1
+    changed = np.abs(np.diff(rows.width[body])) > np.where(rows.delimited[body[1:]], 0, 1)
+    return np.asarray(spaced & changed & steady[:-3] & steady[3:])
+
+
+def _bodies(rows: Rows, run: range, split: Split) -> Iterator[range]:
+    """A run without its headings of figures, such as `Years 2% 3% 4%`, at its top or further down."""
+    cuts = [run.start]
+    opens = rows.opens_with_figure[run.start : run.stop]
+    if split != "stack" and opens.mean() > 0.5:
+        odd = (np.flatnonzero(~opens[1:]) + run.start + 1).tolist()
+        tops = {rows.text(row) for row in run[:2] if not rows.opens_with_figure[row]}
+        cuts += [row for row in odd if _may_head(rows, row, tops) and _is_heading(rows, row, run.stop)]
+    for start, stop in zip(cuts, [*cuts[1:], run.stop], strict=True):
+        first, last_heading = start, min(start + _MOST_HEADING_ROWS, stop)
+        while split != "stack" and first < last_heading and _is_heading(rows, first, run.stop):
+            first += 1
+        if first < stop:
+            yield range(first, stop)
+
+
+def _may_head(rows: Rows, row: int, tops: set[str]) -> bool:
+    follows_gap = rows.number[row] - rows.number[row - 1] > 1
+    return bool(rows.figures[row]) and (bool(follows_gap and rows.words[row]) or rows.text(row) in tops)
+
+
+def _is_heading(rows: Rows, row: int, stop: int) -> bool:
+    """Whether a row with figures in it is unlike the rows below."""
+    below = [rows.texts(other) for other in range(row + 1, min(row + 1 + _ROWS_COMPARED, stop))]
+    below = [texts for texts in below if texts]
+    own = [text for text in rows.texts(row) if any(map(str.isalnum, text))]
+    if not own or not below or not rows.figures[row]:
+        return not rows.figures[row] or (not below and _CAPTION.match(rows.text(row)) is not None)
+    shapes = {text.translate(_SHAPE) for texts in below for text in texts}
+    named = np.mean(rows.words[row + 1 : row + 1 + len(below)] > 0) > 0.5
+    alike = np.mean(
+        [text.translate(_SHAPE) in shapes or (named and not is_figure(text)) for text in own[1:] or own]
+    )
+    numbers = rough_numbers(own)
+    if len(own) > 2 and numbers.tolist() == list(range(1, len(own) + 1)) and alike < 1:
+        return True
+    if np.mean([is_figure(texts[0]) for texts in below]) <= 0.5:
+        return bool(alike < 0.5 or (alike < 0.75 and _is_progression(numbers[1:])))
+    if rows.opens_with_figure[row] and _leads_on(numbers[0], [texts[0] for texts in below]):
+        return False
+    unkeyed = not rows.opens_with_figure[row] or rows.filled[row] < np.median([len(t) for t in below])
+    lettered = is_word(own[0]) and alike < 1
+    return bool(alike < (0.5 if unkeyed else 0.2) or lettered or (unkeyed and _is_progression(numbers[1:])))
+
+
+def _is_progression(numbers: np.ndarray) -> bool:
+    return len(numbers) > 2 and bool(np.all(np.diff(numbers) > 0) and np.allclose(np.diff(numbers, 2), 0))
+
+
+def _leads_on(first: float, below: list[str]) -> bool:
+    """Whether a number is as near to those below it as they are to one another."""
+    numbers = rough_numbers(below)
+    numbers = numbers[np.isfinite(numbers)]
+    return len(numbers) < 2 or bool(abs(first - numbers[0]) <= 3 * np.abs(np.diff(numbers)).max())
+
+
+def _headings(rows: Rows, body: range, split: Split, floor: int) -> range:
+    top = body.start
+    width = int(np.median(rows.filled[body.start : body.stop]))
+    while top > floor and (split == "stack" or body.start - top < _MOST_HEADING_ROWS):
+        row = top - 1
+        if split == "cells":
+            same = rows.block[row] == rows.block[body.start] or rows.block[body.start] == UNPLACED
+            fits = same and rows.delimited[row] and (rows.filled[row] > 1 or not rows.cells(row, 1)[0])
+        else:
+            fits = not rows.delimited[row] and rows.words[row] <= 2 * width + 2
+        if not fits or _CAPTION.match(rows.text(row)):
+            break
+        top = row
+    return range(top, body.start)
+
+
+def _title(rows: Rows, above: range) -> str:
+    texts = [rows.text(row).strip("#* ") for row in above[-_MOST_ROWS_BETWEEN:]]
+    captions = [text for text in texts if _CAPTION.match(text)] or (texts if len(above) == 1 else [])
+    return next((text for text in reversed(captions) if len(text) <= _LONGEST_TITLE), "")
+
+
+def _continues(rows: Rows, region: Region, part: Part) -> bool:
+    """The same columns go on after a page break, under the same heading or none, and do not start again."""
+    first, last = region.parts[0], region.parts[-1]
+    between = range(last.body.stop, part.headings.start)
+    if len(between) > _MOST_ROWS_BETWEEN or (rows.words[between] > _PROSE_WORDS).any():
+        return False
+    if region.split == "stack":
+        return len(between) + len(part.headings) <= _MOST_ROWS_BETWEEN * 2 and len(part.body) > _ROWS_COMPARED
+    widths = [np.median(rows.width[each.body.start : each.body.stop]) for each in (last, part)]
+    if widths[0] != widths[1]:
+        return False
+    heads = [rows.text(each.body.start - 1) if each.headings else "" for each in (first, part)]
+    repeated = all(heads) and SequenceMatcher(None, *heads).ratio() >= _ALIKE
+    renamed = not repeated and part.headings and rows.filled[part.body.start - 1] >= max(widths[1], 2)
+    goes_on = _key_goes_on(rows, last.body, part.body)
+    if goes_on is None:
+        return bool(repeated or (not between and not part.headings))
+    return goes_on and not renamed
+
+
+def _key_goes_on(rows: Rows, before: range, after: range) -> bool | None:
+    """Whether the first column runs on in its direction; None if it has none."""
+    old, new = (
+        rough_numbers([(rows.texts(row) or [""])[0] for row in some])
+        for some in (before[-2 * _ROWS_COMPARED :], after[:3])
+    )
+    old, new = old[np.isfinite(old)], new[np.isfinite(new)]
+    trend = np.sign(np.diff(old)).mean() if len(old) > 1 else 0.0
+    if abs(trend) < 0.5 or not len(new):
+        return None
+    onward = np.sign(trend) * (new - np.median(old[-3:])) > 0
+    return bool(onward[0] or onward.mean() > 0.5)

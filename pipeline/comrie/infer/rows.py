@@ -1,0 +1,113 @@
+"""What each printed row of a document is made of, counted for all rows at once."""
+
+import re
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from comrie.model.arrays import Floats, Ints, Mask
+from comrie.model.document import UNPLACED, Document
+from comrie.notation.marks import plain
+
+_WORD = re.compile(r"[^\W\d_]{3}")
+_DIGIT = re.compile(r"[0-9]")
+_NUMBER = re.compile(r"[-+]?(?:[0-9]{1,18}(?:\.[0-9]+)?|\.[0-9]+)")
+_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?")
+
+
+def is_word(text: str) -> bool:
+    return _WORD.search(text) is not None
+
+
+def is_figure(text: str) -> bool:
+    """Whether a text looks like a number, however damaged."""
+    return _DIGIT.search(text) is not None and not is_word(text)
+
+
+def rough_numbers(texts: list[str]) -> Floats:
+    """Each text as a number, before anything is known of its notation; NaN if it is none."""
+    bare = (t.replace(",", "" if _GROUPED.fullmatch(t) else ".").replace("·", ".") for t in texts)
+    return np.array([float(text) if _NUMBER.fullmatch(text) else np.nan for text in bare], float)
+
+
+class Rows:
+    """Arrays with an entry for each row that has any text. `number` is the row as a recipe gives it."""
+
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        tokens = document.tokens
+        self._text = pa.chunked_array(pa.array(tokens["text"], pa.large_string())).combine_chunks()
+        self._column, self._span, self._start, row = (
+            tokens[name].to_numpy(np.int64) for name in ("column", "span", "start", "row")
+        )
+        firsts = np.flatnonzero(np.diff(row, prepend=0))
+        printed = np.asarray(pc.binary_length(self._text)) > 0
+        kept = np.add.reduceat(printed, firsts, dtype=np.int64) > 0
+
+        def count(tokens: Mask) -> Ints:
+            return np.asarray(np.add.reduceat(tokens, firsts, dtype=np.int64)[kept])
+
+        figure, word = self._kinds()
+        self._first, self._stop = firsts[kept], np.append(firsts[1:], len(row))[kept]
+        self.number: Ints = row[self._first]
+        self.block: Ints = tokens["block"].to_numpy(np.int64)[self._first]
+        self.delimited: Mask = self._column[self._first] != UNPLACED
+        self.filled, self.figures, self.words = count(printed), count(figure), count(word)
+        self.opens_with_figure: Mask = figure[self._first]
+        self.ends_with_figure: Mask = figure[self._stop - 1]
+        self.width: Ints = np.where(self.delimited, self._column[self._stop - 1] + 1, self.figures)
+
+    def _kinds(self) -> tuple[Mask, Mask]:
+        """Which tokens are figures, and which are words."""
+        simple = np.asarray(pc.ascii_is_decimal(pc.replace_substring(self._text, ".", "")))
+        others = np.flatnonzero(~simple)
+        texts = pc.replace_substring_regex(
+            self._text.take(others), r"</?[A-Za-z][^<>]*>|\\[A-Za-z]+|&\w+;", ""
+        )
+        figure, word = simple.copy(), np.zeros_like(simple)
+        word[others] = np.asarray(pc.match_substring_regex(texts, r"\pL{3}"))
+        figure[others] = np.asarray(pc.match_substring_regex(texts, "[0-9]")) & ~word[others]
+        return figure, word
+
+    def __len__(self) -> int:
+        return len(self.number)
+
+    def tokens_of(self, rows: Ints) -> Ints:
+        """The positions of these rows' tokens in the document."""
+        return np.concatenate([np.arange(self._first[row], self._stop[row]) for row in rows])
+
+    def line(self, row: int) -> int:
+        return int(self.document.tokens["line"].iat[self._first[row]])
+
+    def texts(self, row: int) -> list[str]:
+        """The row's words or filled cells, without markup."""
+        return [text for text in self._plain(row) if text]
+
+    def starts(self, row: int) -> list[int]:
+        """Where each of `texts` starts in its line."""
+        starts = self._start[self._first[row] : self._stop[row]].tolist()
+        return [start for start, text in zip(starts, self._plain(row), strict=True) if text]
+
+    def text(self, row: int) -> str:
+        return " ".join(" ".join(self.texts(row)).split())
+
+    def cells(self, row: int, width: int, *, spread: bool = False) -> list[str]:
+        """A delimited row by column. With `spread`, a cell stands in every column that it spans."""
+        cells = [""] * width
+        own = slice(self._first[row], self._stop[row])
+        for text, column, span in zip(self._plain(row), self._column[own], self._span[own], strict=True):
+            for place in range(max(column, 0), min(column + (span if spread else 1), width)):
+                cells[place] = f"{cells[place]} {text}".strip()
+        return cells
+
+    @cached_property
+    def has_semicolons(self) -> bool:
+        """Whether semicolons part the cells, as they do where the comma is the decimal mark."""
+        row = int(np.argmax(self.figures * self.delimited))
+        line = self.document.lines[self.line(row) - 1]
+        return bool(self.delimited[row]) and line.count(";") >= max(self.width[row] - 1, 1)
+
+    def _plain(self, row: int) -> list[str]:
+        return [plain(text) for text in self._text[self._first[row] : self._stop[row]].to_pylist()]

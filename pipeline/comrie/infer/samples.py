@@ -1,0 +1,99 @@
+"""A region's cells as columns of text: all of a small table, and a few stretches of a long one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from comrie.infer.headings import delimited_headings
+from comrie.infer.regions import Part, Region
+from comrie.infer.rows import Rows, is_figure
+from comrie.model.arrays import Ints
+from comrie.notation.marks import is_blank
+
+_MOST_CELLS = 4000
+_FEWEST_ROWS = 60
+_STRETCHES = 5
+_MOST_PARTS = 6
+_FEWEST_MERGED = 3
+# A column with fewer cells than this share of the rows holds only strays.
+_STRAYS = 0.03
+
+Span = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """For each printed column: its heading, its place from 1, and its texts. `part` is each row's part."""
+
+    headings: list[str]
+    places: list[Span]
+    columns: list[list[str]]
+    part: Ints
+    # Whether no row was left out.
+    complete: bool
+
+    @classmethod
+    def of(
+        cls, headings: list[str], grid: Sequence[Sequence[str]], part: Sequence[int], complete: bool
+    ) -> Self:
+        columns = [[row[at] for row in grid] for at in range(len(headings))]
+        places = [(place, place) for place in range(1, len(headings) + 1)]
+        return cls(headings, places, columns, np.array(part, np.int64), complete)
+
+    def keeping(self, kept: Sequence[int]) -> Self:
+        return replace(
+            self,
+            headings=[self.headings[at] for at in kept],
+            places=[self.places[at] for at in kept],
+            columns=[self.columns[at] for at in kept],
+        )
+
+
+def sampled_rows(rows: Rows, region: Region) -> tuple[list[Ints], bool]:
+    """For each part that is looked at, the rows to look at; and whether those are all."""
+    width = int(rows.filled[region.parts[0].body].max())
+    budget = max(_MOST_CELLS // width, _FEWEST_ROWS)
+    if sum(len(part.body) for part in region.parts) <= budget:
+        return [np.array(part.body) for part in region.parts], True
+    picked = np.unique(np.linspace(0, len(region.parts) - 1, _MOST_PARTS).round().astype(int))
+    return [_stretches(region.parts[at], budget // len(picked)) for at in picked], False
+
+
+def _stretches(part: Part, budget: int) -> Ints:
+    if len(part.body) <= max(budget, _FEWEST_ROWS):
+        return np.array(part.body)
+    length = max(budget, _FEWEST_ROWS) // _STRETCHES
+    starts = np.linspace(part.body.start, part.body.stop - length, _STRETCHES).astype(np.int64)
+    return np.unique(starts[:, None] + np.arange(length))
+
+
+def delimited_sample(rows: Rows, region: Region) -> Sample:
+    parts, complete = sampled_rows(rows, region)
+    width = min(int(rows.width[part.body][rows.delimited[part.body]].max(initial=1)) for part in region.parts)
+    grid, part_of = [], []
+    for part, some in enumerate(parts):
+        found = [cells for row in some[rows.delimited[some]] for cells in _unmerged(rows.cells(row, width))]
+        grid += found
+        part_of += [part] * len(found)
+    sample = Sample.of(delimited_headings(rows, region.parts[0].headings, width), grid, part_of, complete)
+    filled = [sum(not is_blank(text) for text in texts) for texts in sample.columns]
+    least = [0 if heading else _STRAYS * len(grid) for heading in sample.headings]
+    # In a long table, a headed column may have its values in rows that were not looked at.
+    unseen = [bool(heading) and not complete for heading in sample.headings]
+    return sample.keeping([at for at in range(width) if filled[at] > least[at] or unseen[at]])
+
+
+def _unmerged(cells: list[str]) -> list[list[str]]:
+    """The rows of a line into which OCR has run several, or just the line."""
+    pieces = [cell.split() for cell in cells]
+    counts = [len(words) for words in pieces if len(words) >= _FEWEST_MERGED and all(map(_is_bare, words))]
+    if len(counts) < 2 or 2 * len(counts) < sum(map(bool, cells)) - 1 or max(counts) <= _FEWEST_MERGED:
+        return [cells]
+    height = max(set(counts), key=counts.count)
+    return [[words[at] if len(words) == height else "" for words in pieces] for at in range(height)]
+
+
+def _is_bare(word: str) -> bool:
+    return is_figure(word) or len(word) <= 2

@@ -1,0 +1,153 @@
+"""From one region of a document to its recipe."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from comrie.infer.declaring import Declared, declare, declare_across
+from comrie.infer.folding import Field, Folding, fold
+from comrie.infer.headings import named
+from comrie.infer.marks import DecimalMark, ambiguous_text, decimal_mark
+from comrie.infer.precision import loosened
+from comrie.infer.regions import Region
+from comrie.infer.rows import Rows, is_word, rough_numbers
+from comrie.infer.samples import Sample, delimited_sample
+from comrie.infer.sixtieths import ANGLE_HEADING, paired
+from comrie.infer.spaced import spaced_sample
+from comrie.infer.stacked import stacked_sample
+from comrie.infer.values import values_of
+from comrie.model.column import Column
+from comrie.model.document import UNPLACED
+from comrie.model.errors import InputError
+from comrie.model.layout import Block, Layout, Panel
+from comrie.model.recipe import TableRecipe
+
+_FEWEST_FIGURES = 0.2
+_FEWEST_UNHEADED_ROWS = 4
+# Past this, one block that passes over the repeated headings is more readable, and faster.
+_MOST_BLOCKS = 40
+_ENTRY_WORDS = 2.5
+
+
+def infer_table(
+    rows: Rows, region: Region, file_name: str, decimal: DecimalMark | None
+) -> TableRecipe | None:
+    """None if the region turns out to be no table of numbers."""
+    if _is_contents(rows, region) or (sample := _sample(rows, region, decimal)) is None or not sample.columns:
+        return None
+    folding = fold(sample, decimal or _decimal_mark(rows, region, sample))
+    fields = [_as_angle(field) for field in folding.fields]
+    if all(field.column.is_text for field in fields):
+        return None
+    columns, declared = _declared(fields, folding.offsets)
+    if not declared.checks and not _stands_as_table(rows, region, fields):
+        return None
+    guarded = {name for check in declared.checks for name in check.names()}
+    columns[: len(fields)] = [
+        column if column.name in guarded else loosened(column, field.texts)
+        for column, field in zip(columns, fields, strict=False)
+    ]
+    return TableRecipe(
+        file=file_name,
+        title=region.title,
+        key=declared.key,
+        columns=tuple(columns),
+        layout=_layout(rows, region, folding, _panels(sample, folding, [column.name for column in columns])),
+        checks=declared.checks,
+    )
+
+
+def _sample(rows: Rows, region: Region, decimal: DecimalMark | None) -> Sample | None:
+    if region.split == "cells":
+        return paired(delimited_sample(rows, region), spaced=False)
+    return (spaced_sample if region.split == "spaces" else stacked_sample)(rows, region, decimal)
+
+
+def _is_contents(rows: Rows, region: Region) -> bool:
+    """A table of contents: phrases, each followed by a page number that is no lower than the last."""
+    entries = [texts for row in region.parts[0].body[:50] if (texts := rows.texts(row))]
+    words = [sum(map(is_word, " ".join(texts).split())) for texts in entries]
+    pages = rough_numbers([texts[-1] for texts in entries])
+    pages = pages[pages % 1 == 0]
+    if len(pages) < max(len(entries) / 2, 2) or np.mean(words) < _ENTRY_WORDS:
+        return False
+    return bool(np.median(rows.figures[region.parts[0].body]) <= 2 and (np.diff(pages) >= 0).mean() > 0.8)
+
+
+def _stands_as_table(rows: Rows, region: Region, fields: Sequence[Field]) -> bool:
+    """With no check to show for it, a region must at least look the part."""
+    body = np.concatenate([part.body for part in region.parts])
+    is_headed = any(field.heading for field in fields)
+    if rows.block[body[0]] != UNPLACED or len(body) + len(region.parts[0].headings) >= 0.8 * len(rows):
+        return len(body) > 1 or is_headed
+    if region.split == "stack" or rows.figures[body].sum() < _FEWEST_FIGURES * rows.filled[body].sum():
+        return False
+    return len(body) >= (2 if is_headed and region.split == "cells" else _FEWEST_UNHEADED_ROWS)
+
+
+def _decimal_mark(rows: Rows, region: Region, sample: Sample) -> DecimalMark:
+    if mark := decimal_mark(sample.columns):
+        return mark
+    if (text := ambiguous_text(sample.columns)) is None:
+        return "."
+    if rows.has_semicolons:
+        return ","
+    body = region.parts[0].body
+    line = rows.line(next((row for row in body if text in rows.text(row)), body[0]))
+    cause = f"{text} may be {text.replace(',', '')} or {text.replace(',', '.')}, and nothing in the table says which"
+    remedy = "Give --decimal point if commas part thousands, or --decimal comma if they mark decimals."
+    raise InputError(rows.document.source, cause, remedy, line)
+
+
+def _as_angle(field: Field) -> Field:
+    """`12 30` is a time, unless its heading speaks of degrees."""
+    parts = {"minutes": 2, "hours": 3}.get(field.column.notation)
+    if not parts or not ANGLE_HEADING.search(field.heading):
+        return field
+    carry = field.column.carry and 1.0
+    column = field.column.model_copy(update={"notation": "degrees", "parts": parts, "carry": carry})
+    return replace(field, column=column, values=values_of(column, field.texts))
+
+
+def _declared(fields: Sequence[Field], offsets: Sequence[float]) -> tuple[list[Column], Declared]:
+    """The named columns and their checks. A series across the rows gains a label and a derived key."""
+    columns, headings = [field.column for field in fields], [field.heading for field in fields]
+    if not offsets:
+        columns = named(columns, headings)
+        return columns, declare({column.name: field for column, field in zip(columns, fields, strict=True)})
+    headings[1] = "value"
+    *columns, offset, argument = named(
+        [*columns, *[Column(name="added")] * 2], [*headings, "offset", "argument"]
+    )
+    argument = argument.model_copy(update={"derive": f"{columns[0].name} + {offset.name}"})
+    x = (fields[0].values + np.resize(offsets, len(fields[0].values))).round(9)
+    by_name = {column.name: field for column, field in zip(columns, fields, strict=True)}
+    return [*columns, offset, argument], declare_across(by_name, argument.name, x)
+
+
+def _panels(sample: Sample, folding: Folding, names: Sequence[str]) -> list[Panel]:
+    panels = []
+    reached = 0
+    for at, panel in enumerate(folding.panels):
+        spans = [sample.places[column] for column in panel.values()]
+        places = tuple(first if first == last else (first, last) for first, last in spans)
+        in_turn = places == tuple(range(reached + 1, reached + 1 + len(places)))
+        panels.append(
+            Panel(
+                fields=tuple(names[field] for field in panel),
+                at=None if in_turn and not folding.through_parts and not folding.offsets else places,
+                labels={names[-2]: folding.offsets[at]} if folding.offsets else {},
+            )
+        )
+        reached = max(last for _, last in spans)
+    return panels
+
+
+def _layout(rows: Rows, region: Region, folding: Folding, panels: Sequence[Panel]) -> Layout:
+    spans = [(int(rows.number[part.body[0]]), int(rows.number[part.body[-1]])) for part in region.parts]
+    if len(spans) > _MOST_BLOCKS and len(panels) == 1:
+        spans = [(spans[0][0], spans[-1][1])]
+    groups = [(panel,) for panel in panels] if folding.through_parts else [tuple(panels)]
+    blocks = tuple(Block(rows=span, panels=group) for group in groups for span in spans)
+    return Layout(split=region.split, order="across" if folding.offsets else "down", blocks=blocks)
