@@ -1,4 +1,5 @@
 from comrie.workflow import RULES
+from comrie.workflow.plan import targets
 
 
 include: RULES
@@ -7,5 +8,4 @@ include: RULES
 rule all:
     default_target: True
     input:
-        rules.collect.output,
-        rules.report.output,
+        targets,

@@ -1,12 +1,10 @@
 """What each job reads. Every start of Snakemake imports this, so it must not import pandas."""
 
-import hashlib
+import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
-from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 from comrie.limits import MEGABYTE
 from comrie.model.errors import InputError
@@ -14,12 +12,12 @@ from comrie.model.recipe import SourceRecipe
 from comrie.recipes import load_source
 from comrie.reconcile.needs import sources_needed
 from comrie.scans import image_beside
-from comrie.workflow.state import STATE, TRANSCRIBED, name_of, path_for, stamp
-from comrie.workspace import PACKAGE, ledger_path, recipe_path, source_names
+from comrie.workflow import fingerprints, state
+from comrie.workflow.state import name_of, path_for
+from comrie.workspace import ledger_path, recipe_path, source_names
 
 # Snakemake works in the workspace, and relative paths keep this machine out of messages and outputs.
 HERE = Path()
-_LIBRARIES = ("numpy", "pandas", "pandera", "pyarrow", "scipy", "obspy")
 # A megabyte of text holds about 100,000 cells, and one of scans about a page.
 _BASE_MEMORY_MB, _MEMORY_MB_PER_MB, _MOST_MEMORY_MB = 1000, 200, 16_000
 _BASE_MINUTES, _MINUTES_PER_MB = 5, 1
@@ -56,78 +54,74 @@ def related(name: str) -> list[str]:
     return sorted(sources_needed(name, recipe).intersection(sources())) if recipe else []
 
 
-def transcribe_inputs(wildcards: Any) -> list[str]:
-    name = name_of(wildcards.source)
-    return _existing([recipe_path(HERE, name), *printed_files(name)])
+def _transcribe(name: str) -> list[Path]:
+    return [recipe_path(HERE, name), *printed_files(name)]
 
 
-def validate_inputs(wildcards: Any) -> list[str]:
-    name = name_of(wildcards.source)
+def _validate(name: str) -> list[Path]:
     names = [name, *related(name)]
     raw = [path for each in names for path in (ledger_path(HERE, each), *printed_files(each))]
-    return [
-        *(str(path_for(TRANSCRIBED, each)) for each in names),
-        *_existing([recipe_path(HERE, name), *raw]),
-    ]
+    return [*(path_for(state.TRANSCRIBED, each) for each in names), recipe_path(HERE, name), *raw]
 
 
-def every(pattern: str) -> Callable[[Any], list[str]]:
-    """An input function that gives this intermediate of every source."""
-    return lambda _: [str(path_for(pattern, name)) for name in sources()]
+def _publish(name: str) -> list[Path]:
+    return [path_for(state.VALIDATED, name)]
 
 
-def every_printed_file(_: Any) -> list[str]:
-    return _existing(path for name in sources() for path in printed_files(name))
+def _collect() -> list[Path]:
+    return _of_every_source(state.VALIDATED, state.PUBLISHED)
 
 
-def _existing(paths: Iterable[Path]) -> list[str]:
-    return [str(path) for path in paths if path.is_file()]
+def _report() -> list[Path]:
+    return [*_of_every_source(state.VALIDATED), *(path for name in sources() for path in printed_files(name))]
 
 
-_first_stamp = cache(stamp)
+def _of_every_source(*patterns: str) -> list[Path]:
+    return [path_for(pattern, name) for pattern in patterns for name in sources()]
 
 
-def fingerprint(wildcards: Any, input: Iterable[str]) -> str:
-    """A job's parameter that changes with the code or its raw inputs. Snakemake itself goes by dates."""
-    raw = [(str(path), _first_stamp(Path(path))) for path in input if Path(path).parts[0] != STATE]
-    return _digest([_code(), raw])
+class Reads:
+    """What one rule reads, in the two forms that its `input` and `params` take."""
+
+    def __init__(self, paths_of: Callable[..., list[Path]]) -> None:
+        self._paths_of = paths_of
+
+    def _paths(self, wildcards: Iterable[str]) -> list[Path]:
+        paths = self._paths_of(*map(name_of, wildcards))
+        return [path for path in paths if _is_intermediate(path) or path.is_file()]
+
+    def files(self, wildcards: Iterable[str]) -> list[str]:
+        # Snakemake would take braces in a name for a wildcard. The fingerprint still covers that file.
+        return [str(path) for path in self._paths(wildcards) if not re.search(r"\{.*\}", str(path))]
+
+    def fingerprint(self, wildcards: Iterable[str]) -> str:
+        return fingerprints.of_job(path for path in self._paths(wildcards) if not _is_intermediate(path))
 
 
-@cache
-def _code() -> str:
-    """Covers the package, the libraries that it computes with, and the laws that others register."""
-    paths = [path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.*")]
-    own = sorted(path for path in paths if not any(map(_is_not_code, path.parts)))
-    laws = [(law.name, law.dist and law.dist.version) for law in metadata.entry_points(group="comrie.laws")]
-    files = [(path.as_posix(), stamp(PACKAGE / path)) for path in own if (PACKAGE / path).is_file()]
-    return _digest([files, sorted(laws), [_version(name) for name in _LIBRARIES]])
+def _is_intermediate(path: Path) -> bool:
+    return path.parts[0] == state.STATE
 
 
-def _is_not_code(name: str) -> bool:
-    return name.startswith(".") or name in ("__pycache__", "bundle")
+transcribe, validate, publish = Reads(_transcribe), Reads(_validate), Reads(_publish)
+collect, report = Reads(_collect), Reads(_report)
 
 
-def _version(library: str) -> str:
-    try:
-        return metadata.version(library)
-    except metadata.PackageNotFoundError:
-        return "absent"
+def targets(wildcards: Iterable[str]) -> list[str]:
+    """The output of every job, since Snakemake lets an intermediate stay missing."""
+    per_source = _of_every_source(state.TRANSCRIBED, state.VALIDATED, state.PUBLISHED)
+    return [*map(str, per_source), state.COLLECTED, state.REPORTED, state.TALLY]
 
 
-def _digest(value: object) -> str:
-    return hashlib.sha256(ascii(value).encode()).hexdigest()[:16]
-
-
-def memory_mb(wildcards: Any, attempt: int) -> int:
+def memory_mb(wildcards: Iterable[str], attempt: int) -> int:
     """What to ask of a cluster, which grows with each of Snakemake's --retries."""
     return attempt * min(_BASE_MEMORY_MB + int(_MEMORY_MB_PER_MB * _megabytes(wildcards)), _MOST_MEMORY_MB)
 
 
-def runtime_minutes(wildcards: Any, attempt: int) -> int:
+def runtime_minutes(wildcards: Iterable[str], attempt: int) -> int:
     return attempt * (_BASE_MINUTES + int(_MINUTES_PER_MB * _megabytes(wildcards)))
 
 
-def _megabytes(wildcards: Any) -> float:
+def _megabytes(wildcards: Iterable[str]) -> float:
     """The size of the job's source, or for a summary, of them all."""
     names = [name_of(key) for key in wildcards] or sources()
     return sum(path.stat().st_size for name in names for path in printed_files(name)) / MEGABYTE

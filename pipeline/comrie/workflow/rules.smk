@@ -1,8 +1,7 @@
-"""Each source is transcribed, validated and published; then all are collected and reported.
-
-Snakemake deletes a job's outputs before it runs. So published files are replaced atomically by
-their jobs, whose declared outputs are receipts for them.
-"""
+# Each source is transcribed, validated and published; then all are collected and reported.
+#
+# Snakemake deletes a job's outputs before it runs. So published files are replaced atomically by
+# their jobs, whose declared outputs are receipts for them.
 
 from comrie.workflow import plan, state
 from comrie.workflow.session import Session
@@ -19,7 +18,7 @@ wildcard_constraints:
 rule transcribe:
     """Place the text of a source's files in rows and columns."""
     input:
-        plan.transcribe_inputs,
+        plan.transcribe.files,
     output:
         state.TRANSCRIBED,
     log:
@@ -28,7 +27,7 @@ rule transcribe:
         mem_mb=plan.memory_mb,
         runtime=plan.runtime_minutes,
     params:
-        fingerprint=plan.fingerprint,
+        fingerprint=plan.transcribe.fingerprint,
     run:
         session.run(rule, log, wildcards.source)
 
@@ -36,7 +35,7 @@ rule transcribe:
 rule validate:
     """Read and check every cell, apply the decisions, and reconcile with related tables."""
     input:
-        plan.validate_inputs,
+        plan.validate.files,
     output:
         state.VALIDATED,
     log:
@@ -45,7 +44,7 @@ rule validate:
         mem_mb=plan.memory_mb,
         runtime=plan.runtime_minutes,
     params:
-        fingerprint=plan.fingerprint,
+        fingerprint=plan.validate.fingerprint,
     run:
         session.run(rule, log, wildcards.source)
 
@@ -53,7 +52,7 @@ rule validate:
 rule publish:
     """Write processed/<source>/<table>.parquet."""
     input:
-        state.VALIDATED,
+        plan.publish.files,
     output:
         state.PUBLISHED,
     log:
@@ -62,7 +61,7 @@ rule publish:
         mem_mb=plan.memory_mb,
         runtime=plan.runtime_minutes,
     params:
-        fingerprint=plan.fingerprint,
+        fingerprint=plan.publish.fingerprint,
     run:
         session.run(rule, log, wildcards.source)
 
@@ -70,8 +69,7 @@ rule publish:
 rule collect:
     """Write processed/cells.parquet and processed/datapackage.json."""
     input:
-        plan.every(state.VALIDATED),
-        plan.every(state.PUBLISHED),
+        plan.collect.files,
     output:
         state.COLLECTED,
     log:
@@ -80,7 +78,7 @@ rule collect:
         mem_mb=plan.memory_mb,
         runtime=plan.runtime_minutes,
     params:
-        fingerprint=plan.fingerprint,
+        fingerprint=plan.collect.fingerprint,
     run:
         session.run(rule, log)
 
@@ -88,8 +86,7 @@ rule collect:
 rule report:
     """Write reports/: the pages, findings.csv and reconciliation.md."""
     input:
-        plan.every(state.VALIDATED),
-        plan.every_printed_file,
+        plan.report.files,
     output:
         state.REPORTED,
         state.TALLY,
@@ -99,7 +96,7 @@ rule report:
         mem_mb=plan.memory_mb,
         runtime=plan.runtime_minutes,
     params:
-        fingerprint=plan.fingerprint,
+        fingerprint=plan.report.fingerprint,
     run:
         session.run(rule, log)
 
@@ -107,8 +104,7 @@ rule report:
 rule strict:
     """Build everything, then fail while an error is undecided."""
     input:
-        rules.collect.output,
-        rules.report.output,
+        plan.targets,
     localrule: True
     run:
         if errors := state.read_tally(plan.HERE).open_errors:

@@ -1,6 +1,7 @@
 """One run of Snakemake: taking over the workspace, handing jobs to workers, and telling what failed."""
 
 import atexit
+import gc
 import json
 import os
 import shutil
@@ -28,6 +29,8 @@ class Session:
         self._lock: int | None = None
         self._held = ExitStack()
         atexit.register(self._held.close)
+        # Looking for garbage among Snakemake's modules would take a tenth of a run with nothing to do.
+        gc.freeze()
 
     def begin(self) -> None:
         """Wait for any other run, then clear away whatever a killed one left."""

@@ -18,6 +18,8 @@ PUBLISHED = f"{STATE}/published/{{source}}.json"
 COLLECTED = f"{STATE}/collected.json"
 REPORTED = f"{STATE}/reported.json"
 TALLY = f"{STATE}/tally.json"
+# The fingerprints of the workspace as the last whole `comrie run` left it.
+SETTLED = f"{STATE}/settled"
 _FAILED = f"{STATE}/failed"
 FORMAT = 1
 
