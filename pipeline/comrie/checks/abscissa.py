@@ -13,7 +13,6 @@ from comrie.model.evidence import Expectation
 # How much each column that agrees on a key may count, as a log of odds.
 _WEIGHT_OF_COLUMN = 5.0
 _AGREEMENT = 3.0
-_MISPLACED = 6.0
 
 
 class Abscissa(Check):
@@ -26,16 +25,10 @@ class Abscissa(Check):
         self._rows, _, self._series = self.sheet.series(None, by)
 
     def objections(self) -> Objections:
-        """Rows that are off nearly all their curves, and agree on another key. Their values are excused."""
+        """The keys of rows that are off nearly all their curves."""
         off = np.sum([self._smooth.off_curve(name) for name in self._smooth.fields], axis=0)
         known = np.sum([np.isfinite(self.sheet.numbers(name)) for name in self._smooth.fields], axis=0)
-        found = self.expect(self.fields[0], np.flatnonzero((off >= 2) & (3 * off >= 2 * known)))
-        apart = np.abs(found.low - self._keys[found.rows]) > _MISPLACED * found.spread
-        misplaced = found.rows[
-            apart & (found.weight >= _WEIGHT_OF_COLUMN * np.maximum(off[found.rows] - 1, 2))
-        ]
-        self._smooth.excuse(misplaced)
-        return Objections({self.fields[0]: misplaced})
+        return Objections({self.fields[0]: np.flatnonzero((off >= 2) & (3 * off >= 2 * known))})
 
     def expect(self, name: str, rows: Ints) -> Expectation:
         places = np.flatnonzero(np.isin(self._rows, rows))

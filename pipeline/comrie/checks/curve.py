@@ -68,13 +68,11 @@ class Curves:
         _improve(best, unsure, narrow, narrow.error * _NARROW_HANDICAP < best.error[unsure])
         return best
 
-    def predict_finely(self, at: Ints) -> Prediction:
-        """Like `predict`, but where a curve is exact and gentle, many more points tell its last digit."""
-        best = self.predict(at)
-        gentle = np.flatnonzero(best.error < _GENTLE * ROUNDING * self.resolution[at])
+    def sharpen(self, at: Ints, best: Prediction, wanted: Mask) -> None:
+        """Improve a prediction in place: on an exact and gentle curve, many more points tell the last digit."""
+        gentle = np.flatnonzero(wanted & (best.error < _GENTLE * ROUNDING * self.resolution[at]))
         wider = self._predict(np.flatnonzero(np.isfinite(self.y)), at[gentle], WIDEST)
         _improve(best, gentle, wider, wider.error < best.error[gentle])
-        return best
 
     def is_end(self, at: Ints) -> Mask:
         """Whether a point has known neighbours on one side only."""

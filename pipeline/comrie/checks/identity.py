@@ -6,8 +6,8 @@ import numpy as np
 
 from comrie.checks.base import BOUND_SPREAD, Check, Objections, Place, Sheet
 from comrie.checks.curve import ROUNDING
-from comrie.model.arrays import Floats, Ints
-from comrie.model.checks import IdentityCheck
+from comrie.model.arrays import Floats, Ints, Mask
+from comrie.model.checks import IdentityCheck, StepCheck
 from comrie.model.evidence import Expectation
 from comrie.model.expression import evaluate_terms, shifted, terms
 
@@ -30,6 +30,8 @@ class Identity(Check):
         self._right = recipe.equals
         every = dict.fromkeys([self._left, *terms(recipe.equals)])
         self._values = {term: shifted(sheet.numbers(term[0]), term[1]) for term in every}
+        for (_, shift), values in self._values.items():
+            values[_next_row_is_not_next(sheet, shift)] = np.nan
         self._units = {t: shifted(sheet.resolution[t[0]], t[1]) for t in every if t[0] in self.fields}
         gap = np.abs(self._gap(self._values))
         swings = np.abs([self._slope(self._values, term, unit) * unit for term, unit in self._units.items()])
@@ -65,6 +67,7 @@ class Identity(Check):
         units = {other: column[rows - term[1]] for other, column in self._units.items()}
         typical = np.nanmedian(np.append(self._values[term], 1.0))
         values[term] = np.where(np.isnan(values[term]), typical, values[term])
+        values[term][_next_row_is_not_next(self.sheet, term[1])[rows - term[1]]] = np.nan
         with np.errstate(all="ignore"):
             for _ in range(_NEWTON_STEPS):
                 slope = self._slope(values, term, units[term])
@@ -87,6 +90,15 @@ class Identity(Check):
 
     def has_run_on(self, name: str) -> bool:
         return len(self._holds) + len(self._broken) > 0
+
+
+def _next_row_is_not_next(sheet: Sheet, shift: int) -> Mask:
+    """Rows from which `shift` leads across a missing row, or to a key repeated where two panels join."""
+    key = next((check.field for check in sheet.recipe.checks if isinstance(check, StepCheck)), None)
+    if not shift or key is None:
+        return np.zeros(len(sheet.values), bool)
+    steps = (shifted(sheet.numbers(key), shift) - sheet.numbers(key)).round(9)
+    return np.asarray((steps != shifted(steps, 1)) & (steps != shifted(steps, -1)))
 
 
 def _term(sheet: Sheet, name: str) -> str:

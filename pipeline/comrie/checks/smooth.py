@@ -16,6 +16,7 @@ from comrie.model.evidence import Expectation
 _END_OF_BUMPY = 2.0
 # In units of the last digit: a curve drawn by hand is never known more finely, however smooth it looks.
 _LEAST_BUMP = 0.9
+_GROSS = 9.5
 
 
 class Smooth(Check):
@@ -26,7 +27,6 @@ class Smooth(Check):
         super().__init__(sheet, recipe.fields, f"smoothness {along}")
         self._rows, self._x, self._series = sheet.series(recipe.along, recipe.by)
         self._thorough = thorough
-        self._excused = np.zeros(len(sheet.values), bool)
 
     @cached_property
     def _screened(self) -> Screened:
@@ -53,17 +53,16 @@ class Smooth(Check):
         mask[self._rows] = self._screened.outliers.reshape(len(self.fields), -1)[self.fields.index(name)]
         return mask
 
-    def excuse(self, rows: Ints) -> None:
-        """Expect nothing of rows whose key is in doubt."""
-        self._excused[rows] = True
-
     def expect(self, name: str, rows: Ints) -> Expectation:
         places = np.full(len(self.sheet.values), -1)
         places[self._rows] = np.arange(len(self._rows))
-        rows = rows[(places[rows] >= 0) & ~self._excused[rows]]
+        rows = rows[places[rows] >= 0]
         at = places[rows] + self.fields.index(name) * len(self._rows)
         curves = self._screened.curves
-        prediction = curves.predict_finely(at)
+        prediction = curves.predict(at)
+        # A gross error is in an earlier digit, and its text still tells the last one.
+        gross = np.abs(self.sheet.numbers(name)[rows] - prediction.mean) > _GROSS * curves.resolution[at]
+        curves.sharpen(at, prediction, ~gross)
         bumpy = curves.noise[at] > EMPIRICAL
         spread = np.maximum(curves.spread(at, prediction), bumpy * _LEAST_BUMP * curves.resolution[at])
         spread *= np.where(bumpy & curves.is_end(at), _END_OF_BUMPY, 1.0)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from comrie.model.checks import CheckRecipe
+from comrie.model.checks import CheckRecipe, SeriesCheck
 from comrie.model.column import Column
 from comrie.model.expression import terms
 from comrie.model.layout import Layout
@@ -44,6 +44,10 @@ class TableRecipe(Strict):
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
+
+    def series_of(self, name: str) -> tuple[str, ...] | None:
+        """The columns that part a field into series, by its first check as a series. None if it has none."""
+        return next((c.by for c in self.checks if isinstance(c, SeriesCheck) and name in c.fields), None)
 
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:

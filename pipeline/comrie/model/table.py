@@ -90,6 +90,7 @@ class CheckedTable:
 
     `cells` has the transcription's rows and columns, and:
       read, value, proposal, status   as in `cells.parquet`
+      reading               what confirming the cell would publish
       text                  what a name or date publishes; such a cell has no `value`
       confidence            the probability that `proposal` is what was printed
       expected, spread      what the checks expect, and one standard deviation; null where they do not say

@@ -9,7 +9,7 @@ import numpy as np
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
 from comrie.model.finding import Status
-from comrie.notation.glyphs import USUAL, Confusions
+from comrie.notation.glyphs import USUAL, Confusions, plain_edits
 from comrie.notation.marks import plain
 
 
@@ -83,15 +83,10 @@ class Notation(ABC):
 
     def _near_forms(self, value: float, seen: str) -> list[str]:
         forms = self.forms(value)
-        # A form that differs in a digit or two spares the dearer comparison with the rest.
-        return [form for form in forms if _differs_by_digits(form, seen)] or forms
-
-
-def _differs_by_digits(form: str, seen: str) -> bool:
-    if len(form) != len(seen) or len(form) < 4:
-        return False
-    changed = [a + b for a, b in zip(form, seen, strict=True) if a != b]
-    return len(changed) <= 2 and all(map(str.isdigit, changed))
+        if len(forms) == 1 or len(seen) < 4:
+            return forms
+        # A form that differs in a glyph or two spares the dearer comparison with the rest.
+        return [form for form in forms if plain_edits(form, seen) is not None] or forms
 
 
 class TextReading(NamedTuple):

@@ -95,6 +95,25 @@ def _usual_cost(printed: str, seen: str) -> float:
     return MARK_CHANGED if seen in similar else UNRELATED
 
 
+def _stray_minus(glyph: str) -> float:
+    """What looks like a sign before a number mostly is one."""
+    return 2.5 if glyph == "-" else 1.2 if glyph in MINUS_MARKS else 0.0
+
+
+def plain_edits(printed: str, seen: str) -> list[Edit] | None:
+    """The edits where they are plain to see, as they mostly are: one glyph changed, or two digits."""
+    if len(printed) != len(seen):
+        return None
+    places = [at for at, glyph in enumerate(printed) if glyph != seen[at]]
+    edits = [(printed[at], seen[at]) for at in places]
+    if len(edits) < 2:
+        return edits
+    if len(edits) > 2 or not "".join(edits[0] + edits[1]).isdigit():
+        return None
+    swapped = places[1] == places[0] + 1 and edits[0] == edits[1][::-1]
+    return [("".join(edits[0]), "".join(edits[1]))] if swapped else edits
+
+
 class Confusions:
     """A weighted edit distance from what was printed to what OCR gave."""
 
@@ -108,20 +127,14 @@ class Confusions:
         return self._learnt.get((printed, seen)) or _usual_cost(printed, seen)
 
     def cost(self, printed: str, seen: str) -> float:
-        if printed == seen:
-            return 0.0
-        if len(printed) == len(seen):
-            changed = [pair for pair in zip(printed, seen, strict=True) if pair[0] != pair[1]]
-            if len(changed) == 1:
-                return self.step(*changed[0])
-            if len(changed) == 2 and all(glyph in DIGITS for pair in changed for glyph in pair):
-                (first, second), at = changed, printed.find(changed[0][0] + changed[1][0])
-                swapped = first == second[::-1] and seen[at : at + 2] == first[1] + second[1]
-                return SWAP if swapped else self.step(*first) + self.step(*second)
+        if (edits := plain_edits(printed, seen)) is not None:
+            return sum([SWAP if len(was) == 2 else self.step(was, now) for was, now in edits])
         return self._table(printed, seen[:_LONGEST])[-1][-1]
 
     def edits(self, printed: str, seen: str) -> list[Edit]:
         """The cheapest account of the damage, from left to right."""
+        if (edits := plain_edits(printed, seen)) is not None:
+            return edits
         seen = seen[:_LONGEST]
         table = self._table(printed, seen)
         found: list[Edit] = []
@@ -132,7 +145,7 @@ class Confusions:
                 back = (1, 1)
             elif i and here == table[i - 1][j] + self.step(printed[i - 1], ""):
                 back = (1, 0)
-            elif j and here == table[i][j - 1] + self._added(seen[j - 1], i in (0, len(printed))):
+            elif j and (not i or here == table[i][j - 1] + self._added(seen[j - 1], i == len(printed))):
                 back = (0, 1)
             else:
                 back = (2, 2)
@@ -142,15 +155,15 @@ class Confusions:
 
     def _added(self, seen: str, at_edge: bool) -> float:
         cost = self.step("", seen)
-        return min(cost, SPECK_AT_EDGE) if at_edge and not seen.isalnum() and seen != "-" else cost
+        return min(cost, SPECK_AT_EDGE) if at_edge and not seen.isalnum() else cost
 
     def _table(self, printed: str, seen: str) -> list[list[float]]:
         step = self.step
         inside = [self._added(glyph, False) for glyph in seen]
         at_edge = [self._added(glyph, True) for glyph in seen]
         table = [[0.0]]
-        for cost in at_edge:
-            table[0].append(table[0][-1] + cost)
+        for glyph, cost in zip(seen, at_edge, strict=True):
+            table[0].append(table[0][-1] + cost + _stray_minus(glyph))
         for i, glyph in enumerate(printed):
             above, lost = table[i], step(glyph, "")
             added = at_edge if i == len(printed) - 1 else inside

@@ -7,12 +7,13 @@ from statistics import median
 
 import numpy as np
 
-from comrie.model.arrays import Floats
+from comrie.model.arrays import Floats, Ints
 from comrie.notation.base import Notation, Reading
 
 # The cost of leading figures that changed without being printed, or were misread further up.
 UNPRINTED_CHANGE = 3.0
 _MEMORY = 4
+_REACH = 2.5
 
 
 def with_lead(rest: float, near: float, carry: float) -> float:
@@ -20,51 +21,62 @@ def with_lead(rest: float, near: float, carry: float) -> float:
     return round(rest + carry * round((near - rest) / carry), 10)
 
 
-def carry_down(notation: Notation, texts: Sequence[str], read: Floats) -> tuple[Floats, Floats]:
-    """For cells in the order of their series: the figures that each inherits, and its likeliest value."""
+def carry_down(notation: Notation, texts: Sequence[str], read: Floats, series: Ints) -> tuple[Floats, Floats]:
+    """For cells in printed order: the figures that each inherits, and its likeliest value."""
     carry = notation.column.carry or math.inf
     short = np.array([notation.is_short(text) for text in texts], bool)
     in_full = np.flatnonzero(np.isfinite(read) & ~short)
     next_full = np.append(read[in_full], np.nan)[np.searchsorted(in_full, np.arange(len(texts)), "right")]
     inherited, likeliest = np.zeros(len(texts)), np.full(len(texts), np.nan)
-    lead = 0.0
-    recent: list[tuple[int, float]] = []
+    lead, trend = 0.0, _Trend(carry)
     for at, text in enumerate(texts):
         inherited[at] = lead
-        readings = [Reading(read[at], 0.0)] if np.isfinite(read[at]) else notation.readings(text)
-        if not readings:
-            continue
-        trend, slack = _trend(recent, at, carry, notation.resolution(text))
+        if at and series[at] != series[at - 1]:
+            trend = _Trend(carry)
+        sound = bool(np.isfinite(read[at]))
+        ahead, slack = trend.at(at, notation.resolution(text))
         options = []
-        for value, cost in readings:
-            if not (short[at] or (np.isnan(read[at]) and notation.leaves_lead(value, text))):
+        for value, cost in [Reading(read[at], 0.0)] if sound else notation.readings(text):
+            if not (short[at] if sound else notation.leaves_lead(value, text)):
                 options.append(Reading(value, cost))
                 continue
             options.append(Reading(round(lead + value, 10), cost))
-            if recent and not _overshoots(
-                moved := with_lead(value, trend, carry), trend, next_full[at], carry
-            ):
+            moved = with_lead(value, ahead, carry)
+            # The next cell printed in full may show that the series really did jump.
+            if abs(moved - ahead) <= slack < carry / 3 and not abs(next_full[at] - moved) > _REACH * carry:
                 options.append(Reading(moved, cost + UNPRINTED_CHANGE))
-        best = min(options, key=lambda r: r.cost + 3 * math.log1p(abs(r.value - trend) / slack)).value
-        if np.isnan(read[at]) and recent and abs(best - trend) > carry:
+        if not options:
+            continue
+        best = min(options, key=lambda r: r.cost + 3 * math.log1p(abs(r.value - ahead) / slack)).value
+        if not sound and (abs(best - ahead) > carry if trend.points else notation.column.dashes):
             continue
         likeliest[at] = best
-        recent = [*recent[1 - _MEMORY :], (at, best)]
+        trend.follow(at, best, ahead)
         if not short[at]:
             lead = round(carry * math.floor(round(best / carry, 9)), 10)
     return inherited, likeliest
 
 
-def _trend(recent: list[tuple[int, float]], at: int, carry: float, resolution: float) -> tuple[float, float]:
-    """Where the series is heading, undisturbed by one wrong value, and how closely that can be told."""
-    if not recent:
-        return 0.0, math.inf
-    if len(recent) < 3:
-        return recent[-1][1], carry
-    step = median((b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(recent))
-    return median(value + step * (at - place) for place, value in recent), max(abs(step) / 2, 3 * resolution)
+class _Trend:
+    """Where a series is heading. One wild value is passed over; two in a row are a new start."""
 
+    def __init__(self, carry: float) -> None:
+        self.points: list[tuple[int, float]] = []
+        self._carry = carry
+        self._stray: tuple[int, float] | None = None
 
-def _overshoots(value: float, trend: float, next_full: float, carry: float) -> bool:
-    """Whether the next cell printed in full speaks against a change of leading figures."""
-    return bool(abs(next_full - trend) > 2.5 * carry and abs(next_full - value) > 2.5 * carry)
+    def at(self, place: int, resolution: float) -> tuple[float, float]:
+        """The value expected at a place, and how closely that can be told."""
+        if len(self.points) < 3:
+            return (self.points[-1][1], self._carry) if self.points else (0.0, math.inf)
+        step = median((b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(self.points))
+        ahead = median(value + step * (place - at) for at, value in self.points)
+        return ahead, max(abs(step) / 2, 3 * resolution)
+
+    def follow(self, place: int, value: float, expected: float) -> None:
+        wild = len(self.points) >= 3 and abs(value - expected) > self._carry / 2
+        if not wild:
+            self.points = [*self.points[1 - _MEMORY :], (place, value)]
+        elif self._stray:
+            self.points = [self._stray, (place, value)]
+        self._stray = (place, value) if wild else None

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from comrie.model.checks import SeriesCheck
 from comrie.model.finding import Severity, Status
 from comrie.model.table import NO_CELL
 from comrie.repair.inquiry import Inquiry
@@ -21,8 +20,8 @@ def blank_misread_dashes(verdicts: Verdicts, inquiry: Inquiry) -> None:
     readout = verdicts.readout
     recipe, sheet = readout.transcription.recipe, readout.sheet(inquiry.values)
     for name in (name for name in readout.fields if recipe.column(name).dashes):
-        check = next((c for c in recipe.checks if isinstance(c, SeriesCheck) and name in c.fields), None)
-        rows, _, series = sheet.series(None, check.by if check else ())
+        by = recipe.series_of(name)
+        rows, _, series = sheet.series(None, by or ())
         cells = sheet.cells[name][rows]
         junk = np.array([_is_junk(inquiry.weighings.get(cell)) for cell in cells.tolist()], bool)
         empty = (cells == NO_CELL) | readout.blank[cells]
@@ -32,7 +31,7 @@ def blank_misread_dashes(verdicts: Verdicts, inquiry: Inquiry) -> None:
             enclosed = all(
                 0 <= at < len(rows) and series[at] == series[run[0]] and not empty[at] for at in sides
             )
-            for cell in [] if check and enclosed else cells[run].tolist():
+            for cell in [] if by is not None and enclosed else cells[run].tolist():
                 verdicts.set(cell, Status.BLANK)
                 verdicts.proposal[cell] = verdicts.confidence[cell] = np.nan
                 evidence = (

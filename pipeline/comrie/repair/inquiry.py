@@ -22,22 +22,27 @@ from comrie.notation import notation_for
 from comrie.notation.glyphs import USUAL, Confusions, learn
 from comrie.repair.cases import Cases
 from comrie.repair.habits import smoothest_path
+from comrie.repair.likelihood import consensus
 from comrie.repair.readout import Readout
-from comrie.repair.weighing import Case, Weighing, weigh
+from comrie.repair.weighing import Weighing, weigh
 
 _MOST_ROUNDS = 6
+_THOROUGH_ROUNDS = 2
+# The share of beliefs that may still be changing in a huge table when the rounds stop.
+_NEGLIGIBLE = 1e-4
 # The probability at which a value is used to judge its neighbours, and to teach the page's confusions.
 _USABLE = 0.7
 _SURE = 0.9
-_SETTLED = 0.999
+_SETTLED = 0.97
 # In a conflict, a cell within this log of odds of the culprit might be the culprit instead.
 _RIVAL = 1.5
 # An even conflict falls on its first cell: in an identity, the one that was calculated from the rest.
 _FIRST_BLAMED = 0.3
 _REPAIRS_SAMPLED = 500
 _CELLS_SAMPLED = 5000
-# The share of misread cells at which faults may agree with one another, and the size that makes it too slow to ask.
+# The share of misread cells at which faults may agree with one another.
 _BADLY_READ = 0.08
+# A larger table is spared the costliest work: whole-series readings, and weighing sure repairs again.
 _LARGEST_PAGE = 20_000
 
 
@@ -56,10 +61,11 @@ class Inquiry:
         self.confusions: Confusions = USUAL
         self.values: Floats = np.where(readout.unclear, np.nan, readout.likeliest)
         self._cases = Cases(readout, outside)
-        self._open = ~exempt & ~readout.blank
+        self._open = self._cells_of(list(readout.fields)) & ~exempt & ~readout.blank
         self._questioned = (
             readout.damaged | (readout.likeliest != readout.reading) | self._contradicted(outside)
         )
+        self._settled = np.zeros(len(self.values), bool)
         self._pinned = np.zeros(len(self.values), bool)
         for cell, value in pinned.items():
             self.values[cell] = value
@@ -72,12 +78,13 @@ class Inquiry:
         self._keys = self._cells_of([*axes, *(step.field for step in steps)])
         # Every other check leans on the keys, so they are settled first.
         if steps:
-            self._round(steps, self._cells_of([step.field for step in steps]), thorough=True)
+            self._round(steps, self._cells_of([step.field for step in steps]), number=0)
+            self._settled[:] = False
         self._set_drifts_aside([check for check in declared if isinstance(check, SmoothCheck)])
         for number in range(_MOST_ROUNDS):
-            if not self._round(declared, self._open, thorough=number < 2):
+            if not self._round(declared, self._open, number):
                 break
-            if number < 2 and self._is_badly_read():
+            if number < _THOROUGH_ROUNDS and self._is_badly_read():
                 self._undo_habits(declared)
             self.confusions = self._learn()
         return self
@@ -109,25 +116,49 @@ class Inquiry:
                 self._open[cells] = False
                 self.values[cells] = np.nan
 
-    def _round(self, declared: Sequence[CheckRecipe], among: Mask, thorough: bool) -> bool:
-        """Check, weigh and believe; say whether any belief changed."""
+    def _round(self, declared: Sequence[CheckRecipe], among: Mask, number: int) -> bool:
+        """Check, weigh and believe; say whether another round is called for."""
         sheet = self.readout.sheet(self.values)
-        self.checks = apply_checks(sheet, declared, thorough)
+        self.checks = apply_checks(sheet, declared, thorough=number < _THOROUGH_ROUNDS)
         objections = [check.objections() for check in self.checks]
         for name, rows in failing_rows(sheet, objections).items():
             self._questioned[self._cell_numbers(name, rows)] = True
-        for cell, case in self._cases.gather(self._questioned & self._open & among, self.checks):
-            if not _still_holds(self.weighings.get(cell), case):
-                self.weighings[cell] = weigh(case, self.confusions)
+        due = self._questioned & self._open & among & ~self._settled
+        self._weigh(due & self._keys)
+        # A row whose key has just moved was checked in the wrong place, so its values wait for the next round.
+        waiting = (
+            self._beside_moved_keys(due & self._keys) & due if number < _MOST_ROUNDS - 1 else due & False
+        )
+        due &= ~waiting
+        self._weigh(due & ~self._keys)
         for check, found in zip(self.checks, objections, strict=True):
-            self._name_culprits(check, found)
-        before = self.values.copy()
-        for cell, weighing in self.weighings.items():
-            if not self._pinned[cell]:
-                self.values[cell] = _belief(weighing, is_key=bool(self._keys[cell]))
-        return not np.array_equal(before, self.values, equal_nan=True)
+            self._name_culprits(check, found, due)
+        return self._believe(due) > _NEGLIGIBLE * len(due) or bool(waiting.any())
 
-    def _name_culprits(self, check: Check, objections: Objections) -> None:
+    def _weigh(self, cells: Mask) -> None:
+        for cell, case in self._cases.gather(cells, self.checks):
+            self.weighings[cell] = weigh(case, self.confusions)
+
+    def _beside_moved_keys(self, keys: Mask) -> Mask:
+        moved = np.zeros(len(keys) + 1, bool)
+        for cell in np.flatnonzero(keys & ~self._pinned).tolist():
+            belief = _belief(self.weighings[cell], is_key=True)
+            moved[cell] = math.isfinite(belief) and belief != self.values[cell]
+        grid = self.readout.transcription.grid.to_numpy()
+        moved[grid[moved[grid].any(axis=1)]] = True
+        return moved[:-1] & ~self._keys
+
+    def _believe(self, weighed: Mask) -> int:
+        """Take up what the weighings say, and count the beliefs that changed."""
+        cells = np.flatnonzero(weighed & ~self._pinned)
+        weighings = [self.weighings[cell] for cell in cells.tolist()]
+        before = self.values[cells]
+        self.values[cells] = list(map(_belief, weighings, self._keys[cells]))
+        if len(weighed) > _LARGEST_PAGE:
+            self._settled[cells] = list(map(_is_settled, weighings))
+        return int((~np.isclose(before, self.values[cells], 0, 0, equal_nan=True)).sum())
+
+    def _name_culprits(self, check: Check, objections: Objections, weighed: Mask) -> None:
         """One wrong cell explains a conflict, so the others in it are weighed again without that check."""
         for conflict in objections.conflicts:
             cells = [int(check.sheet.cells[name][row]) for name, row in conflict]
@@ -135,7 +166,7 @@ class Inquiry:
                 cell: self.weighings[cell].odds_against(self.values[cell])
                 + _FIRST_BLAMED * (cell == cells[0])
                 for cell in cells
-                if cell in self.weighings and not self._pinned[cell]
+                if cell != NO_CELL and weighed[cell] and not self._pinned[cell]
             }
             if not odds:
                 continue
@@ -160,7 +191,7 @@ class Inquiry:
             if best and sure and best.value != case.reading and case.notation.column.name != without:
                 repairs.append((case.notation, best.value, case.raw))
         cells = self.readout.transcription.cells
-        raw = cells["raw"][cells["field"] != without]
+        raw = cells["raw"][cells["field"] != without] if without else cells["raw"]
         # A sample of the repairs, against a like share of the glyphs.
         every = max(len(repairs) // _REPAIRS_SAMPLED, 1)
         sample = raw.iloc[:: max(len(raw) // _CELLS_SAMPLED, 1)]
@@ -196,13 +227,12 @@ class Inquiry:
                 self._questioned[moved] = True
 
 
-def _still_holds(weighing: Weighing | None, case: Case) -> bool:
-    """Whether a cell was settled on evidence that has hardly moved since."""
-    if weighing is None or not weighing.candidates or weighing.candidates[0].probability < _SETTLED:
-        return False
-    return len(weighing.case.clues) == len(case.clues) and all(
-        old == new or (abs(old.low - new.low) < old.spread and 0.7 < old.spread / new.spread < 1.4)
-        for old, new in zip(weighing.case.clues, case.clues, strict=True)
+def _is_settled(weighing: Weighing) -> bool:
+    """A sure repair that meets a sharp prediction. A later round would hardly change it."""
+    case, best = weighing.case, next(iter(weighing.candidates), None)
+    sharp = consensus(case.clues)[1] < case.resolution
+    return bool(
+        best and sharp and not best.is_reading and not best.is_estimate and best.probability > _SETTLED
     )
 
 

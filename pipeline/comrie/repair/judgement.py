@@ -61,12 +61,11 @@ def judge(
 
 
 def _pinned_values(readout: Readout, decided: Mapping[int, Decision]) -> dict[int, float]:
-    pinned = {}
+    pinned, readings = {}, readout.plain_values()
     for cell, decision in decided.items():
         column = readout.transcription.recipe.column(decision.field)
         if not column.is_text:
-            reading = readout.likeliest[cell] if readout.damaged[cell] else readout.reading[cell]
-            pinned[cell] = decided_number(decision, float(reading))
+            pinned[cell] = decided_number(decision, float(readings[cell]))
             if column.wraps and decision.action == "correct":
                 pinned[cell] += readout.inherited[cell]
     return pinned

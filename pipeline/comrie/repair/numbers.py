@@ -175,7 +175,6 @@ def join_unplaced(verdicts: Verdicts) -> None:
 
 
 def judge_drift(verdicts: Verdicts, drift: Drift) -> None:
-    """Only a return to the curve proves the run wrong: a table may well end on a straight line."""
     readout, cells = verdicts.readout, drift.cells
     unit = readout.resolution[cells]
     verdicts.expected[cells], verdicts.spread[cells] = drift.expected, drift.spread
@@ -183,7 +182,7 @@ def judge_drift(verdicts: Verdicts, drift: Drift) -> None:
     edge = (0.5 - np.abs(drift.expected - verdicts.proposal[cells]) / unit) * unit / drift.spread
     verdicts.confidence[cells] = [0.9 * math.erf((0.3 + max(z, 0)) / 2) for z in edge]
     for cell in cells.tolist():
-        verdicts.set(cell, Status.SUSPECT if drift.resumes else Status.DOUBTFUL, readout.likeliest[cell])
+        verdicts.set(cell, Status.SUSPECT)
     notation = notation_for(readout.transcription.recipe.column(drift.field))
     first, last = int(cells[0]), int(cells[-1])
     reads, wanted = (
@@ -197,7 +196,6 @@ def judge_drift(verdicts: Verdicts, drift: Drift) -> None:
     )
     proposal = float(verdicts.proposal[first])
     repair = Repair(proposal, notation.format(proposal), float(verdicts.confidence[first]), "an estimate")
-    severity = Severity.ERROR if drift.resumes else Severity.WARNING
     verdicts.report(
-        first, severity, "constant-step-run", evidence, repairs=(repair,), cells=tuple(cells.tolist())
+        first, Severity.ERROR, "constant-step-run", evidence, repairs=(repair,), cells=tuple(cells.tolist())
     )

@@ -36,6 +36,10 @@ class Readout:
     # Damaged so that the likeliest reading is too much of a guess to judge other cells by.
     unclear: Mask
 
+    def plain_values(self) -> Floats:
+        """What each cell says before any check is heard: what confirming it publishes."""
+        return np.where(self.damaged, self.likeliest, self.reading)
+
     def sheet(self, values: Floats) -> Sheet:
         table = self.transcription
         resolution = {name: table.by_row(name, self.resolution, 1.0) for name in self.fields}
@@ -88,7 +92,9 @@ def _read_column(out: Readout, column: Column) -> None:
             likeliest[at] = best.value
             out.unclear[cells[at]] = not column.carry and best.cost > min(_CLEAR, second.cost - 1)
     if column.carry:
-        out.inherited[cells], likeliest = carry_down(notation, texts.tolist(), reading)
+        out.inherited[cells], likeliest = carry_down(
+            notation, texts.tolist(), reading, _series(out.transcription, column, cells)
+        )
         lead = out.inherited[cells] * [notation.is_short(text) for text in texts.tolist()]
         reading, literal = (reading + lead).round(10), (literal + lead).round(10)
     if column.wraps:
@@ -97,6 +103,15 @@ def _read_column(out: Readout, column: Column) -> None:
     out.reading[cells], out.literal[cells], out.likeliest[cells] = reading, literal, likeliest
     out.damaged[cells] = np.isnan(reading) & ~out.blank[cells]
     out.resolution[cells] = _resolutions(notation, texts, np.isfinite(reading), likeliest)
+
+
+def _series(table: Transcription, column: Column, cells: Ints) -> Ints:
+    """Which labelled series each cell is in, as far as that can be known before any cell is read."""
+    by = [name for name in table.recipe.series_of(column.name) or () if name in table.labels]
+    series = (
+        table.labels.groupby(by, dropna=False).ngroup().to_numpy() if by else np.zeros(len(table.grid), int)
+    )
+    return np.asarray(series[table.cells["row"].to_numpy()[cells]])
 
 
 def _unwrapping(values: Floats, period: float) -> Floats:

@@ -21,7 +21,7 @@ class Verdicts:
     def __init__(self, readout: Readout) -> None:
         self.readout = readout
         count = len(readout.reading)
-        self.value = np.where(readout.damaged, readout.likeliest, readout.reading)
+        self.value = readout.plain_values()
         self.proposal, self.confidence, self.expected, self.spread = np.full((4, count), np.nan)
         self.text: dict[int, str] = {}
         self.estimate = np.zeros(count, bool)
@@ -74,10 +74,11 @@ class Verdicts:
 
     def frame(self) -> pd.DataFrame:
         readout, cells = self.readout, self.readout.transcription.cells
+        reading = readout.plain_values()
         for name, members in readout.fields.items():
             if period := readout.transcription.recipe.column(name).wraps:
                 self.expected[members] -= readout.inherited[members]
-                for numbers in (self.value, self.proposal):
+                for numbers in (self.value, self.proposal, reading):
                     numbers[members] = (numbers[members] % period).round(10)
         marked = [column.name for column in readout.transcription.recipe.columns if column.brackets]
         bracketed = cells["field"].isin(marked).to_numpy(copy=True)
@@ -86,6 +87,7 @@ class Verdicts:
         text_of[list(self.text)] = np.arange(len(self.text))
         return cells.assign(
             read=readout.literal,
+            reading=reading,
             value=self.value,
             proposal=self.proposal,
             status=pd.array([status.value for status in _STATUSES], dtype="str").take(self._status),

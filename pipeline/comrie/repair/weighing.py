@@ -77,9 +77,12 @@ def weigh(case: Case, confusions: Confusions) -> Weighing:
         return sum(clue.log_chance(value, case.resolution) for clue in case.clues)
 
     readings = _readings(case, confusions)
-    scores = {v: fit(v) - cost - _second_look(case, v, confusions) for v, cost in readings.items()}
-    if case.reading in scores:
-        scores[case.reading] += _last_digit_allowance(case) - fit(case.reading)
+    scores = {
+        value: (_fit_of_reading(case) if value == case.reading else fit(value))
+        - cost
+        - _second_look(case, value, confusions)
+        for value, cost in readings.items()
+    }
     right = _log_sum(list(scores.values()))
     # A value that stands for several untried ones counts for them all against the reading.
     against = []
@@ -105,7 +108,7 @@ def weigh(case: Case, confusions: Confusions) -> Weighing:
     return Weighing(case, tuple(candidates), -math.expm1(right - total) if readings else 1.0)
 
 
-def _last_digit_allowance(case: Case) -> float:
+def _fit_of_reading(case: Case) -> float:
     """How well the reading fits, given that sound tables are often a unit out in the last place."""
     total = 0.0
     for clue in case.clues:
