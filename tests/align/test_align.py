@@ -63,6 +63,8 @@ SMOOTH = [f"{n}|{n**0.5:.3f}|{-n / 7:.2f}|{n * 13.7 // 60:.0f}:{n * 13.7 % 60:04
         ("38 = 6.164 —- -5.43 © 8:40.6", "38|6.164|-5.43|8:40.6"),
         ("38 - 6.164 -5.43 8:40.6", "38|6.164|-5.43|8:40.6"),
         ("38 6.164 0 -5.43 o 8:40.6", "38|6.164|-5.43|8:40.6"),
+        ("38 = -6.164 -5.43 8:40. 6", "38|-6.164|-5.43|8:40. 6"),
+        ("386.164 -5.43 -8:40.6", "38|6.164|-5.43|-8:40.6"),
         ("38 -5.43 8:40.6", "38||-5.43|8:40.6"),
         ("6.164 -5.43 8:40.6", "|6.164|-5.43|8:40.6"),
         ("38 - -5.43 8:40.6", "38|-|-5.43|8:40.6"),
@@ -129,6 +131,34 @@ def test_an_unused_column_takes_its_words():
     lines = [f"Δ = {n}0 ° {n * 11} {n * 17}" for n in range(3, 9)]
     cells = [row.split("|")[1:] for row in aligned(lines, [None, WHOLE, WHOLE, WHOLE])]
     assert cells == [[f"{n}0", str(n * 11), str(n * 17)] for n in range(3, 9)]
+
+
+def test_columns_past_the_recipes_last_are_left_out():
+    lines = [row.replace("|", " ") for row in SMOOTH]
+    lines[7] = "386.164 -5.43 8:40.6"
+    assert aligned(lines, [WHOLE, THOUSANDTHS]) == ["|".join(row.split("|")[:2]) for row in SMOOTH]
+
+
+def test_leader_dots_are_specks():
+    lines = [f"{name} {'. ' * 45}{n} 2{n} 3 1{n}" for n, name in enumerate(["Oslo", "La Paz", "Kew"], 1)]
+    rows = aligned(lines, [NAME, MINUTES, MINUTES])
+    assert rows == ["Oslo|1 21|3 11", "La Paz|2 22|3 12", "Kew|3 23|3 13"]
+
+
+def test_leading_digits_printed_only_when_they_change():
+    logs = [f"{log:.5f}" for log in np.log10(1 + np.arange(150) / 1000)]
+    cells = [log if at % 10 == 0 or log[3] != logs[at - 1][3] else log[4:] for at, log in enumerate(logs)]
+    rows = ["|".join(cells[at : at + 10]) for at in range(0, 150, 10)]
+    lines = [row.replace("|", " ") for row in rows]
+    lines[7], lines[12] = lines[7].replace("979 0.03019", "9790.03019"), lines[12][:-4]
+    rows[12] = rows[12][:-3]
+    assert aligned(lines, [Column(name="log", decimals=5, carry=0.01)] * 10) == rows
+
+
+def test_a_wide_table_with_every_third_cell_broken():
+    cells = [[f"{np.log10(100 + 30 * row + at):.4f}" for at in range(30)] for row in range(8)]
+    cells[4][::3] = [f"{cell[:3]} {cell[3:5]}S" for cell in cells[4][::3]]
+    assert_recovered(["|".join(row) for row in cells], [Column(name="log", decimals=4)] * 30)
 
 
 def test_a_column_from_a_box_outweighs_a_slight_preference():

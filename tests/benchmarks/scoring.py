@@ -70,7 +70,7 @@ def proposals(cells: pd.DataFrame, page: Path) -> Iterator[tuple[float, bool]]:
 
 
 def calibration(outcomes: list[tuple[float, bool]]) -> pd.DataFrame:
-    """For each band of confidence: how many proposals, their mean confidence, and the share that are right."""
+    """For each band of confidence: how many proposals, their mean confidence, and the share right."""
     frame = pd.DataFrame(outcomes, columns=["confidence", "right"], dtype=float)
     labels = [f"{low} to {high}" for low, high in pairwise(CONFIDENCE_BINS)]
     bands = pd.cut(frame["confidence"], CONFIDENCE_BINS, labels=labels, include_lowest=True)

@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from comrie.layout.align.growth import Growth
-from comrie.layout.align.regular import hints_from_padding, regular_rows
+from comrie.layout.align.regular import hints_from_padding, regular_rows, spare_columns
+from comrie.layout.align.sixtieths import join_sixtieths
 from comrie.layout.align.words import Words, cut_cells
 from comrie.model.column import Column
 from comrie.model.document import UNPLACED
@@ -28,12 +29,15 @@ def align_words(tokens: pd.DataFrame, lines: Sequence[str], columns: Sequence[Co
         tokens = tokens[~empty]
     if tokens.empty:
         return tokens.reset_index(drop=True)
+    tokens = join_sixtieths(tokens, lines, columns)
     words = Words.of(tokens)
-    regular = regular_rows(words, columns)
+    printed = [*columns, *[None] * spare_columns(words, columns)]
+    regular = regular_rows(words, printed)
     placed = np.full(len(tokens), UNPLACED)
-    placed[regular.words[~regular.in_doubt]] = np.arange(len(columns))
+    placed[regular.words[~regular.in_doubt, : len(columns)]] = np.arange(len(columns))
+
     irregular = np.ones(words.row_count, bool)
     irregular[regular.rows[~regular.in_doubt]] = False
-    words = replace(words, hint=hints_from_padding(words, regular))
-    pieces = Growth(words, columns, regular).pieces(np.flatnonzero(irregular))
-    return cut_cells(tokens, lines, placed, pieces)
+    growth = Growth(replace(words, hint=hints_from_padding(words, regular)), printed, regular)
+    pieces = [piece for piece in growth.pieces(np.flatnonzero(irregular)) if piece.column < len(columns)]
+    return cut_cells(tokens.assign(column=placed), lines, placed != UNPLACED, np.array(pieces, np.int64))

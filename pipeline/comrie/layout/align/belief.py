@@ -1,8 +1,8 @@
 """What the rows that are already placed lead one to expect of a cell."""
 
 import math
-from itertools import combinations
-from statistics import median
+from itertools import combinations, pairwise
+from statistics import median, median_low
 from typing import NamedTuple
 
 import numpy as np
@@ -83,9 +83,10 @@ def _predict(points: list[tuple[int, float]], period: float | None) -> tuple[flo
 
 
 def _unwrapped(points: list[tuple[int, float]], period: float) -> list[tuple[int, float]]:
-    """The points with their carried figures put back, outwards from the nearest."""
-    unwrapped = [points[0]]
-    for offset, value in points[1:]:
-        _, beside = min(unwrapped, key=lambda point: abs(point[0] - offset))
-        unwrapped.append((offset, beside + wrapped(value - beside, period)))
-    return unwrapped
+    """The points with carried figures put back, so that they lie about the line of their usual step."""
+    pairs = list(pairwise(sorted(points)))
+    closest = min(v - x for (x, _), (v, _) in pairs)
+    slope = median_low(wrapped(w - y, period) / closest for (x, y), (v, w) in pairs if v - x == closest)
+    origin, nearest = points[0]
+    on_line = [nearest + slope * (offset - origin) for offset, _ in points]
+    return [(x, level + wrapped(y - level, period)) for (x, y), level in zip(points, on_line, strict=True)]

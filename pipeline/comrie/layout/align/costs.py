@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from comrie.layout.align.belief import Belief, period_of, wrapped
+from comrie.layout.align.sixtieths import part_count
 from comrie.model.column import Column
 from comrie.notation import notation_for
 from comrie.notation.base import Notation, Reading
@@ -37,6 +38,8 @@ _SPECK_LETTER = 3.5
 _SPECK_DIGIT = 5.5
 # OCR makes these of a round spot of ink.
 _BLOBS = "0oO"
+# Old-style figures print 1 as I.
+_FIGURES = DIGITS + "Il"
 # A legible number that its neighbours do not lead one to expect.
 _OFF_THE_CURVE = 5.0
 # In spreads.
@@ -80,10 +83,10 @@ def speck_cost(word: str) -> float:
 def _speck_glyph(glyph: str) -> float:
     if glyph in _BLOBS:
         return _SPECK_BLOB
-    return _SPECK_DIGIT if glyph in DIGITS else _SPECK_LETTER if glyph.isalpha() else _SPECK_MARK
+    return _SPECK_DIGIT if glyph in _FIGURES else _SPECK_LETTER if glyph.isalpha() else _SPECK_MARK
 
 
-def _digit_count(text: str) -> int:
+def digit_count(text: str) -> int:
     return sum(map(str.isdigit, text))
 
 
@@ -98,10 +101,9 @@ class _Glyphs(NamedTuple):
 @lru_cache(maxsize=1 << 14)
 def _glyphs(notation: Notation, text: str) -> _Glyphs:
     seen = notation.clean(text)
-    digits, letters = _digit_count(seen), sum(map(str.isalpha, seen))
+    digits, letters = digit_count(seen), sum(map(str.isalpha, seen))
     column = notation.column
-    sixtieths = {"minutes": 1, "hours": 2, "degrees": column.parts - 1}.get(column.notation, 0)
-    usual = min(seen.count(":") + seen.count(" "), sixtieths) + seen.startswith(("-", "+"))
+    usual = min(seen.count(":") + seen.count(" "), part_count(column) - 1) + seen.startswith(("-", "+"))
     usual += seen.count(column.thousands) if column.thousands else 0
     return _Glyphs(len(seen), digits, letters, len(seen) - digits - letters - usual)
 
@@ -130,6 +132,11 @@ class Slot:
         self.column = column
         self.gap, self.filled = _GAP_AND_CELL[belief.filled, belief.empty]
 
+    @cached_property
+    def most_digits(self) -> float:
+        """How many digits the cell is expected to have at most."""
+        return math.inf
+
     def lengths(self) -> range:
         """How long a cell that runs into the next may be."""
         return range(0)
@@ -148,7 +155,7 @@ class Slot:
         # A name rarely has a word without letters. An unused column may start with anything.
         unlettered = {"text": [first, *rest], "date": [], None: rest}[notation]
         strange = sum(not any(map(str.isalpha, word)) for word in unlettered)
-        return _NAME_WORD * (1 + len(rest)) + _NOT_A_NAME * strange + ANY_DIGIT * _digit_count(text)
+        return _NAME_WORD * (1 + len(rest)) + _NOT_A_NAME * strange + ANY_DIGIT * digit_count(text)
 
     def value(self, text: str) -> float:
         """What to predict other rows from."""
@@ -170,6 +177,10 @@ class NumberSlot(Slot):
         self._spread = belief.spread + self._unit
         # The log of how many printed values the prediction leaves open.
         self._doubt = math.log(math.e * self._spread / self._unit) if self._predicted else math.inf
+        # Nothing predicts the leading figures that a column may carry.
+        self._predicted_digits = (
+            math.ceil(math.log10(self._period / self._unit) - 1e-9) if self._period else math.inf
+        )
         self.floor = min(self._doubt, self._dash)
 
     @cached_property
@@ -180,8 +191,8 @@ class NumberSlot(Slot):
         return list(dict.fromkeys(self._notation.forms(round(expected, 12))))
 
     @cached_property
-    def _most_digits(self) -> float:
-        return max(map(_digit_count, self._forms), default=math.inf)
+    def most_digits(self) -> float:
+        return max(map(digit_count, self._forms), default=math.inf)
 
     @cached_property
     def _patterns(self) -> list[str]:
@@ -198,7 +209,7 @@ class NumberSlot(Slot):
     def expects(self, text: str) -> bool:
         value = _read(self._notation, text)
         # Under a loose prediction, the minutes alone would pass for a whole cell.
-        is_telling = self._doubt < ANY_DIGIT * (_digit_count(text) - 1)
+        is_telling = self._doubt < ANY_DIGIT * (digit_count(text) - 1)
         return value is not None and is_telling and abs(self._miss(value)) < _AS_PREDICTED
 
     def bound(self, text: str) -> tuple[float, bool]:
@@ -212,7 +223,7 @@ class NumberSlot(Slot):
         glyphs = _glyphs(self._notation, text)
         damage = max(DISGUISED_DIGIT * glyphs.letters + MARK_CHANGED * (glyphs.marks - 1), MARK_CHANGED)
         by_curve = self._doubt + max(damage, MARK_CHANGED * self._misfit(glyphs.length))
-        by_curve += DIGIT_ADDED * max(glyphs.digits - self._most_digits, 0) / 2
+        by_curve += DIGIT_ADDED * max(glyphs.digits - self.most_digits, 0) / 2
         by_text = _OFF_THE_CURVE + ANY_DIGIT * glyphs.digits + damage
         return min(by_curve, by_text, self._garbled(text)), False
 
@@ -238,11 +249,12 @@ class NumberSlot(Slot):
 
     def _surprise(self, value: float, text: str) -> float:
         """Student's t with three degrees of freedom about the prediction, or else any digits at all."""
-        anything = _OFF_THE_CURVE + ANY_DIGIT * _digit_count(text)
+        anything = _OFF_THE_CURVE + ANY_DIGIT * digit_count(text)
         if not self._predicted:
             return anything
         miss = self._miss(value)
-        return min(self._doubt + 2 * math.log1p(miss * miss / 3), anything)
+        leading = max(digit_count(text) - self._predicted_digits, 0)
+        return min(self._doubt + 2 * math.log1p(miss * miss / 3) + ANY_DIGIT * leading, anything)
 
     def _miss(self, value: float) -> float:
         return wrapped(value - self._mean, self._period) / self._spread

@@ -26,6 +26,11 @@ class _Account(NamedTuple):
     cost: float
     cells: list[Cell]
 
+    def is_plain(self) -> bool:
+        """Whether every column has a cell that needed no weighing."""
+        exact = [self.slots[piece.column].bound(text)[1] for piece, text in self.cells]
+        return sum(exact) == len(self.slots)
+
 
 class Growth:
     def __init__(self, words: Words, columns: Sequence[Column | None], regular: Regular) -> None:
@@ -41,9 +46,14 @@ class Growth:
         if len(self._regular.rows) < _SEEDS:
             self._seed(rows)
         order = rows[np.argsort(self._distances(rows), kind="stable")].tolist()
-        cells = {row: self._settle(self._search(row)) for row in order}
-        turn = {row: at for at, row in enumerate(order)}
+        cells, unsure = {}, []
         for row in order:
+            account = self._search(row)
+            cells[row] = self._settle(account)
+            if not account.is_plain():
+                unsure.append(row)
+        turn = {row: at for at, row in enumerate(order)}
+        for row in unsure:
             if any(turn.get(other, -1) > turn[row] for other in range(row - _NEAR, row + _NEAR + 1)):
                 cells[row] = self._settle(self._search(row))
         return [

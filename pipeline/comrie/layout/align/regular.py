@@ -26,6 +26,7 @@ _MOST_DOUBTS = 2000
 # In a padded table, this share of a column's cells start or end at one offset.
 _LINED_UP = 0.9
 _FEWEST_LINED_UP = 3
+_SAMPLE_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,28 @@ class Regular:
     words: Ints
     values: Floats
     in_doubt: Mask
+
+
+def spare_columns(words: Words, columns: Sequence[Column | None]) -> int:
+    """How many more columns are printed to the right of those that the recipe names."""
+    counts = np.diff(words.bounds)
+    usual = int(np.bincount(counts).argmax())
+    if usual <= len(columns):
+        return 0
+    rows = np.flatnonzero(counts == usual)
+    sample = [words.in_row(row) for row in rows[:: max(len(rows) // _SAMPLE_ROWS, 1)]]
+    whole = [all(map(_is_whole_cell, columns, (word.text for word in row))) for row in sample]
+    goes_on = [any(map(str.isalnum, row[len(columns)].text)) for row in sample]
+    return usual - len(columns) if min(np.mean(whole), np.mean(goes_on)) > 0.5 else 0
+
+
+def _is_whole_cell(column: Column | None, word: str) -> bool:
+    if column is None:
+        return True
+    if column.is_text:
+        return column.notation == "text" and any(map(str.isalpha, word))
+    may_go_on = column.notation != "decimal" or column.thousands == " "
+    return notation_for(column).read(word) is not None and not (may_go_on and word.lstrip("+-").isdigit())
 
 
 def regular_rows(words: Words, columns: Sequence[Column | None]) -> Regular:

@@ -6,11 +6,11 @@ cost is worked out only once its quick lower bound comes up, so that a nearly cl
 """
 
 import heapq
-from collections.abc import Iterator, Sequence
-from itertools import count
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate, count, takewhile
 from typing import NamedTuple
 
-from comrie.layout.align.costs import Slot, speck_cost
+from comrie.layout.align.costs import ANY_DIGIT, Slot, digit_count, speck_cost
 from comrie.layout.align.words import Piece, Word
 from comrie.model.document import UNPLACED
 
@@ -26,8 +26,11 @@ _WIDE_JOIN = 2.0
 _CUT_BETWEEN_FIGURES = 7.0
 _CUT_BEFORE_MARK = 5.5
 _CUT_AFTER_MARK = 4.5
-# A line of prose or debris has no cheap account. Past this many states, keep only the furthest on.
-_MOST_STATES = 1500
+# A badly worn row has no cheap account, so only this many of the cheapest states go on from each column.
+_BEAM = 40
+_BEAM_INSIDE_WORDS = 8
+_LEADERS = (".", "..", "...", "…", "·", ",")
+_MOST_LEADERS = 60
 
 
 class State(NamedTuple):
@@ -48,34 +51,65 @@ class Move(NamedTuple):
     cell: Cell | None = None
 
 
+class _Entry(NamedTuple):
+    """A move in the queue. While `text_cost` is only a lower bound, `is_exact` is false."""
+
+    priority: float
+    ticket: int
+    source: State
+    move: Move
+    cost_before_text: float
+    text_cost: float
+    is_exact: bool
+
+
 def cheapest_cells(words: Sequence[Word], slots: Sequence[Slot]) -> tuple[float, list[Cell]]:
-    """The cost above the least conceivable, and the cells, with words counted from the start of the row."""
-    goal = State(len(words), 0, len(slots))
-    floors = [min(slot.gap, slot.filled + slot.floor) for slot in slots]
+    """The cost of the best account, and its cells, with words counted from the start of the row."""
+    origin, goal = State(0, 0, 0), State(len(words), 0, len(slots))
+    still_to_pay = _outlook(words, slots)
     reached: dict[State, tuple[State, Cell | None]] = {}
-    ticket = count()
-    origin = State(0, 0, 0)
-    # Each entry: lower bound, tie-break, cost before the cell's text, state left, move, is the bound exact.
-    queue = [(0.0, next(ticket), 0.0, origin, Move(origin, 0.0), True)]
+    room = [[_BEAM, _BEAM_INSIDE_WORDS] for _ in slots] + [[len(words) + 1, 0]]
+    queue: list[_Entry] = []
+    tickets = count()
+
+    def offer(source: State, move: Move, before: float, text_cost: float, is_exact: bool) -> None:
+        priority = before + text_cost + still_to_pay(move.to)
+        heapq.heappush(queue, _Entry(priority, next(tickets), source, move, before, text_cost, is_exact))
+
+    offer(origin, Move(origin, 0.0), 0.0, 0.0, True)
     while True:
-        total, _, base, source, move, exact = heapq.heappop(queue)
-        if move.to in reached:
-            continue
-        if move.cell and not exact:
-            total = max(total, base + slots[source.column].cost(move.cell.text))
-            heapq.heappush(queue, (total, next(ticket), base, source, move, True))
-            continue
+        _, _, source, move, before, text_cost, is_exact = heapq.heappop(queue)
         state = move.to
+        if state in reached or not room[state.column][state.offset > 0]:
+            continue
+        if move.cell and not is_exact:
+            offer(source, move, before, max(text_cost, slots[source.column].cost(move.cell.text)), True)
+            continue
         reached[state] = source, move.cell
         if state == goal:
-            return total, _trace(reached, goal)
-        if len(reached) > _MOST_STATES:
-            queue.clear()
+            return before + text_cost, _trace(reached, goal)
+        room[state.column][state.offset > 0] -= 1
         for onward in _moves(state, words, slots):
             if onward.to not in reached:
-                base = total + onward.cost - (floors[state.column] if onward.to.column > state.column else 0)
-                bound, exact = slots[state.column].bound(onward.cell.text) if onward.cell else (0.0, True)
-                heapq.heappush(queue, (base + bound, next(ticket), base, state, onward, exact))
+                bound = slots[state.column].bound(onward.cell.text) if onward.cell else (0.0, True)
+                offer(state, onward, before + text_cost + onward.cost, *bound)
+
+
+def _outlook(words: Sequence[Word], slots: Sequence[Slot]) -> Callable[[State], float]:
+    """The least that the rest of a row costs: each column's floor, and digits that none has room for."""
+
+    def from_each_on(amounts: list[float]) -> list[float]:
+        return [*accumulate(reversed(amounts), initial=0.0)][::-1]
+
+    floors = from_each_on([min(slot.gap, slot.filled + slot.floor) for slot in slots])
+    room = from_each_on([slot.most_digits for slot in slots])
+    digits = from_each_on([digit_count(word.text) for word in words])
+
+    def still_to_pay(state: State) -> float:
+        word, offset, column = state
+        return floors[column] + ANY_DIGIT * max(digits[word] - offset - room[column], 0)
+
+    return still_to_pay
 
 
 def _trace(reached: dict[State, tuple[State, Cell | None]], state: State) -> list[Cell]:
@@ -98,10 +132,19 @@ def _moves(state: State, words: Sequence[Word], slots: Sequence[Slot]) -> Iterat
     if offset:
         return  # a word is cut only to give two neighbouring cells
     if word < len(words):
-        yield Move(State(word + 1, 0, column), speck_cost(words[word].text) + _DEPARTURE)
+        speck = speck_cost(words[word].text) + _DEPARTURE
+        yield Move(State(word + 1, 0, column), speck)
+        if leaders := _leader_count(words, word):
+            yield Move(State(word + leaders, 0, column), speck)
     if column < len(slots):
         coincidence = _COUNT_FITS if len(words) == len(slots) else 0.0
         yield Move(State(word, 0, column + 1), slots[column].gap + coincidence)
+
+
+def _leader_count(words: Sequence[Word], first: int) -> int:
+    """How long a row of leader dots starts here. It costs no more than one speck."""
+    dots = takewhile(lambda word: word.text in _LEADERS, words[first : first + _MOST_LEADERS])
+    return sum(1 for _ in dots)
 
 
 def _is_plain(state: State, words: Sequence[Word], slots: Sequence[Slot]) -> bool:
@@ -132,12 +175,18 @@ def _cell_moves(state: State, words: Sequence[Word], slot: Slot, may_cut: bool) 
         yield Move(State(last + 1, 0, column + 1), cost + (0 if begin else hinted), Cell(piece, text))
         for length in slot.lengths() if may_cut and last - first < 2 else ():
             end = begin + length - len(before)
-            if begin < end < len(word.text) and " " not in word.text[end - 1 : end + 1]:
+            if _may_cut(word.text, begin, end):
                 cut = _cut_cost(word.text[end - 1], word.text[end])
                 yield Move(
                     State(last, end, column + 1), cost + cut, Cell(piece._replace(end=end), text[:length])
                 )
         cost, before = cost + hinted, text + " "
+
+
+def _may_cut(word: str, begin: int, end: int) -> bool:
+    """Each side needs a figure: a sign or a point is never taken from its number."""
+    left, right = word[begin : max(end, 0)], word[end:]
+    return all(any(map(str.isalnum, side)) and side == side.strip() for side in (left, right))
 
 
 def _cut_cost(left: str, right: str) -> float:

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from comrie.model.arrays import Ints
-from comrie.model.document import UNPLACED
+from comrie.model.arrays import Ints, Mask
 
 
 class Word(NamedTuple):
@@ -61,23 +60,18 @@ class Words:
         return list(map(Word, self.text[span].to_pylist(), *places))
 
 
-def cut_cells(tokens: pd.DataFrame, lines: Sequence[str], placed: Ints, pieces: list[Piece]) -> pd.DataFrame:
-    """Tokens for the words that `placed` gives a column, and for `pieces`, in reading order."""
-    column, first, begin, last, end = np.array(pieces, np.int64).reshape(-1, len(Piece._fields)).T
-    whole = (first == last) & (begin == 0) & (end == tokens["text"].iloc[last].str.len().to_numpy())
-    placed = placed.copy()
-    placed[first[whole]] = column[whole]
-    kept = np.flatnonzero(placed != UNPLACED)
-    cells = tokens.assign(column=placed)
-    if whole.all():
-        return (cells if len(kept) == len(cells) else cells.iloc[kept]).reset_index(drop=True)
-    made = _remade(tokens, lines, [piece for piece, intact in zip(pieces, whole, strict=True) if not intact])
-    order = np.argsort(np.append(kept, first[~whole]), kind="stable")
-    return pd.concat([cells.iloc[kept], made]).iloc[order].reset_index(drop=True)
+def cut_cells(tokens: pd.DataFrame, lines: Sequence[str], kept: Mask, pieces: Ints) -> pd.DataFrame:
+    """The kept tokens, and a token for each row of `pieces` (the fields of a Piece), in reading order."""
+    cells = tokens if kept.all() else tokens[kept]
+    if not len(pieces):
+        return cells.reset_index(drop=True)
+    _, first, *_ = pieces.T
+    order = np.argsort(np.append(np.flatnonzero(kept), first), kind="stable")
+    return pd.concat([cells, _remade(tokens, lines, pieces)]).iloc[order].reset_index(drop=True)
 
 
-def _remade(tokens: pd.DataFrame, lines: Sequence[str], pieces: list[Piece]) -> pd.DataFrame:
-    column, first, begin, last, end = np.array(pieces, np.int64).T
+def _remade(tokens: pd.DataFrame, lines: Sequence[str], pieces: Ints) -> pd.DataFrame:
+    column, first, begin, last, end = pieces.T
     starts = tokens["start"].to_numpy()
     made = tokens.iloc[first].assign(column=column, start=starts[first] + begin)
     places = zip(made["line"], made["start"], starts[last] + end, strict=True)
@@ -85,9 +79,9 @@ def _remade(tokens: pd.DataFrame, lines: Sequence[str], pieces: list[Piece]) -> 
     return _with_boxes(made, tokens, pieces) if "left" in tokens else made
 
 
-def _with_boxes(made: pd.DataFrame, tokens: pd.DataFrame, pieces: list[Piece]) -> pd.DataFrame:
+def _with_boxes(made: pd.DataFrame, tokens: pd.DataFrame, pieces: Ints) -> pd.DataFrame:
     """A joined cell takes the union of its words' boxes and their lowest confidence; a cut one, its share."""
-    _, first, begin, last, end = np.array(pieces, np.int64).T
+    _, first, begin, last, end = pieces.T
     left, right = (tokens[name].to_numpy(float, na_value=np.nan) for name in ("left", "right"))
     glyph_width = (right - left) / tokens["text"].str.len().to_numpy()
     boxes = {
@@ -96,5 +90,7 @@ def _with_boxes(made: pd.DataFrame, tokens: pd.DataFrame, pieces: list[Piece]) -
     }
     for name, combine in (("top", np.fmin), ("bottom", np.fmax), ("ocr_confidence", np.fmin)):
         known = tokens[name].to_numpy(float, na_value=np.nan)
-        boxes[name] = np.array([combine.reduce(known[piece.first : piece.last + 1]) for piece in pieces])
+        boxes[name] = np.array(
+            [combine.reduce(known[at : to + 1]) for at, to in zip(first, last, strict=True)]
+        )
     return made.assign(**boxes).astype({name: tokens[name].dtype for name in boxes})
