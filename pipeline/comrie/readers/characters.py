@@ -66,7 +66,7 @@ class Characters:
     def find(self, characters: str) -> Ints:
         """The offsets at which any of these characters stands."""
         found = self.matches(characters)
-        limits.CELLS.check(np.count_nonzero(found))
+        limits.CELLS.check(int(found.sum()))
         return np.flatnonzero(found)
 
     def hiding(self, hidden: Mask) -> Self:
@@ -138,7 +138,7 @@ class Characters:
         return pd.DataFrame({"text": pd.array(self._cut(begin, end), dtype="str"), **columns}, copy=False)
 
     def cells(self, begin: Ints, end: Ints, **place: Ints) -> pd.DataFrame:
-        """`tokens` for untrimmed cells. One that runs over several lines gives a token for each filled line."""
+        """`tokens` for untrimmed cells. One that runs over several lines gives a token on each."""
         begin, end = self.trim(begin, end)
         first_line = self.line_of(begin)
         parts = self.line_of(end) - first_line + 1

@@ -48,21 +48,21 @@ def read(characters: Characters, delimiter: str) -> pd.DataFrame:
 
 
 def _quoted_fields(text: str, delimiter: str) -> tuple[Ints, Ints]:
-    """Where each quoted field's quotes stand. Any other quote is text: OCR gives them for dittos and seconds."""
+    """Where each quoted field's quotes stand. Any other quote is text, such as a ditto."""
     stop = re.escape(delimiter) + r"\n"
     one_line = r'(?:[^"\n]++|"")*+'
     # Bare dittos in two rows must not pass for the ends of one field.
     several_lines = rf'(?![{stop}])(?:[^"]++|"")*+'
     field = re.compile(rf'(?<![^{stop}]) *+("(?:{one_line}|{several_lines})") *+(?=[{stop}])')
     matches = field.finditer(text) if '"' in text else ()
-    spans = np.fromiter((match.span(1) for match in matches), np.dtype((np.int64, 2)))
-    return spans[:, 0], spans[:, 1] - 1
+    spans = np.fromiter((edge for match in matches for edge in match.span(1)), np.int64)
+    return spans[0::2], spans[1::2] - 1
 
 
 def find_delimiter(text: str, *, named_csv: bool) -> str | None:
     """The mark that gives most lines the same number of fields, if one does.
 
-    A file that is not named as CSV must show it beyond doubt, and its tabs and bars are left to other readers.
+    A file that is not named as CSV must show it beyond doubt, and tabs and bars are left to others.
     """
     if hint := _EXCEL_HINT.match(text):
         return hint[1]

@@ -141,7 +141,7 @@ def _spans(attributes: dict[str, str | None]) -> tuple[int, int]:
 def find(characters: Characters, *, whole_page: bool) -> Markup:
     """The tables, and all that is markup. Outside a page, `<` is markup only within a table."""
     markup = Markup()
-    stretches = [(0, len(characters.text))] if whole_page else _table_stretches(characters.text)
+    stretches = [(0, len(characters.text))] if whole_page else table_stretches(characters.text)
     if not stretches:
         return markup
     parser = _Parser(characters, markup)
@@ -153,7 +153,7 @@ def find(characters: Characters, *, whole_page: bool) -> Markup:
     return markup
 
 
-def _table_stretches(text: str) -> list[tuple[int, int]]:
+def table_stretches(text: str) -> list[tuple[int, int]]:
     stretches, depth, begin = [], 0, 0
     for tag in _TABLE_TAG.finditer(text):
         if not tag[1]:

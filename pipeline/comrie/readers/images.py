@@ -1,5 +1,6 @@
 """PNG, JPEG and TIFF files, a page at a time."""
 
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +14,8 @@ from comrie.limits import ContentError
 
 _FORMATS = ("PNG", "JPEG", "TIFF")
 _SIDEWAYS_ORIENTATIONS = (5, 6, 7, 8)
+# The filter on warnings is shared by all threads.
+_LOCK = threading.Lock()
 
 
 def page_sizes(path: Path) -> list[tuple[int, int]]:
@@ -58,7 +61,7 @@ def _grey(image: Image.Image) -> Image.Image:
 @contextmanager
 def _opened(path: Path) -> Iterator[Image.Image]:
     try:
-        with warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as image:
+        with _LOCK, warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as image:
             yield image
     except Image.DecompressionBombError:
         raise limits.PIXELS.exceeded() from None

@@ -1,6 +1,7 @@
 """LaTeX tabular and its kin, in a document or among other text."""
 
 import re
+from bisect import bisect_left, bisect_right
 from functools import cache
 from typing import Any
 
@@ -39,15 +40,24 @@ _COUNT = re.compile("[1-9][0-9]{0,8}")
 _BRACE = re.compile(r"\\.|[{}]")
 
 
-def find(characters: Characters) -> Markup:
+def find(characters: Characters, taken: list[tuple[int, int]]) -> Markup:
+    """The tables that keep clear of the `taken` spans, which rise."""
     markup = Markup()
+    edges = [edge for span in taken for edge in span]
     for begin, end in _stretches(characters):
-        line = int(characters.line_ends.searchsorted(begin)) + 1
         environment = characters.text[begin:end]
-        # An array with no `&` is a formula.
-        if "&" not in environment:
+        edges_before = bisect_right(edges, begin)
+        # Without `&` it is a formula or a stack of lines.
+        if "&" not in environment or edges_before % 2 or bisect_left(edges, end) > edges_before:
             continue
-        markup.tables.append(_rows(_parse(environment, line), begin))
+        try:
+            nodes = _parse(environment, line=int(characters.line_ends.searchsorted(begin)) + 1)
+        except ContentError:
+            # Most arrays are formulas, and one that OCR spoiled is no reason to refuse a book.
+            if environment.startswith(r"\begin{array}"):
+                continue
+            raise
+        markup.tables.append(_rows(nodes, begin))
         markup.hidden.append((begin, end))
         markup.breaks.append(end)
     return markup

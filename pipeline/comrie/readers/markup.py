@@ -27,9 +27,15 @@ class Markup:
     # Offsets at which running text starts a new row, though it may be on the same line.
     breaks: list[int] = field(default_factory=list)
 
+    def __add__(self, other: "Markup") -> "Markup":
+        tables = sorted(self.tables + other.tables, key=lambda rows: next(filter(None, rows), [])[:1])
+        return Markup(tables, self.hidden + other.hidden, sorted(self.breaks + other.breaks))
+
 
 def table_tokens(characters: Characters, tables: list[list[list[Cell]]], first_block: int) -> pd.DataFrame:
     """The tables' cells. `row` only tells rows apart, and is numbered later among the other text."""
+    # Spans multiply, so what they come to is counted before any of it is made.
+    limits.CELLS.check(sum(_covered_places(rows) for rows in tables))
     placed: list[tuple[int, ...]] = []
     row_number = 0
     for block, rows in enumerate(tables, first_block):
@@ -40,9 +46,16 @@ def table_tokens(characters: Characters, tables: list[list[list[Cell]]], first_b
                 placed += [(*cell, block, row_number) for cell in _place_row(row, covered)]
             except limits.ContentError:
                 raise limits.COLUMNS.exceeded(int(characters.line_of(np.array(row[0].begin))) + 1) from None
-            limits.CELLS.check(len(placed))
     begin, end, column, span, blocks, row_numbers = np.array(placed, np.int64).reshape(-1, 6).T
     return characters.cells(begin, end, column=column, span=span, block=blocks, row=row_numbers)
+
+
+def _covered_places(rows: list[list[Cell]]) -> int:
+    return sum(
+        1 + min(cell.columns, limits.COLUMNS.most) * (min(cell.rows, len(rows) - at) - 1)
+        for at, row in enumerate(rows)
+        for cell in row
+    )
 
 
 def _place_row(row: list[Cell], covered: dict[int, int]) -> list[tuple[int, int, int, int]]:

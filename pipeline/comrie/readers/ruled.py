@@ -124,7 +124,7 @@ def _has_columns_between_bars(rows: Ints, lines: _Lines) -> bool:
 
 
 def _mostly(found: Mask) -> bool:
-    return 2 * np.count_nonzero(found) > len(found)
+    return 2 * int(found.sum()) > len(found)
 
 
 def _cells(

@@ -12,7 +12,8 @@ from comrie.readers.formats import BOXED_FORMATS, HEAD, binary_format, text_form
 
 _SUFFIXES = (".png", ".tif", ".tiff", ".jpg", ".jpeg")
 _NAMED = re.compile(
-    r"""(?:imageFilename=["']|fileName>|["';] ?image (?:"|&quot;)?)([^"'<;\n]+?)(?:&quot;|["'<;])"""
+    r"""(?:imageFilename=["']|fileName>|["';] ?image (?:"|&quot;)?)"""
+    r"""([^"'<;\n]+?)(?:&quot;|["'<;])"""
 )
 
 

@@ -12,8 +12,8 @@ from comrie.readers.markup import Markup, table_tokens
 def read(characters: Characters, *, is_web_page: bool = False) -> pd.DataFrame:
     """Each reader takes what is its own, and hides it from the next."""
     markup = html.find(characters, whole_page=is_web_page)
-    if not markup.tables and not is_web_page:
-        markup = latex.find(characters)
+    if not is_web_page:
+        markup += latex.find(characters, html.table_stretches(characters.text))
     if not markup.hidden:
         return _read_lines(characters)
     cells = table_tokens(characters, markup.tables, first_block=len(characters.line_ends))

@@ -1,4 +1,4 @@
-"""Excel workbooks. Each sheet's rows are written out as lines, with tabs between the cells as they are shown."""
+"""Excel workbooks. Rows are written out as lines, with tabs between the cells as they are shown."""
 
 import re
 import warnings

@@ -67,7 +67,9 @@ def evenly_lit(image: Image.Image) -> Grey:
     """White paper and black ink, whatever the lamp and the paper's age did."""
     patch = max(max(image.size) // _PAPER_PATCHES // 4, 4)
     paper = image.reduce(patch).filter(ImageFilter.MaxFilter(5)).filter(ImageFilter.BoxBlur(2))
-    lit = np.asarray(image, np.float32) / np.maximum(paper.resize(image.size, Image.Resampling.BILINEAR), 1)
+    lit = np.asarray(image, np.float32) / np.maximum(
+        np.asarray(paper.resize(image.size, Image.Resampling.BILINEAR)), 1
+    )
     levels = (np.minimum(lit, 1) * WHITE).astype(np.uint8)
     ink, paper_level = _two_levels(np.array(Image.fromarray(levels).histogram()))
     if paper_level - ink < _LEAST_CONTRAST:

@@ -15,10 +15,11 @@ _WIDEST_PITCH = 1.25
 _SMALLEST_MARK = 0.09
 _WIDEST_SLIVER = 0.14
 _LARGEST_POINT = 0.34
-_THICKEST_DASH = 0.22
+_THICKEST_DASH = 0.36
+_SHORTEST_DASH = 0.22
 _COMMA_HEIGHTS = (0.29, 0.55)
-_WIDEST_GAP_BETWEEN_DIGITS = 0.25
-_WIDEST_GAP_BESIDE_A_MARK = 0.5
+_WIDEST_GAP_BETWEEN_DIGITS = 0.35
+_WIDEST_GAP_BESIDE_A_MARK = 0.6
 # Down from the middle of the line.
 _BELOW_A_DASH = 0.25
 _BELOW_A_POINT = 0.42
@@ -79,7 +80,7 @@ def _other_glyphs(strip: Strip, digits: list[Digit], height: float) -> list[Glyp
 
 def _mark(width: float, height: float, drop: float, area: float) -> str:
     """A small blot's meaning, from its shape and from how far below the line's middle it stands."""
-    if height < _THICKEST_DASH < width and width > 1.8 * height and abs(drop) < _BELOW_A_DASH:
+    if height < _THICKEST_DASH and width > max(_SHORTEST_DASH, 1.8 * height) and abs(drop) < _BELOW_A_DASH:
         return "-"
     if drop > _BELOW_A_POINT and height > 1.3 * width and _COMMA_HEIGHTS[0] < height < _COMMA_HEIGHTS[1]:
         return ","

@@ -16,7 +16,10 @@ from comrie.readers.scan.words import Box, Word
 
 _DIGIT = re.compile("[0-9]")
 _NUMBER = re.compile(r"-?[.·]?[0-9]+(?:[-.,·:][0-9]+)*\.?")
-_SOUND_MARKS = re.compile(r"[-.,·:]?|\.? -?[.·]?")
+_SOUND_LEAD = re.compile(r"-?[.·]?")
+_SOUND_GAP = re.compile(r"\.? -?[.·]?")
+_MARKS = frozenset("-.,·:")
+_DASHES = tuple("-~—–“")
 
 _CONFIDENCE_IF_AGREED = 0.9
 _CONFIDENCE_IF_CHANGED = 0.6
@@ -84,7 +87,7 @@ def _stretches(words: Sequence[Word], groups: list[list[Glyph]]) -> Iterator[_St
 
 
 def _mostly_agree(stretches: list[_Stretch]) -> bool:
-    """A digit that was learnt wrongly would spoil every number that has it, so each must bear Tesseract out."""
+    """A digit learnt wrongly would spoil every number that has it, so each must bear Tesseract out."""
     votes: dict[str, list[bool]] = defaultdict(list)
     for stretch in stretches:
         for said, seen in stretch.pairs:
@@ -116,15 +119,12 @@ def _reconciled(stretch: _Stretch, strip: Strip, typeface: Typeface) -> list[Wor
 def _digit_by_digit(stretch: _Stretch, strip: Strip, height: float, confidence: float) -> list[Word]:
     """Words from two readings that have the same number of digits, with the better of each digit and mark."""
     said, seen, digits = _DIGIT.split(stretch.said), _DIGIT.split(stretch.seen), stretch.digits
-    gaps = [np.inf, *((after.left - before.right) / height for before, after in pairwise(digits))]
-    text = "".join(
-        _marks(said[at], seen[at], gaps[at]) + (theirs if ours.margin < _LEAST_MARGIN else ours.text)
-        for at, (theirs, ours) in enumerate(stretch.pairs)
-    )
-    # A sign too faint to be a blot is still a sign.
-    if said[0] in ("-", ".", "-.") and not seen[0]:
-        text = said[0] + text
-    text += seen[-1] if seen[-1] in ("", ".") else said[-1]
+    gaps = [(after.left - before.right) / height for before, after in pairwise(digits)]
+    inner = list(map(_between, said[1:], seen[1:], gaps))
+    has_point = not {".", "·"}.isdisjoint(inner)
+    marks = [*inner, seen[-1] if seen[-1] in ("", ".") else said[-1]]
+    best = [theirs if ours.margin < _LEAST_MARGIN else ours.text for theirs, ours in stretch.pairs]
+    text = _lead(said[0], seen[0], has_point) + "".join(map(str.__add__, best, marks))
     parts = text.split()
     if not all(map(_DIGIT.search, parts)):
         return stretch.words
@@ -138,17 +138,25 @@ def _digit_by_digit(stretch: _Stretch, strip: Strip, height: float, confidence: 
     return words
 
 
-def _marks(said: str, seen: str, gap: float) -> str:
-    """What stands before a digit, given the gap, in type heights, back to the one before."""
-    if gap == np.inf:
-        return seen if re.fullmatch(r"-?[.·]?", seen) else said
-    is_narrow = gap < _ROOM_FOR_A_POINT * (1 + bool(seen.strip()))
-    if " " in seen and " " not in said and is_narrow:
-        return seen.replace(" ", "") or said
-    if _SOUND_MARKS.fullmatch(seen) and (" " not in said or " " in seen):
-        # A point is what is left of a worn colon.
-        return said if (said, seen) == (":", ".") or (not seen and gap > _ROOM_FOR_A_POINT / 4) else seen
-    return said if " " in said or " " not in seen else said + " "
+def _lead(said: str, seen: str, has_point: bool) -> str:
+    """What stands before the first digit. A worn minus shrinks to a dot, or to too little to be a blot."""
+    if has_point and said.startswith(_DASHES) and set(seen) <= set("-.·"):
+        return "-"
+    if not seen and said in ("-", ".", "-."):
+        return said
+    return seen if _SOUND_LEAD.fullmatch(seen) else said
+
+
+def _between(said: str, seen: str, gap: float) -> str:
+    """What stands between two digits that are this many type heights apart."""
+    mark = seen.replace(" ", "")
+    if " " in seen and gap > _ROOM_FOR_A_POINT * (1 + bool(mark)):
+        return seen if _SOUND_GAP.fullmatch(seen) else said if " " in said else said + " "
+    # A point is what is left of a worn colon.
+    if mark in _MARKS and (said, mark) != (":", "."):
+        return mark
+    # Of a point that has worn away, only its room is left.
+    return said if mark or (said in _MARKS and gap > _ROOM_FOR_A_POINT / 4) else seen
 
 
 def _has_print(word: Word, strip: Strip) -> bool:

@@ -58,7 +58,7 @@ def read_image(image: Image.Image) -> Sequence[Sequence[Word]]:
 
 
 def read_crops(crops: Sequence[Image.Image]) -> list[Word | None]:
-    """What each small image says. They are set one under another, since starting Tesseract is the slow part."""
+    """What each small image says. They are set one under another, since Tesseract is slow to start."""
     sheets = (crops[first : first + _CROPS_A_SHEET] for first in range(0, len(crops), _CROPS_A_SHEET))
     return [word for sheet in sheets for word in _read_sheet(sheet)]
 

@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from comrie.model.arrays import Floats, Ints
+from comrie.model.arrays import Floats, Ints, Mask
 from comrie.readers.ocr.cleaning import INK, WHITE, CleanPage, blots
 from comrie.readers.scan.words import Word
 
@@ -27,6 +27,7 @@ DARK = 0.4
 # In heights of the type.
 _STRIP_HEIGHT = 1.3
 _PATCH_WIDTH = 1.05
+_TOP_OF_A_POINT = 0.15
 _BLUR = 0.035
 _WANDER = 0.09
 _LETTER_HEIGHTS = (0.65, 1.45)
@@ -69,7 +70,7 @@ class Typeface:
     digits: dict[str, Ink]
 
     def find(self, strip: Strip) -> list[Digit]:
-        """The digits on a line, left to right. Sliding them along needs no gaps between broken or touching type."""
+        """The digits on a line, from the left. Sliding the shapes copes with broken and touching type."""
         ink, wander = _blurred(strip.ink, self.height), _wander(self.height)
         names, shapes = list(self.digits), list(self.digits.values())
         gains, likeness = np.stack([_match(ink, shape, wander) for shape in shapes], axis=1)
@@ -135,20 +136,27 @@ def _samples(strips: Sequence[Strip], height: float) -> dict[str, list[Ink]]:
     widest = int(_PATCH_WIDTH * height)
     patch_width = (widest + 2 * _wander(height)) | 1
     for strip in strips:
-        inked = strip.ink[_wander(height) : -_wander(height)].max(axis=0) > DARK
-        runs = np.flatnonzero(np.diff(inked, prepend=False, append=False)).reshape(-1, 2)
+        runs = _pieces(strip.ink[_wander(height) : -_wander(height)] > DARK, height)
         centres = runs.mean(axis=1)
         for word in strip.words:
             own = runs[(centres > word.box.left) & (centres < word.box.right)]
-            glyphs = _glyph_spans(own.tolist(), len(word.text))
-            if len(glyphs) != len(word.text) or any(right - left > widest for left, right in glyphs):
+            read = word.text.replace(".", "").replace(",", "") or word.text
+            glyphs = _glyph_spans(own.tolist(), len(read))
+            if len(glyphs) != len(read) or any(right - left > widest for left, right in glyphs):
                 continue
-            for text, (left, right) in zip(word.text, glyphs, strict=True):
+            for text, (left, right) in zip(read, glyphs, strict=True):
                 if text in string.digits:
                     before, odd = divmod(patch_width - (right - left), 2)
                     alone = np.pad(strip.ink[:, left:right], ((0, 0), (before, before + odd)))
                     samples[text].append(_blurred(alone, height))
     return samples
+
+
+def _pieces(inked: Mask, height: float) -> Ints:
+    """The runs of inked columns, but for points and commas: Tesseract often misses those."""
+    runs = np.flatnonzero(np.diff(inked.any(axis=0), prepend=False, append=False)).reshape(-1, 2)
+    rising = np.append(0, inked[: int(len(inked) / 2 + _TOP_OF_A_POINT * height)].any(axis=0).cumsum())
+    return runs[rising[runs[:, 1]] > rising[runs[:, 0]]]
 
 
 def _glyph_spans(runs: list[list[int]], count: int) -> list[list[int]]:

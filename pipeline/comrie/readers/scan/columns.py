@@ -19,7 +19,9 @@ _SEED_LINES = 4
 _MOST_WORDS_A_CELL = 2.5
 # A column with a wide gap in it on more than this share of its lines is two columns, bridged by some word.
 _MOST_GAPPED_SHARE = 0.25
+_LEAST_ROW_LIKENESS = 0.6
 # In heights of the type.
+_FLUSH = 0.4
 _NARROWEST_GUTTER = 0.2
 _WORD_SPACE = 0.9
 
@@ -34,7 +36,7 @@ def find_tables(lines: Sequence[Sequence[Word]], lean: Lean) -> dict[int, list[T
         columns = _columns(extents[first:last], lean.height)
         neighbours = extents[max(first - 1, 0) : first] + extents[last : last + 1]
         if _is_clear(extents[first:last], columns, lean.height) and not any(
-            _is_damaged_row(line, columns) for line in neighbours
+            _is_damaged_row(line, columns, lean.height) for line in neighbours
         ):
             for index, line in zip(filled[first:last], extents[first:last], strict=True):
                 placed[index] = _cells(words[index], _column_of(line, columns), columns, lean)
@@ -77,7 +79,7 @@ def _grown(columns: Floats, line: Floats, height: float) -> Floats | None:
 
 
 def _columns(lines: list[Floats], height: float) -> Floats:
-    """The left and right of each column. A mere word space, as in `1 38.2`, parts none where gutters are wider."""
+    """Each column's left and right. A word space, as in `1 38.2`, parts none where gutters are wider."""
     columns = _merged(np.concatenate(lines), _NARROWEST_GUTTER * height)
     if len(columns) == 1:
         return columns
@@ -105,13 +107,14 @@ def _is_clear(lines: list[Floats], columns: Floats, height: float) -> bool:
     return len(columns) > 1 and gapped.max() <= _MOST_GAPPED_SHARE * len(lines)
 
 
-def _is_damaged_row(line: Floats, columns: Floats) -> bool:
-    """Whether a line next to a band is a row of it with fused words, which columns would cut off from the rest."""
-    slack = (columns[:, 1] - columns[:, 0]) / 10
-    column = _column_of(line, columns)
-    fits = (line[:, 0] >= (columns[:, 0] - slack)[column]) & (line[:, 1] <= (columns[:, 1] + slack)[column])
-    fills = line[:, 1] - line[:, 0] > 7 * slack[column]
-    return 2 * np.count_nonzero(fits & fills) >= len(columns) - 2 and bool((fits & fills).any())
+def _is_damaged_row(line: Floats, columns: Floats, height: float) -> bool:
+    """Whether a line next to a band is one of its rows with fused cells, which columns would cut off.
+
+    Its words, unlike those of a title or a heading, are flush with the columns and reach most of them.
+    """
+    is_flush = (np.abs(line[:, None] - columns[None]) < _FLUSH * height).any(axis=(1, 2))
+    is_reached = ((line[:, None, 0] < columns[:, 1]) & (line[:, None, 1] > columns[:, 0])).any(axis=0)
+    return bool(min(is_flush.mean(), is_reached.mean()) > _LEAST_ROW_LIKENESS)
 
 
 def _cells(words: Sequence[Word], column_of: Ints, columns: Floats, lean: Lean) -> list[TableCell]:

@@ -9,7 +9,7 @@ from comrie.readers.scan.xml import Element
 
 _LINES = frozenset({"ocr_line", "ocrx_line", "ocr_header", "ocr_footer", "ocr_caption", "ocr_textfloat"})
 _WORDS = frozenset({"ocrx_word", "ocr_word"})
-_PROPERTY = re.compile(r'(\w+)\s+((?:"[^"]*"|[^;"])*)')
+_PROPERTY = re.compile(r'\b(\w++)\s+((?:"[^"]*"|[^;"])*)')
 
 
 def read(text: str) -> list[Page]:

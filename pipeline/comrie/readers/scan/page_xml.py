@@ -20,7 +20,7 @@ def _page(page: Element) -> Page:
 
 
 def _take_table(region: Element) -> list[list[TableCell]]:
-    """A table's rows. Its cells are taken out of the page, so that they are not read again as running text."""
+    """A table's rows. Its cells are taken out of the page, lest they be read again as running text."""
     rows: dict[int, dict[int, TableCell]] = defaultdict(dict)
     for cell in list(region):
         if (place := _place(cell)) is not None:

@@ -1,0 +1,121 @@
+import io
+import math
+
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw
+
+from comrie import scans
+from comrie.layout import transcribe
+from comrie.model.errors import InputError
+from comrie.model.recipe import TableRecipe
+from comrie.readers.ocr.cleaning import clean
+from comrie.readers.ocr.proofreading import proofread
+from comrie.readers.scan.words import Box, Word
+from readers.samples import TABLE, boxes, encoded, hocr, needs_tesseract, printed, read, rows
+
+BODY = TABLE[1:]
+ROOTS = [[f"{n}", f"{math.sqrt(n):.4f}", f"{-math.log(n):.3f}"] for n in range(40, 64)]
+
+
+def ruled_and_leaning(page):
+    pen = ImageDraw.Draw(page)
+    for x in (208, 408):
+        pen.line((x, 20, x, page.height - 20), width=2)
+    pen.line((100, 40, 700, 40), width=2)
+    shade = np.linspace(0.55, 0.95, page.width)
+    turned = page.rotate(2.5, Image.Resampling.BICUBIC, fillcolor="white")
+    return Image.fromarray((np.asarray(turned) * shade).astype(np.uint8))
+
+
+@needs_tesseract
+def test_a_ruled_leaning_and_unevenly_lit_page(tmp_path):
+    page = ruled_and_leaning(printed(ROOTS))
+    document = read(tmp_path, "a.jpg", encoded(page, "JPEG"))
+    assert rows(document) == ROOTS
+    for box in document.tokens[["left", "top", "right", "bottom"]].itertuples(index=False):
+        assert (np.asarray(page.crop(box)) < 80).mean() > 0.08
+
+
+@needs_tesseract
+@pytest.mark.parametrize("kind", ["TIFF", "PDF"])
+def test_pages_follow_one_another_and_a_blank_one_gives_nothing(tmp_path, kind):
+    others = [printed([]), printed(BODY[::-1])]
+    content = encoded(printed(BODY), kind, save_all=True, append_images=others, resolution=300)
+    document = read(tmp_path, "book", content)
+    assert rows(document) == BODY + BODY[::-1]
+    assert set(document.tokens["page"]) == {1, 3}
+
+
+@needs_tesseract
+@pytest.mark.parametrize("mode", ["deep", "transparent"])
+def test_deep_and_transparent_images(tmp_path, mode):
+    levels = np.asarray(printed(BODY))
+    pixels = (
+        levels.astype(np.uint16) * 200 + 9000 if mode == "deep" else np.dstack([levels * 0, 255 - levels])
+    )
+    assert rows(read(tmp_path, "a.png", encoded(Image.fromarray(pixels)))) == BODY
+
+
+def test_without_tesseract_the_message_says_how_to_install_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(InputError, match="apt install tesseract-ocr"):
+        read(tmp_path, "a.png", encoded(printed(BODY)))
+
+
+def proofread_texts(said):
+    lines = [
+        [Word(text, Box.sized(*box), 0.5) for text, (_, *box) in zip(row, line, strict=True) if text]
+        for row, line in zip(said, boxes(ROOTS), strict=True)
+    ]
+    return [[word.text for word in line] for line in proofread(clean(printed(ROOTS)), lines)]
+
+
+def test_the_pages_own_digits_mend_misread_and_dropped_figures():
+    said = [list(row) for row in ROOTS]
+    said[0][1], said[1][2], said[2][0], said[3][1], said[4][2] = "6.8246", "~3.7l4", "", "65574", "-3.7844"
+    assert proofread_texts(said) == ROOTS
+
+
+def test_a_digit_that_cannot_be_learnt_leaves_the_reading_alone():
+    said = [[text.replace("3", "8") if at % 8 else text for text in row] for at, row in enumerate(ROOTS)]
+    assert proofread_texts(said) in (said, ROOTS)
+
+
+def judged(folder, misread):
+    said = [list(row) for row in ROOTS]
+    said[10][1] = misread
+    recipe = TableRecipe(
+        file="a.hocr",
+        key=["n"],
+        columns=[
+            {"name": "n", "decimals": 0},
+            {"name": "root", "decimals": 4},
+            {"name": "log", "decimals": 3},
+        ],
+        layout={"blocks": [{"rows": [1, len(said)], "panels": [{"fields": ["n", "root", "log"]}]}]},
+        checks=[{"kind": "smooth", "fields": ["root", "log"], "along": "n"}],
+    )
+    transcription = transcribe(
+        read(folder, "a.hocr", hocr(boxes(said), height=printed(ROOTS).height)), recipe, "a"
+    )
+    return scans.judge_with_image(transcription, folder / "a.hocr")
+
+
+@needs_tesseract
+def test_a_flagged_cell_is_read_again_and_shown(tmp_path):
+    printed(ROOTS).save(tmp_path / "page.png")
+    table = judged(tmp_path, "7.0411")
+    (finding,) = table.findings
+    assert (finding.raw, finding.proposal) == ("7.0411", 7.0711)
+    assert table.cells["reread"][lambda texts: texts != ""].tolist() == ["7.0711"]
+    ((cell, png),) = scans.crops(table, tmp_path / "a.hocr", finding.cells).items()
+    assert cell == finding.cells[0]
+    assert Image.open(io.BytesIO(png)).convert("L").getextrema()[0] < 50
+
+
+def test_without_an_image_there_is_no_second_reading(tmp_path):
+    table = judged(tmp_path, "7.0411")
+    assert [finding.raw for finding in table.findings] == ["7.0411"]
+    assert "reread" not in table.cells
+    assert scans.crops(table, tmp_path / "a.hocr", [0]) == {}
