@@ -1,0 +1,34 @@
+"""The examples in docs/notations.md are what the engine does."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import get_args
+
+import pandas as pd
+import pytest
+
+from comrie.model.column import Column, NotationName
+from comrie.repair import judge
+from layout.placing import place
+
+PAGE = (Path(__file__).parents[2] / "docs" / "notations.md").read_text(encoding="utf-8")
+EXAMPLES = re.findall(r"^\| `(\w+ = [^`]+)` \| (`.+?`) \| (.+?) \|.*\|$", PAGE, re.MULTILINE)
+
+
+def shown(value):
+    return "null" if pd.isna(value) else value if isinstance(value, str) else f"{value:.10g}"
+
+
+@pytest.mark.parametrize(("keys", "printed", "published"), EXAMPLES)
+def test_example(keys, printed, published):
+    column = tomllib.loads(f"column = {{ {keys} }}")["column"]
+    lines = [f"{row}|{text}" for row, text in enumerate(re.findall("`(.+?)`", printed), 1)]
+    table = judge(place(lines, {"x": {"decimals": 0}, "y": column}))
+    assert ", ".join(map(shown, table.values()["y"])) == published
+
+
+def test_every_notation_and_key_is_described():
+    exemplified = " ".join(keys for keys, _, _ in EXAMPLES)
+    assert [name for name in get_args(NotationName) if f'"{name}"' not in exemplified] == []
+    assert [key for key in Column.model_fields if not re.search(rf"[` ]{key}(`| =)", PAGE)] == []
