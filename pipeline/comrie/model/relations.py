@@ -124,7 +124,7 @@ class GroupRelation(TwoTableRelation):
 
     kind: Literal["mean", "total"]
     # Where the right table does not print the group: for each left key, the right keys of its members.
-    groups: dict[str, tuple[float | str, ...]] = Field(default_factory=dict)
+    groups: dict[str, Annotated[tuple[float | str, ...], Field(min_length=1)]] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _groups_have_one_key(self) -> Self:

@@ -22,6 +22,7 @@ _ONE_SLIP = DIGIT_ADDED + 0.01
 _ONE_MISREADING = OTHER_DIGIT + 0.01
 # A table's own checks rule a value out when its log-likelihood is this far below the reading's.
 _RULED_OUT = 3.0
+_NEAR_A_TURN = 0.1
 
 
 class Blame(NamedTuple):
@@ -81,16 +82,18 @@ class Party:
             return bool(self.operand.supported)
         if self.cell["status"] in DECIDED:
             return True
-        carry = self.column.carry
-        if carry and abs(rival - self.operand.value) > carry / 2 and self._is_short():
-            # Its leading figures may come from a misread cell above it.
+        if self._may_carry_wrongly(rival):
             return False
         # A damaged text may stand for anything, and so may an untested one where dashes read as figures.
         trusted = self.cell["status"] == Status.OK and (self.operand.supported or not self.column.dashes)
         return (trusted and self.slip_cost(rival) > _ONE_SLIP) or self._rules_out(rival)
 
-    def _is_short(self) -> bool:
-        return notation_for(self.column).is_short(self.cell["raw"])
+    def _may_carry_wrongly(self, rival: float) -> bool:
+        """Whether the gap is about a whole number of the leading units that this cell takes from above."""
+        if not self.column.carry or not notation_for(self.column).is_short(self.cell["raw"]):
+            return False
+        turns = (rival - self.operand.value) / self.column.carry
+        return round(turns) != 0 and abs(turns - round(turns)) <= _NEAR_A_TURN
 
     def _rules_out(self, rival: float) -> bool:
         evidence = 0.0

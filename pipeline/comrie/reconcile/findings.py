@@ -34,6 +34,9 @@ class Annotator:
         }
 
     def add(self, comparison: Comparison) -> None:
+        if not self._tables:
+            # A source may hold nothing but relations between other sources.
+            return
         self._record_check(comparison)
         found = [
             each for conflict in comparison.conflicts for each in self._on_conflict(comparison, conflict)

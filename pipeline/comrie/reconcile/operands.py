@@ -109,6 +109,8 @@ class TableView:
         keep = np.ones(len(self.best), dtype=bool)
         for name, wanted in side.where.items():
             if isinstance(wanted, str):
+                if not self.column(name).is_text:
+                    raise RelationError(f"{name!r} of {self.table.name} is not text", "Give where a number.")
                 keep &= self.keys([name])[0].eq(wanted.casefold()).to_numpy(bool, na_value=False)
             else:
                 low, high = wanted if isinstance(wanted, tuple) else (wanted, wanted)
@@ -126,7 +128,7 @@ class TableView:
         """The expression in these rows, indexed by row. Rows where the print has no value are left out."""
         value = self.numbers(expression, self.as_read)
         used = np.array([*self._cells_under(expression)] or [np.full(len(value), NO_CELL)])
-        withheld = self._trust["withheld"][used].any(axis=0)
+        withheld = np.logical_or.reduce(self._trust["withheld"][used])
         rows = rows[(~np.isnan(value) | withheld)[rows]]
         used = used[:, rows]
         cell = used[self._trust["damage"][used].argmax(axis=0), np.arange(len(rows))]

@@ -9,8 +9,8 @@ from comrie.model.table import CheckedTable, Transcription
 from comrie.reconcile.errors import RelationError
 from comrie.reconcile.needs import full_name, position_checks
 from comrie.reconcile.operands import TableView
-from comrie.repair import judge
 from comrie.repair.position import settle_positions
+from comrie.scans import judge_with_image
 
 
 class Shelf:
@@ -68,7 +68,7 @@ class Shelf:
         source, _, table = name.partition("/")
         decisions = [each for each in self._decisions.get(source, ()) if each.table == table]
         transcription = self._transcriptions[name]
-        return judge(transcription, decisions, outside)
+        return judge_with_image(transcription, self._root / transcription.source, decisions, outside)
 
     def _settled(self, table: CheckedTable) -> CheckedTable:
         if not (checks := position_checks(table.recipe)):

@@ -17,16 +17,15 @@ def cell_caveats(table: str, rows: pd.DataFrame, fields: Sequence[str], keys: Se
     for field in fields:
         for _, row in rows[_statuses(rows, field).isin((*_WORTH_SAYING, *_WITHHELD))].iterrows():
             status = row[f"{field}_status"]
-            known = [key for key in keys if pd.notna(row[key])]
-            place = ", ".join(
-                row[key] if isinstance(row[key], str) else f"{key} {row[key]:g}" for key in known
-            )
-            cell = f"{table} {field} at {place}"
-            yield (
-                f"Bridges a {status} cell: {cell}."
-                if status in _WITHHELD
-                else f"Rests on a {status} cell: {cell}."
-            )
+            verb = "Bridges" if status in _WITHHELD else "Rests on"
+            estimate = ", which is an estimate" if row.get(f"{field}_estimate", False) else ""
+            known = [key for key in keys if key != field and pd.notna(row[key])]
+            place = ", ".join(_in_words(key, row[key]) for key in known)
+            yield f"{verb} a {status} cell{estimate}: {table} {field}{' at ' if known else ''}{place}."
+
+
+def _in_words(key: str, value: float | str) -> str:
+    return value if isinstance(value, str) else f"{key} {value:g}"
 
 
 def _statuses(rows: pd.DataFrame, field: str) -> pd.Series:
@@ -42,7 +41,7 @@ class Curve:
     def __init__(self, table: str, rows: pd.DataFrame, x: str, y: str, keys: Sequence[str] = ()) -> None:
         known = rows[x].dropna()
         self._rows = rows[::-1] if len(known) and known.iloc[0] > known.iloc[-1] else rows
-        self._table, self._fields, self._keys = table, (x, y), (*keys, x)
+        self._table, self._fields, self._keys = table, (x, y), (*keys, x, y)
         xs, ys = (self._rows[field].to_numpy(float, na_value=np.nan) for field in (x, y))
         self._knots = np.flatnonzero(np.isfinite(xs + ys))
         self._x, self._y = xs[self._knots], ys[self._knots]
@@ -84,12 +83,14 @@ class Family:
     def __init__(self, table: str, rows: pd.DataFrame, level: str, x: str, y: str) -> None:
         groups = list(rows.groupby(level))
         self.levels = np.array([value for value, _ in groups], dtype=float)
-        self._curves = [Curve(table, group, x, y, keys=[level]) for _, group in groups]
+        self._curves = [
+            Curve(table, group, x, y, keys=[level] if len(groups) > 1 else []) for _, group in groups
+        ]
 
     @property
     def span(self) -> tuple[float, float]:
-        ends = [curve.span for curve in self._curves]
-        return np.nanmin(ends), np.nanmax(ends)
+        ends = np.ravel([curve.span for curve in self._curves])
+        return np.fmin.reduce(ends), np.fmax.reduce(ends)
 
     def at(self, x: Floats, level: Floats) -> Floats:
         total = np.where((level >= self.levels[0]) & (level <= self.levels[-1]), 0.0, np.nan)

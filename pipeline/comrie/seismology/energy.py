@@ -72,7 +72,7 @@ def _correction(region: str, depth_class: str) -> tuple[float, tuple[str, ...]]:
     rows = table[(table["depth_class"] == depth_class) & table["region"].notna()]
     found = _named(rows, region)
     if len(found) != 1:
-        cause = f"{'several regions' if len(found) else 'no region'} at {depth_class} depth match {region!r}"
+        cause = f"{region!r} names {'several regions' if len(found) else 'no region'} at {depth_class} depth"
         raise OutOfRange(
             _REGIONS, cause, f"Choose from: {'; '.join((found if len(found) else rows)['region'])}."
         )

@@ -56,10 +56,12 @@ def travel_time(
     }
     times = {number: family.at(x, depth) for number, family in families.items()}
     _require_one_branch(table, times, x)
-    ends = [end for family in families.values() for end in family.span]
+    ends = sorted(end for family in families.values() for end in family.span if not np.isnan(end))
+    if not ends:
+        raise OutOfRange(table, f"branch {branch} has no times of {phase}", "Choose another branch or phase.")
     depths = np.unique(rows["depth_km"])
-    covers = f"{phase} at {span(along, (np.nanmin(ends), np.nanmax(ends)))} and "
-    covers += span("depth_km", depths) if len(depths) > 1 else "a surface focus"
+    foci = span("depth_km", depths) if depths.any() else "a surface focus"
+    covers = f"{phase} at {span(along, ends)} and {foci}"
     time = require(table, np.fmin.reduce(list(times.values())), covers, **{along: x, "depth_km": depth})
     used = {number: ~np.isnan(each) for number, each in times.items()}
     caveats = (family.caveats(x[used[number]], depth[used[number]]) for number, family in families.items())
