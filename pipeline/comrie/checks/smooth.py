@@ -14,8 +14,8 @@ from comrie.model.evidence import Expectation
 
 # Noise hides the first signs of a steep start, so an end may lie further out than its neighbours show.
 _END_OF_BUMPY = 2.0
-# In units of the last digit: a curve drawn by hand is never known more finely, however smooth it looks.
-_LEAST_BUMP = 0.9
+# By its noise, how finely a curve drawn by hand can be known in last digits, however smooth a stretch looks.
+_LEAST_BUMP = ((EMPIRICAL, 1.6), (0.0, 0.9))
 _GROSS = 9.5
 
 
@@ -64,7 +64,8 @@ class Smooth(Check):
         gross = np.abs(self.sheet.numbers(name)[rows] - prediction.mean) > _GROSS * curves.resolution[at]
         curves.sharpen(at, prediction, ~gross)
         bumpy = curves.noise[at] > EMPIRICAL
-        spread = np.maximum(curves.spread(at, prediction), bumpy * _LEAST_BUMP * curves.resolution[at])
+        least_bump = np.interp(curves.noise[at], *_LEAST_BUMP)
+        spread = np.maximum(curves.spread(at, prediction), least_bump * curves.resolution[at])
         spread *= np.where(bumpy & curves.is_end(at), _END_OF_BUMPY, 1.0)
         return replace(self._point(name, rows, prediction.mean, spread), bumpy=bumpy)
 

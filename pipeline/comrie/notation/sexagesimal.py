@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from comrie.model.column import Column
 from comrie.notation.figures import Figures
 
-_TIME_MARKS = re.compile(r"(?<=[0-9])(?: *(?::|[hm](?= *[0-9])|s$) *)+| +")
+_TIME_MARKS = re.compile(r"(?<=[0-9])(?: *(?::|[hm](?= *[0-9])|s$) *)+|(?<=[^ .,]) +")
 _ANGLE_MARKS = re.compile(r"(?<=[0-9])(?: *[:°º′″'’\"”] *)+| +")
 
 

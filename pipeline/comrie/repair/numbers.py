@@ -39,7 +39,12 @@ def status_of(weighing: Weighing) -> Status:
     predicted = any(clue.is_prediction for clue in case.clues)
     if readings and (readings[0].probability >= _ONE_READING if predicted else _is_unopposed(weighing)):
         return Status.NORMALIZED if _on_the_grid(weighing, readings[0].value) else Status.DOUBTFUL
-    if readings and _is_plain(weighing) and weighing.chance_wrong < SUSPECT:
+    if (
+        readings
+        and _on_the_grid(weighing, readings[0].value)
+        and _is_plain(weighing)
+        and weighing.chance_wrong < SUSPECT
+    ):
         return Status.DOUBTFUL
     best = next(iter(weighing.candidates), None)
     if not best or best.is_reading:
@@ -72,8 +77,8 @@ def _is_plain(weighing: Weighing) -> bool:
     if readings[0].probability < _ONE_READING * (1 - weighing.chance_wrong):
         return False
     edits = USUAL.edits(*case.notation.as_printed(readings[0].value, case.raw))
-    guessed = any(printed.isdigit() and seen for printed, seen in edits)
-    return len(edits) <= 1 and not guessed
+    only_marks = not any(glyph.isalnum() for edit in edits for glyph in "".join(edit))
+    return len(edits) <= 1 and only_marks
 
 
 def _on_the_grid(weighing: Weighing, value: float) -> bool:
