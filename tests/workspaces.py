@@ -69,7 +69,7 @@ def run(root, *options, command=(*COMRIE, "run"), status=0, **popen):
         [*command, *options], cwd=root, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **popen
     )
     assert done.returncode == status, done.stdout
-    assert "Traceback" not in done.stdout, done.stdout
+    assert "Traceback" not in done.stdout and '  File "' not in done.stdout, done.stdout
     done.jobs = {str(log.relative_to(root / "logs").with_suffix("")) for log in root.glob("logs/**/*.log")}
     return done
 

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from comrie.model.errors import InputError
 from comrie.model.recipe import SourceRecipe
-from comrie.toml_lines import Keys, find_line, holds
+from comrie.toml_lines import Keys, find_line, holds, value_at
 
 _REFERENCE = "Correct it; docs/recipes.md describes every key."
 _CURLY_QUOTES = "“”‘’„"
@@ -49,7 +49,7 @@ def content_error(path: Path, text: str, data: Mapping[str, Any], invalid: Valid
     cause, remedy = _diagnose(error, keys, data)
     # A check of a whole table says only which name it objects to.
     if error["type"] == "value_error" and (name := re.search(r"'(\w+)'", error["msg"])):
-        keys = next(_mentions(_value_at(data, keys), name[1], keys), keys)
+        keys = next(_mentions(value_at(data, keys), name[1], keys), keys)
     return InputError(path, cause, remedy, find_line(text, keys) or 1)
 
 
@@ -80,7 +80,7 @@ def _diagnose(error: Mapping[str, Any], keys: Keys, data: Mapping[str, Any]) -> 
     where, given, context = dotted(keys) or "the recipe", error["input"], error.get("ctx", {})
     match error["type"]:
         case "extra_forbidden":
-            known = _known_keys(_value_at(data, keys[:-1]), keys[-1])
+            known = _known_keys(value_at(data, keys[:-1]), keys[-1])
             cause = f"{keys[-1]!r} is not a key of {dotted(keys[:-1]) or 'a recipe'}"
             return cause, _suggest(keys[-1], known) or "Remove it; docs/recipes.md describes every key."
         case "missing" if isinstance(missing := error["loc"][-1], str):
@@ -121,10 +121,6 @@ def _in_toml_words(message: str) -> str:
     for python, toml in _TOML_WORDS.items():
         demand = demand.replace(python, toml)
     return demand
-
-
-def _value_at(data: Any, keys: Keys) -> Any:
-    return _value_at(data[keys[0]], keys[1:]) if keys else data
 
 
 def _known_keys(table: Mapping[str, Any], unknown: object) -> list[str]:

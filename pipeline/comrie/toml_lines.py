@@ -18,13 +18,19 @@ _CLOSERS = [
 
 
 def holds(data: Any, keys: Keys) -> bool:
-    for key in keys:
-        if not isinstance(data, dict | list) or key not in (
-            data if isinstance(data, dict) else range(len(data))
-        ):
-            return False
-        data = data[key]
+    try:
+        value_at(data, keys)
+    except LookupError:
+        return False
     return True
+
+
+def value_at(data: Any, keys: Keys) -> Any:
+    for key in keys:
+        if not isinstance(data, list if isinstance(key, int) else dict):
+            raise LookupError(key)
+        data = data[key]
+    return data
 
 
 def find_line(text: str, keys: Keys) -> int | None:

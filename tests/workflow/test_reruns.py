@@ -42,6 +42,20 @@ def test_second_run_does_nothing_under_either_command(built):
     assert "Nothing to be done" in run(built, command=SNAKEMAKE).stdout
 
 
+def test_snakemake_is_not_started_until_something_is_touched(built):
+    run(built)
+    assert "Building DAG" not in run(built, "--cores", "2").stdout
+    assert "1 error to decide" in run(built, "--strict", status=1).stdout
+    assert "Building DAG" in run(built, "--dry-run").stdout
+    text = built / "raw/lone/fall.txt"
+    was = text.stat()
+    edit(text, "430.0", "490.0")
+    os.utime(text, ns=(was.st_atime_ns, was.st_mtime_ns))
+    assert run(built, "--strict").jobs == jobs_of("lone") | SUMMARIES
+    (built / "processed/cells.parquet").unlink()
+    assert run(built).jobs == {"collect"}
+
+
 def test_editing_a_text_reruns_its_source_and_those_checked_against_it(built):
     text = built / "raw/first/fall.txt"
     edit(text, "drop", "fall")
@@ -69,6 +83,11 @@ def test_adding_and_deleting_a_ledger_checks_again_and_moves_strict(built):
     assert run(built, "--strict", status=1).jobs == jobs_of("lone", CHECKING) | SUMMARIES
     assert published(built) == before
     assert "1 undecided" in run(built, "strict", command=SNAKEMAKE, status=1).stdout
+
+
+def test_nothing_is_trusted_once_snakemakes_records_are_deleted(built):
+    shutil.rmtree(built / ".snakemake")
+    assert run(built).jobs == EVERY_JOB
 
 
 def test_a_related_sources_ledger_is_an_input(built):

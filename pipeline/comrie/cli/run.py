@@ -1,12 +1,11 @@
 """`comrie run`: build the workspace in the current folder."""
 
 import sys
-from pathlib import Path
 
 import click
 
 from comrie.cli import CANNOT_RUN
-from comrie.workflow.launch import Outcome, is_settled, launch
+from comrie.workflow.launch import launch
 from comrie.workflow.state import read_tally
 from comrie.workspace import REPORTS, source_names
 
@@ -20,11 +19,7 @@ def command(strict: bool, options: tuple[str, ...]) -> None:
     Other options go to Snakemake, such as --keep-going, --dry-run, --forceall, --cores 4 or
     --profile profiles/slurm. Exits 0 when the workspace is built, and 2 when it could not be.
     """
-    if not options and is_settled(Path()):
-        click.echo("Nothing to be done (everything is up to date).", err=True)
-        outcome = Outcome(Path(), succeeded=True, is_whole=True)
-    else:
-        outcome = launch(options)
+    outcome = launch(options)
     if not outcome.succeeded:
         sys.exit(CANNOT_RUN)
     if not outcome.is_whole:

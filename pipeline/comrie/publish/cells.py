@@ -43,7 +43,7 @@ def write_cells(tables: Iterable[CheckedTable], path: Path) -> None:
 
 
 def _chunks(tables: Iterable[CheckedTable], name: str, kind: pa.DataType) -> list[pa.Array]:
-    chunks = []
+    chunks: list[pa.Array] = []
     for table in tables:
         if name in table.cells:
             values = arrow(table.cells[name], kind)

@@ -54,7 +54,7 @@ def _resource(folder: Path, name: str, slug: str) -> dict[str, Any]:
     with (folder / f"{name}.parquet").open("rb") as file:
         schema = pq.read_schema(file)
     about = _texts(schema.metadata)
-    resource = {
+    resource: dict[str, Any] = {
         "name": slug,
         "type": "table",
         "path": f"{name}.parquet",

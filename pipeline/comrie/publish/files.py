@@ -3,14 +3,17 @@
 import errno
 import hashlib
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from comrie.limits import MEGABYTE
 from comrie.model.errors import InputError
 
 PARTIAL_SUFFIX = ".comrie-partial"
 
+_LEAST_FREE_BYTES = MEGABYTE
 _FREE_SPACE = "Free some space and run again."
 _PERMISSIONS = "Check its permissions, or work in another folder."
 _KNOWN_FAULTS = {
@@ -45,6 +48,11 @@ def atomic_write(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with atomic_write(path) as partial:
         partial.write_bytes(text.encode())
+
+
+def require_space(folder: Path) -> None:
+    if shutil.disk_usage(folder).free < _LEAST_FREE_BYTES:
+        raise OSError(errno.ENOSPC, "", str(folder.absolute()))
 
 
 def checksum(path: Path) -> str:

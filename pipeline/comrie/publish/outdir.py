@@ -37,7 +37,11 @@ def staged(out: Path) -> Iterator[Path]:
         for abandoned in out.glob(f".*{PARTIAL_SUFFIX}"):
             shutil.rmtree(abandoned, ignore_errors=True)
         with tempfile.TemporaryDirectory(PARTIAL_SUFFIX, ".", out) as staging:
-            yield Path(staging)
+            try:
+                yield Path(staging)
+            except OSError as error:
+                error.filename = error.filename and str(error.filename).replace(Path(staging).name + "/", "")
+                raise
             _install(Path(staging), out, owned)
 
 

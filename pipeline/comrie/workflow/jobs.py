@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from comrie.model.errors import InputError
@@ -16,7 +17,7 @@ from comrie.report import write_report
 from comrie.report.markdown import write_reconciliation
 from comrie.report.overview import Overview
 from comrie.workflow import state, store
-from comrie.workflow.plan import HERE, related, sources
+from comrie.workflow.plan import HERE, related
 from comrie.workflow.stages import check_source, transcribe_source
 from comrie.workflow.state import path_for, write_receipt
 from comrie.workspace import PROCESSED, RAW, REPORTS, recipe_path
@@ -48,37 +49,44 @@ def publish(name: str) -> list[str]:
     return _receipted(path_for(state.PUBLISHED, name), _publish(_validated(name)))
 
 
-def collect() -> list[str]:
-    return _receipted(Path(state.COLLECTED), _collect([_validated(name) for name in sources()]))
+def collect(names: Sequence[str]) -> list[str]:
+    return _receipted(Path(state.COLLECTED), _collect([_validated(name) for name in names], names))
 
 
-def report() -> list[str]:
-    return _receipted(Path(state.REPORTED), _report([_validated(name) for name in sources()], {}))
+def report(names: Sequence[str]) -> list[str]:
+    return _receipted(Path(state.REPORTED), _report([_validated(name) for name in names], {}))
 
 
-def salvage(*unfinished: str) -> list[str]:
+def salvage(names: Sequence[str], unfinished: Mapping[str, Sequence[str]]) -> list[str]:
     """Finish what Snakemake cannot under --keep-going, since it runs no job that follows a failed one.
 
-    Sources that were only checked against a broken one are published without it, and the summaries
-    say which failed. Nothing here writes a rule's output, so the next run does these jobs properly.
+    `unfinished` gives the rules that each source still lacks. Those that were only held up by a broken
+    source are published without it, and the summaries say which failed. Nothing here writes a rule's
+    output, so the next run does these jobs properly.
     """
-    failures = state.read_failures(HERE)
+
+    @cache
+    def transcribed(name: str) -> Sequence[Transcription]:
+        return (
+            transcribe_source(HERE, name) if "transcribe" in unfinished.get(name, ()) else _transcribed(name)
+        )
+
     broken = {
-        name: failures[name] for name in unfinished if name in failures and _is_own(name, failures[name])
+        name: cause for name, cause in state.read_failures(HERE).items() if name and _is_own(name, cause)
     }
-    results = [_validated(name) for name in sources() if name not in unfinished]
-    for name in sorted(set(unfinished) - broken.keys()):
+    results = {name: _validated(name) for name in names if name not in unfinished}
+    for name in sorted(unfinished.keys() - broken.keys()):
         try:
-            result = check_source(HERE, name, _transcribed, without=broken)
+            result = check_source(HERE, name, transcribed, without=broken)
             _publish(result)
         except (InputError, OSError) as error:
             broken[name] = explain(error)
             state.record_failure(name, broken[name])
         else:
-            results.append(result)
+            results[name] = result
             state.forget_failure(name)
-    results.sort(key=lambda result: result.name)
-    return [f"wrote {path}" for path in (*_collect(results), *_report(results, broken))]
+    current = [results[name] for name in names if name in results]
+    return [f"wrote {path}" for path in (*_collect(current, names), *_report(current, broken))]
 
 
 def _is_own(name: str, failure: str) -> bool:
@@ -115,12 +123,12 @@ def _remove_stale(folder: Path, keep: Sequence[Path] = ()) -> None:
         folder.rmdir()
 
 
-def _collect(results: Sequence[SourceResult]) -> list[Path]:
+def _collect(results: Sequence[SourceResult], sources: Sequence[str]) -> list[Path]:
     cells, package = Path(PROCESSED, "cells.parquet"), Path(PROCESSED, "datapackage.json")
     write_cells([table for result in results for table in result.tables], cells)
     write_datapackage(results, package)
     for folder in Path(PROCESSED).iterdir():
-        if folder.is_dir() and folder.name not in sources():
+        if folder.is_dir() and folder.name not in sources:
             _remove_stale(folder)
     return [cells, package]
 

@@ -1,21 +1,19 @@
 """Starting Snakemake on the packaged rules, for `comrie run`."""
 
-import errno
 import gc
-import shutil
+import re
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from comrie.limits import MEGABYTE
 from comrie.model.errors import InputError
-from comrie.publish.files import write_text
+from comrie.publish.files import require_space, write_text
 from comrie.workflow import fingerprints
 from comrie.workflow.state import SETTLED
 from comrie.workspace import bundled, source_names
 
-_LEAST_FREE_BYTES = MEGABYTE
 # With any of these Snakemake does not build everything.
 _PARTIAL = (
     *("dryrun", "touch", "targets", "until", "omit_from", "batch", "immediate_submit", "summary", "report"),
@@ -30,6 +28,8 @@ _PARTIAL = (
         "delete_all_output",
     ),
 )
+# Options that cannot give Snakemake anything to do.
+_ORDINARY = re.compile(r"((--cores|--jobs|-c|-j)[ =]?(all|\d+) |(--keep-going|-k) )*")
 
 
 class Outcome(NamedTuple):
@@ -38,7 +38,7 @@ class Outcome(NamedTuple):
     is_whole: bool
 
 
-def is_settled(root: Path) -> bool:
+def _is_settled(root: Path) -> bool:
     """Whether nothing has been touched since a whole build. Starting Snakemake to ask takes a second."""
     marker = root / SETTLED
     return marker.is_file() and marker.read_bytes() == _marker(root, fingerprints.of_inputs(root)).encode()
@@ -49,10 +49,14 @@ def _marker(root: Path, inputs: str) -> str:
 
 
 def launch(options: Sequence[str]) -> Outcome:
+    is_ordinary = _ORDINARY.fullmatch("".join(f"{option} " for option in options))
+    if is_ordinary and _is_settled(Path()):
+        print("Nothing to be done (everything is up to date).", file=sys.stderr)
+        return Outcome(Path(), succeeded=True, is_whole=True)
     parser, arguments = _parse(options)
     root = Path(arguments.directory or "")
     source_names(root)  # refuses a folder that is no workspace, before Snakemake litters it
-    _require_space(root)
+    require_space(root)
     inputs = fingerprints.of_inputs(root)
 
     from snakemake.cli import args_to_api
@@ -60,9 +64,9 @@ def launch(options: Sequence[str]) -> Outcome:
     succeeded = args_to_api(arguments, parser)
     if not succeeded:
         # Snakemake words a failure of its own bookkeeping less plainly.
-        _require_space(root)
+        require_space(root)
     is_whole = not any(getattr(arguments, name) for name in _PARTIAL)
-    if succeeded and is_whole and not options:
+    if succeeded and is_whole and is_ordinary:
         write_text(root / SETTLED, _marker(root, inputs))
     return Outcome(root, succeeded, is_whole)
 
@@ -86,8 +90,3 @@ def _parse(options: Sequence[str]) -> tuple[ArgumentParser, Namespace]:
     if arguments.quiet is None and not (arguments.dryrun or arguments.verbose):
         arguments.quiet = {Quietness.RULES, Quietness.HOST}
     return parser, arguments
-
-
-def _require_space(root: Path) -> None:
-    if shutil.disk_usage(root).free < _LEAST_FREE_BYTES:
-        raise OSError(errno.ENOSPC, "", str(root.absolute()))

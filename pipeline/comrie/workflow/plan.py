@@ -48,10 +48,14 @@ def printed_files(name: str) -> list[Path]:
     return sorted(found)
 
 
+def related_sources(root: Path, name: str, recipe: SourceRecipe) -> list[str]:
+    """The other sources that this one is checked against, as far as the workspace has them."""
+    return sorted(other for other in sources_needed(name, recipe) if recipe_path(root, other).is_file())
+
+
 def related(name: str) -> list[str]:
-    """The other sources in the workspace that this one is checked against."""
     recipe = _recipe(name)
-    return sorted(sources_needed(name, recipe).intersection(sources())) if recipe else []
+    return related_sources(HERE, name, recipe) if recipe else []
 
 
 def _transcribe(name: str) -> list[Path]:

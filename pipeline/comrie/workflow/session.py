@@ -3,23 +3,27 @@
 import atexit
 import gc
 import json
+import logging
 import os
 import shutil
 import subprocess
 import sys
+from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 from snakemake.exceptions import WorkflowError
+from snakemake.logging import logger
 
 from comrie.model.errors import InputError
-from comrie.publish.files import PARTIAL_SUFFIX, explain
+from comrie.publish.files import PARTIAL_SUFFIX, explain, require_space, write_text
 from comrie.publish.locks import exclusive
 from comrie.workflow import plan, state
 from comrie.workspace import PROCESSED, REPORTS
 
+_RECORDS_INTACT = Path(".snakemake/comrie")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -28,7 +32,9 @@ class Session:
         self._idle: list[subprocess.Popen[str]] = []
         self._lock: int | None = None
         self._held = ExitStack()
+        self._failures: list[str] = []
         atexit.register(self._held.close)
+        logger.addFilter(self._without_stack)
         # Looking for garbage among Snakemake's modules would take a tenth of a run with nothing to do.
         gc.freeze()
 
@@ -42,43 +48,56 @@ class Session:
             plan.sources.cache_clear()
             if self._lock is not None:
                 _clear_debris()
+            require_space(plan.HERE)
+            _void_unrecorded_outputs()
             _void_broken_receipts()
         except (InputError, OSError) as error:
             print(explain(error), file=sys.stderr)
             sys.exit(2)
 
-    def run(self, rule: str, log: Iterable[str], *keys: str) -> None:
-        """Do a job, and write its log."""
-        names = [state.name_of(key) for key in keys]
-        text, failure = self._ask(rule, names)
+    def run(self, rule: str, log: Iterable[str], key: str = "") -> None:
+        """Do the job of one source, or else a summary of them all, and write its log."""
+        name = state.name_of(key)
+        text, failure = self._ask(rule, name or plan.sources())
         try:
             if failure:
-                state.record_failure(names[0] if names else "", failure)
+                state.record_failure(name, failure)
+            else:
+                state.forget_failure(name)  # from an earlier attempt
             for path in log:
                 Path(path).write_text(text, encoding="utf-8", errors="replace")
         except OSError as error:
             failure = failure or explain(error)
         if failure:
+            self._failures.append(failure)
             raise WorkflowError(failure)
+
+    def _without_stack(self, record: logging.LogRecord) -> bool:
+        """Snakemake wraps a job's failure in the lines of code that led to it, which no curator needs."""
+        record.msg = next((failure for failure in self._failures if failure in str(record.msg)), record.msg)
+        return True
 
     def explain_failure(self, workflow: Any) -> None:
         """End a failed run with its causes, after bringing the summaries up to date under --keep-going."""
-        keys = {job.wildcards.get("source") for job in workflow.dag.needrun_jobs()} - {None}
+        unfinished = defaultdict(list)
+        for job in workflow.dag.needrun_jobs():
+            if key := job.wildcards.get("source"):
+                unfinished[state.name_of(key)].append(job.rule.name)
         problem = None
-        if keys and workflow.execution_settings.keep_going:
-            _, problem = self._ask("salvage", sorted(map(state.name_of, keys)))
+        # An interrupted run has unfinished jobs too, but no failed ones.
+        if unfinished and workflow.execution_settings.keep_going and workflow.scheduler.failed:
+            _, problem = self._ask("salvage", plan.sources(), unfinished)
         for failure in filter(None, dict.fromkeys([*state.read_failures(plan.HERE).values(), problem])):
             print(f"\n{failure}", file=sys.stderr)
 
-    def _ask(self, rule: str, names: list[str]) -> tuple[str, str | None]:
+    def _ask(self, job: str, *arguments: object) -> tuple[str, str | None]:
         worker: Any = self._take_worker()
         with suppress(BrokenPipeError):
-            print(json.dumps([rule, *names]), file=worker.stdin, flush=True)
+            print(json.dumps([job, *arguments]), file=worker.stdin, flush=True)
         if answer := worker.stdout.readline():
             self._idle.append(worker)
             return tuple(json.loads(answer))
-        job = " ".join([rule, *names])
-        failure = f"The job `{job}` was stopped (status {worker.wait()}). If it lacked memory, allow more."
+        failure = f"A {job} job was stopped (status {worker.wait()}). If it lacked memory, allow more."
         return f"{failure}\n", failure
 
     def _take_worker(self) -> subprocess.Popen[str]:
@@ -105,6 +124,14 @@ def _clear_debris() -> None:
         for path in Path(folder).rglob(f".*{PARTIAL_SUFFIX}"):
             if path.is_file():
                 path.unlink()
+
+
+def _void_unrecorded_outputs() -> None:
+    """Once `.snakemake/` is deleted, Snakemake trusts old outputs for good, whatever their fingerprints."""
+    if not _RECORDS_INTACT.exists():
+        for output in plan.targets(()):
+            Path(output).unlink(missing_ok=True)
+        write_text(_RECORDS_INTACT, "")
 
 
 def _void_broken_receipts() -> None:

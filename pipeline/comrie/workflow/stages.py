@@ -13,10 +13,10 @@ from comrie.publish.files import checksum
 from comrie.readers import read_document
 from comrie.recipes import load_source
 from comrie.reconcile import validate_source
-from comrie.reconcile.needs import sources_needed
 from comrie.review.ledger import read_ledger
 from comrie.workflow.checksums import mismatch
-from comrie.workspace import RAW, ledger_path, require_inside, source_names
+from comrie.workflow.plan import related_sources
+from comrie.workspace import RAW, ledger_path, require_inside
 
 
 def transcribe_source(root: Path, name: str) -> list[Transcription]:
@@ -46,7 +46,7 @@ def check_source(
     Relations are skipped if they need a source that is absent, or named in `without`.
     """
     recipe = load_source(root, name)
-    others = sorted(sources_needed(name, recipe).intersection(source_names(root)).difference(without))
+    others = [other for other in related_sources(root, name, recipe) if other not in without]
     foreign = [table for other in others for table in transcribed(other)]
     with_ledgers = (name, *others) if decided else ()
     decisions = {each: read_ledger(require_inside(root, ledger_path(root, each))) for each in with_ledgers}

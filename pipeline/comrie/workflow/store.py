@@ -57,6 +57,8 @@ def restore(path: Path) -> Any:
 
 def _encode(value: Any, frames: list[pd.DataFrame]) -> Any:
     """JSON in which a list is a tuple, and an object names a maker and its arguments."""
+    if value is None or type(value) in (str, int, float, bool):
+        return value
     if isinstance(value, pd.DataFrame):
         frames.append(value)
         return {"DataFrame": [len(frames) - 1, len(value)]}

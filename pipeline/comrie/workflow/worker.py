@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 import traceback
+from collections.abc import Callable
 from typing import Any
 
 from comrie.model.errors import InputError
@@ -28,13 +29,13 @@ def main() -> None:
     gc.freeze()
     gc.enable()
     for line in sys.stdin:
-        rule, *names = json.loads(line)
-        print(json.dumps(_attempt(getattr(jobs, rule), names)), file=answers, flush=True)
+        rule, *arguments = json.loads(line)
+        print(json.dumps(_attempt(getattr(jobs, rule), arguments)), file=answers, flush=True)
 
 
-def _attempt(job: Any, names: list[str]) -> tuple[str, str | None]:
+def _attempt(job: Callable[..., list[str]], arguments: list[Any]) -> tuple[str, str | None]:
     try:
-        return "".join(f"{line}\n" for line in job(*names)), None
+        return "".join(f"{line}\n" for line in job(*arguments)), None
     except (InputError, OSError) as error:
         return f"{explain(error)}\n", explain(error)
     except MemoryError:
