@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from PIL import Image, ImageDraw
 
 from comrie.model.column import Column
 from comrie.model.decision import Decision
@@ -89,6 +90,42 @@ def test_from_the_front_page_to_the_parquet(page, built, tmp_path, monkeypatch):
     page.get_by_text("Summary").click()
     expect(page.locator("h1")).to_contain_text("Fit to use")
     expect(page.locator("#errata")).to_contain_text("Misread by the OCR (1)")
+
+
+def test_with_no_workspace_each_export_is_all_that_is_needed(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("Page 1.txt").write_text(table_text())
+    check = ("check", "Page 1.txt", "--out", "out")
+    assert comrie(*check).exit_code == 1
+    review(page, Path("out"))
+    press(page, "a", then="2:55.2")
+    assert comrie(*check, "--decisions", export(page, Path("first.csv"))).exit_code == 1
+
+    page.evaluate("localStorage.clear()")
+    review(page, Path("out"))
+    press(page, "a", then="RISER")
+    assert comrie(*check, "--decisions", export(page, Path("second.csv"))).exit_code == 0
+    cells = pd.read_parquet("out/cells.parquet")
+    assert sorted(cells["value"][cells["status"] == "corrected"]) == [16.45, 155.2]
+
+    Path("raw").mkdir()
+    assert comrie("add", "Page 1.txt", "--source", "book").exit_code == 0
+    assert comrie("decide", "--from", "second.csv").exit_code == 0
+    cells = build(Path())[0].tables[0].cells
+    assert sorted(cells["value"][cells["status"] == "corrected"]) == [16.45, 155.2]
+
+
+@pytest.mark.skipif(not shutil.which("tesseract"), reason="Tesseract is not on PATH")
+def test_a_finding_on_a_scan_shows_its_crop(page, tmp_path):
+    scan = Image.new("L", (700, 1000), "white")
+    for row, line in enumerate(table_text({(8, 1): "19.45"}).splitlines()[:18]):
+        for column, cell in enumerate(line.split("\t")[:2]):
+            ImageDraw.Draw(scan).text((200 + 250 * column, 50 + 50 * row), cell, anchor="ra", font_size=32)
+    scan.save(tmp_path / "scan.png", dpi=(300, 300))
+    comrie("check", tmp_path / "scan.png", "--out", tmp_path / "out")
+    review(page, tmp_path / "out")
+    expect(page.locator("#details mark")).to_have_text("19.45")
+    assert page.locator("img.crop").evaluate("image => image.decode().then(() => image.naturalWidth)") > 50
 
 
 def test_a_link_opens_its_finding_with_all_the_evidence(page, built):

@@ -84,6 +84,14 @@ def test_the_markdown_accounts_for_a_table(result, tmp_path):
     assert r"| 1 | &lt;b>x&lt;/b> \| \*range\* \[a\](b) |" in sections["book/times"]
 
 
+def test_a_column_with_no_check_is_not_passed_off_as_checked(result, tmp_path):
+    [table] = result.tables
+    unchecked = replace(table, checks_run={**table.checks_run, "time_s": ()})
+    sections = markdown(tmp_path, [replace(result, tables=(unchecked,))])
+    assert "No check could test 1 column of numbers." in sections["Reconciliation"]
+    assert "| time_s | none |" in sections["book/times"]
+
+
 def test_conflicts_come_first_and_apart_by_cause(result, tmp_path):
     sections = markdown(tmp_path, [result])
     assert sections["Relations"].strip().splitlines()[2:] == [

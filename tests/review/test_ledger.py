@@ -63,7 +63,7 @@ def test_an_absent_or_empty_ledger_has_no_decisions(ledger):
 
 
 @settings(derandomize=True, max_examples=60, deadline=None, database=None)
-@given(raw=TEXTS.map(str.strip), value=TEXTS.filter(bool), reason=TEXTS, by=TEXTS)
+@given(raw=TEXTS, value=TEXTS.filter(bool), reason=TEXTS, by=TEXTS)
 def test_any_text_round_trips_and_none_can_run(tmp_path_factory, raw, value, reason, by):
     path = tmp_path_factory.getbasetemp() / "any.csv"
     decisions = [Decision("t", "name", 1, 0, raw, "correct", value, reason=reason, by=by)]

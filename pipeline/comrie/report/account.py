@@ -86,11 +86,13 @@ class Account:
 
         `otherwise` gives the expected values and spreads to use where the checks recorded none.
         """
-        value, read, expected, spread, resolution = (
+        value, reading, expected, spread, resolution = (
             self.table.cells[name].to_numpy(dtype=float)[cells]
-            for name in ("value", "read", "expected", "spread", "resolution")
+            for name in ("value", "reading", "expected", "spread", "resolution")
         )
-        miss = np.where(np.isnan(value), read, value) - np.where(np.isnan(expected), otherwise[0], expected)
+        miss = np.where(np.isnan(value), reading, value) - np.where(
+            np.isnan(expected), otherwise[0], expected
+        )
         with np.errstate(all="ignore"):
             return miss / np.hypot(np.where(np.isnan(expected), otherwise[1], spread), resolution * ROUNDING)
 
@@ -115,7 +117,14 @@ class Account:
             return "; ".join(ran)
         if column.derive:
             return f"none: derived as {column.derive}"
+        if column.timestamp:
+            return f"none: made of {' and '.join(column.timestamp)}"
         return "none" if column.name in self.table.transcription.grid else "none: given by the headings"
+
+    @property
+    def unchecked_columns(self) -> int:
+        printed = (self.columns[name] for name in self.table.transcription.grid)
+        return sum(not (column.is_text or self.table.checks_run.get(column.name)) for column in printed)
 
     def heading(self, field: str) -> str:
         return self.columns[field].heading if field in self.columns else field
@@ -128,8 +137,15 @@ class Account:
         return f"{value:g}" if column is None or column.is_text else notation_for(column).format(value)
 
     def proposal(self, finding: Finding) -> str:
+        """What is offered in the place of the reading, or once that is decided, what took its place."""
+        if finding.decided:
+            return self._corrections.get(finding.cells[0], "") if finding.cells else ""
         in_words = finding.repairs and finding.repairs[0].value is None
         return finding.repairs[0].printed if in_words else self.printed(finding.field, finding.proposal)
+
+    @cached_property
+    def _corrections(self) -> dict[int, str]:
+        return {each.cell: each.published for each in self.errata if each.decision.action == "correct"}
 
     @cached_property
     def set_aside(self) -> list[SetAside]:

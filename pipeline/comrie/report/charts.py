@@ -54,7 +54,7 @@ def _curve(account: Account, finder: SeriesFinder, axis: Axis, marked: np.ndarra
     at = points.cells[shown]
     status = cells["status"].iloc[at].tolist()
     as_read = np.where(
-        np.equal(status, Status.SUSPECT.value) if status else [], cells["read"].iloc[at], y[shown]
+        np.equal(status, Status.SUSPECT.value) if status else [], cells["reading"].iloc[at], y[shown]
     )
     return {
         "y": column_data(account.columns[axis.field]),

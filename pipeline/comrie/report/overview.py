@@ -54,12 +54,16 @@ class Overview:
             f"Of {count(printed, 'printed cell')} in {count(len(self.accounts), 'table')}, "
             f"{printed - withheld:,} published and {withheld:,} withheld as null."
         ]
+        if self.failed and self.open["error"]:
+            sentences.append(f"{count(self.open['error'], 'error')} to decide.")
         if self.open["warning"]:
             sentences.append(f"{count(self.open['warning'], 'warning')} to look at.")
         if self.comparisons:
             sentences.append(
                 f"Conflicts in {self.conflicting} of {count(len(self.comparisons), 'relation')}."
             )
+        if unchecked := sum(account.unchecked_columns for account in self.accounts):
+            sentences.append(f"No check could test {count(unchecked, 'column')} of numbers.")
         return " ".join(sentences)
 
     @cached_property

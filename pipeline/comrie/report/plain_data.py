@@ -7,16 +7,18 @@ import numpy as np
 from comrie.model.column import Column
 
 _FIGURES = 12
+_LARGEST_EXPONENT = 300
 
 
-def numbers(values: Any, figures: int = _FIGURES) -> list[float | None]:
-    """Rounded to significant figures, with None for what is not finite."""
+def numbers(values: Any, figures: int | None = _FIGURES) -> list[float | None]:
+    """Rounded to significant figures unless that is None, and with None for what is not finite."""
     array = np.asarray(values, dtype=float)
-    with np.errstate(all="ignore"):
-        scale = 10.0 ** np.clip(figures - 1 - np.floor(np.log10(abs(array))), 0, 22)
-        rounded = np.round(array * scale) / scale
-    plain = rounded.astype(object)
-    plain[~np.isfinite(rounded)] = None
+    if figures:
+        with np.errstate(all="ignore"):
+            scale = 10.0 ** np.clip(figures - 1 - np.floor(np.log10(abs(array))), 0, _LARGEST_EXPONENT)
+            array = np.round(array * scale) / scale
+    plain = array.astype(object)
+    plain[~np.isfinite(array)] = None
     return plain.tolist()
 
 

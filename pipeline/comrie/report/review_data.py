@@ -1,13 +1,14 @@
 """What the review page is given: the list of findings, and for each table the cells to show."""
 
 import base64
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from comrie.model.arrays import Ints
-from comrie.model.finding import Finding
+from comrie.model.finding import Finding, Status
 from comrie.model.table import NO_CELL
 from comrie.report.account import Account
 from comrie.report.overview import Overview
@@ -22,7 +23,7 @@ MOST_CELLS = 30_000
 _REACH = 5
 _MOST_CROPS = 500
 _COPIED = ("field", "line", "start", "raw", "status", "print_block", "print_row", "print_column")
-_EXACT = ("read", "value", "proposal")
+_EXACT = ("read", "reading", "value", "proposal")
 _ROUNDED = ("expected", "spread", "resolution", "confidence", "uncertainty")
 
 
@@ -97,7 +98,7 @@ def table_data(account: Account, finder: SeriesFinder, root: Path) -> dict[str, 
         "cells": {
             "position": shown.tolist(),
             **{name: cells[name].tolist() for name in (*_COPIED, "estimate")},
-            **{name: numbers(cells[name], 15) for name in _EXACT},
+            **{name: numbers(cells[name], None) for name in _EXACT},
             **{name: numbers(cells[name]) for name in _ROUNDED},
             "text": plain_values(cells["text"]),
         },
@@ -106,7 +107,7 @@ def table_data(account: Account, finder: SeriesFinder, root: Path) -> dict[str, 
         "lines": {line: lines[line - 1] for line in sorted(quoted) if 0 < line <= len(lines)},
         "axes": _axes(account, finder, index),
         "findings": {finding.id: _details(finding) for finding in account.findings},
-        "crops": _crops(account, root),
+        "crops": _crops(account, shown, root),
     }
 
 
@@ -185,11 +186,14 @@ def _details(finding: Finding) -> dict[str, Any]:
     }
 
 
-def _crops(account: Account, root: Path) -> dict[int, str]:
+def _crops(account: Account, shown: Ints, root: Path) -> dict[int, str]:
+    """From a scan: the findings' own cells, then the others that they mark, then those normalized."""
     if "page" not in account.table.cells:
         return {}
     from comrie.scans import crops  # the imaging libraries are slow to load
 
-    wanted = list(dict.fromkeys(int(cell) for finding in account.findings for cell in finding.cells))
+    marked = [finding.cells for finding in account.findings]
+    normalized = shown[account.table.cells["status"].iloc[shown] == Status.NORMALIZED.value]
+    wanted = list(dict.fromkeys(map(int, chain(*(cells[:1] for cells in marked), *marked, normalized))))
     images = crops(account.table, root / account.source, wanted[:_MOST_CROPS]) if wanted else {}
     return {int(cell): base64.b64encode(png).decode() for cell, png in images.items()}

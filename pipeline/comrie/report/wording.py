@@ -12,7 +12,7 @@ class Legend(NamedTuple):
 
 STATUSES = {
     Status.OK.value: Legend("", "read as printed; no check objects"),
-    Status.NORMALIZED.value: Legend("≈", "damaged text with exactly one reading that fits"),
+    Status.NORMALIZED.value: Legend("≈", "damaged, but only one reading fits"),
     Status.DOUBTFUL.value: Legend("?", "odd, but published as read"),
     Status.SUSPECT.value: Legend("✕", "wrong on the evidence; withheld"),
     Status.LOST.value: Legend("□", "printed, but the OCR left nothing usable"),

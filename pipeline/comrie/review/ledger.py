@@ -73,7 +73,7 @@ def read_export(path: Path) -> Iterator[tuple[str, Decision]]:
     for line, cells in rows:
         try:
             row = _by_name(header, cells)
-            yield unguard(row.get("source", "")), _decision(row, path, line)
+            yield _text(row.get("source", "")), _decision(row, path, line)
         except ValueError as error:
             remedy = "Restore or retype the row; docs/reviewing.md describes the columns."
             raise InputError(path, str(error), remedy, line) from None
@@ -86,7 +86,7 @@ def write_ledger(path: Path, decisions: Iterable[Decision]) -> None:
 
 def _cells(decision: Decision) -> list[str]:
     def text(cell: str) -> str:
-        return pin(cell) if cell[:1].isdigit() else guard(cell)
+        return pin(cell) if cell[:1].isdigit() or cell != cell.strip() else guard(cell)
 
     return [
         *(str(FORMAT), text(decision.table), text(decision.field), str(decision.line), str(decision.start)),
@@ -125,25 +125,29 @@ def _decision(row: Mapping[str, str], path: Path, line: int) -> Decision:
     if bool(value) != (action == "correct"):
         raise ValueError(f"the action {action!r} takes {'no' if value else 'a'} value")
     return Decision(
-        table=unguard(row["table"].strip()),
-        field=unguard(row["field"].strip()),
+        table=_text(row["table"]),
+        field=_text(row["field"]),
         line=_whole_number(row, "line"),
         start=_whole_number(row, "start"),
-        raw=unguard(row["raw"].strip()),
+        raw=_text(row["raw"]),
         action=action,
         value=value,
         cause=_choice(row, "cause", {name: name for name in get_args(Cause)} | {"": "unknown"}),
         estimate=_choice(row, "estimate", _TRUTH),
-        reason=unguard(row["reason"]),
-        by=unguard(row["by"]),
+        reason=_text(row["reason"]),
+        by=_text(row["by"]),
         ledger=str(path),
         ledger_line=line,
     )
 
 
+def _text(cell: str) -> str:
+    return unguard(cell.lstrip()) if is_guarded(cell.lstrip()) else cell.strip()
+
+
 def _value(cell: str) -> str:
-    if is_guarded(cell):
-        return unguard(cell)
+    if is_guarded(cell.lstrip()):
+        return _text(cell)
     cell = cell.strip()
     if _CONVERTED.fullmatch(cell):
         raise ValueError(f"the value {cell!r} is not a plain number; a spreadsheet may have converted it")

@@ -11,7 +11,7 @@ comrie.cellPlots = (() => {
 
   const hasExpectation = (point) => point.expected !== null && point.spread !== null;
   const readingKind = (cell) => ({ suspect: "suspect", corrected: "suspect", doubtful: "doubtful" })[cell.status] ?? "reading";
-  const readingOf = (cell) => (["suspect", "corrected"].includes(cell.status) ? cell.read : cell.value);
+  const readingOf = (cell) => (["suspect", "corrected"].includes(cell.status) ? cell.reading : cell.value);
   const proposalOf = (cell) => (cell.status === "corrected" ? cell.value : cell.proposal);
   // A sound cell also misses by its own rounding.
   const halfBand = ({ spread, cell }) => BAND_DEVIATIONS * Math.hypot(spread, (cell.resolution ?? 0) / Math.sqrt(12));
@@ -48,6 +48,7 @@ comrie.cellPlots = (() => {
       plot.mark(point.x, from(point, value), MARKED.includes(status) ? status : "dot", { tip: raw });
     }
     if (reading !== null && proposal !== null) plot.line([[own.x, reading], [own.x, proposal]], "leap");
+    if (reading === null && proposal === null) plot.upright(own.x, "leap");
     if (proposal !== null) plot.mark(own.x, proposal, "proposal", { tip: format(proposalOf(own.cell), y.column) });
     if (reading !== null) plot.mark(own.x, reading, readingKind(own.cell), { tip: own.cell.raw });
     return plot.node;
@@ -56,7 +57,8 @@ comrie.cellPlots = (() => {
   function along(table, axis, cell, width) {
     const points = pointsAround(table, axis, cell);
     const own = points.find((point) => point.cell === cell);
-    if (!own || points.length < 2 || (readingOf(cell) ?? proposalOf(cell) ?? own.expected) === null) return null;
+    const heights = own ? [...points.map((point) => readingOf(point.cell)), proposalOf(cell)] : [];
+    if (heights.filter((height) => height !== null).length < 2) return null;
     const [column, argument] = [table.columns[cell.field], table.columns[axis.along]];
     const known = points.filter(hasExpectation);
     const paired = hasExpectation(own) && known.length > 2;

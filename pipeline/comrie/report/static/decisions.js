@@ -13,7 +13,12 @@ comrie.decisions = (() => {
 
   const keyOf = (source, { field, line, start, raw }) => JSON.stringify([source, field, line, start, raw]);
   const sameValue = (a, b) => a === b || (a !== "" && b !== "" && Number(a) === Number(b));
-  const same = (a, b) => Boolean(b) && sameValue(a.value, b.value) && ["action", "estimate", "cause", "reason"].every((name) => a[name] === b[name]);
+
+  // `comrie decide` may have filled in a cause or reason that the reviewer left out.
+  function isPublished(mine, theirs) {
+    if (!theirs || mine.action !== theirs.action || mine.estimate !== theirs.estimate) return false;
+    return sameValue(mine.value, theirs.value) && [theirs.cause, "unknown"].includes(mine.cause) && [theirs.reason, ""].includes(mine.reason);
+  }
 
   function store(act) {
     try {
@@ -29,7 +34,7 @@ comrie.decisions = (() => {
     for (const [name, text] of store(Object.entries) ?? []) {
       if (!name.startsWith(`${PREFIX}[`)) continue;
       const [key, decision] = [name.slice(PREFIX.length), JSON.parse(text)];
-      if (!same(decision, applied.get(key))) pending.set(key, decision);
+      if (!isPublished(decision, applied.get(key))) pending.set(key, decision);
       // Once a ledger has it, a copy here could only contradict a later change there.
       else if (data.inWorkspace) store((storage) => storage.removeItem(name));
     }

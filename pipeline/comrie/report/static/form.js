@@ -14,7 +14,7 @@ comrie.form = (() => {
   const columnOf = (cell) => selection.table.columns[cell.field];
   const pendingOn = (cell) => cell && decisions.pendingOn(selection.table.entry.source, cell);
   const notes = () => ({ cause: fields.cause.value, reason: fields.reason.value.trim(), by: fields.by.value.trim() });
-  const canKeep = (cell) => (columnOf(cell).isText ? cell.text !== null || (columnOf(cell).notation === "text" && cell.raw !== "") : (cell.value ?? cell.read) !== null);
+  const canKeep = (cell) => (columnOf(cell).isText ? cell.text !== null || (columnOf(cell).notation === "text" && cell.raw !== "") : cell.reading !== null);
 
   function proposalOf(cell) {
     const best = cell === selection.cell && selection.repairs[0];
@@ -55,7 +55,7 @@ comrie.form = (() => {
     const [column, text] = [columnOf(cell), fields.value.value.trim()];
     if (column.notation === "date") return /^\d{4}-\d\d-\d\d$/.test(text) ? text : null;
     if (column.isText) return text || null;
-    const value = parse(text, column, cell.proposal ?? cell.expected ?? cell.value ?? cell.read);
+    const value = parse(text, column, cell.proposal ?? cell.expected ?? cell.value ?? cell.reading);
     return column.range && (value < column.range[0] || value > column.range[1]) ? null : value;
   }
 

@@ -6,7 +6,7 @@ comrie.grid = (() => {
   const { format } = comrie.notation;
   const { data, decisions } = comrie;
   // A browser lays out this many cells with no delay; a larger table is drawn around the selection.
-  const MOST_DRAWN = 4000;
+  const MOST_DRAWN = 1500;
   const LONGEST_TEXT = 28;
   const pane = byId("grid");
   let table, rows, drawn, select;

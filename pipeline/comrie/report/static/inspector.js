@@ -22,7 +22,8 @@ comrie.inspector = (() => {
     const link = finding && html("a", { class: "tag", href: `#finding=${finding.id}`, title: "A link to this finding" }, `${finding.severity} · ${finding.code} · ${finding.id}`);
     if (!cell) return html("header", {}, html("h2", {}, "About the table"), html("p", {}, link));
     const column = table.columns[cell.field];
-    const proposal = (finding?.cell === cell.position && finding.proposal) || format(cell.proposal, column);
+    const isOpen = !decisions.appliedTo(table.entry.source, cell);
+    const proposal = isOpen && ((finding?.cell === cell.position && finding.proposal) || format(cell.proposal, column));
     const repaired = ["normalized", "corrected"].includes(cell.status) ? format(cell.text ?? cell.value, column) : proposal;
     const keys = Object.entries(table.keys).filter(([name, values]) => name !== cell.field && values[cell.index] !== null);
     const row = keys.map(([name, values]) => `${table.columns[name].heading} ${format(values[cell.index], table.columns[name])}`);
@@ -65,7 +66,7 @@ comrie.inspector = (() => {
     const column = table.columns[cell.field];
     const decimals = Math.min(15, 1 + Math.max(0, Math.ceil(-Math.log10(cell.resolution || 1))));
     const entries = {
-      Reading: !column.isText && (cell.read === null ? "none" : describe(cell.read, column)),
+      Reading: !column.isText && (cell.reading === null ? "none" : describe(cell.reading, column)),
       Expected: cell.expected !== null && describe(Number(cell.expected.toFixed(decimals)), column) + (cell.spread ? `, give or take ${tidy(cell.spread, 1)}` : ""),
       Published: (describe(cell.text ?? cell.value, column) || "null") + (cell.uncertainty ? ` ± ${tidy(cell.uncertainty, 3)}` : "") + (cell.estimate ? ", an estimate" : ""),
       Checks: table.checks[cell.field],

@@ -76,6 +76,10 @@ comrie.plot = (() => {
       this.node.append(svg("path", { d: steps.join(""), class: kind, stroke }));
     }
 
+    upright(x, kind) {
+      this.node.append(svg("path", { d: `M${pair(this.x(x), TOP)}V${this.bottom}`, class: kind }));
+    }
+
     // Points are [x, low, high]. A lone one is drawn as a short bar.
     band(points) {
       const widen = (index) => (index === 0 ? [-6, 0] : [0]).concat(index === points.length - 1 ? [6] : []);
