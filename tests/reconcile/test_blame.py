@@ -85,6 +85,15 @@ def test_a_damaged_key_that_repeats_another_accuses_nobody(tmp_path):
     assert result.reconciliations[0].verdict == "agrees"
 
 
+def test_a_pair_made_on_a_key_in_question_accuses_nobody(tmp_path):
+    keyed = {"x": "decimals = 0", "y": "decimals = 1", "z": "decimals = 1"}
+    rows = [(x, y, y) for x, y in curve()]
+    a = table([*rows[:6], ("7", "xyzzy", "80.8"), *rows[7:]], SMOOTH, **keyed)
+    body = f'left = {{ table = "a", value = "z", along = "y" }}\nright = {{ table = "b" }}\n{COPY}'
+    result = reconcile(tmp_path, relation("interpolated", body), a=a, b=table(rows, **keyed))
+    assert (len(conflicts(result)), unsound(result)) == (1, [("a", 7, "lost", 30.8)])
+
+
 def test_a_total_points_at_the_damaged_cell_under_it(tmp_path):
     body = 'measure = "total"\nstated = 139.7\nof = [{ table = "a", value = "y" }]'
     (found,) = reconcile(tmp_path, relation("claim", body), a=noisy("72,9")).reconciliations

@@ -75,7 +75,7 @@ class Comparison:
 
     @cached_property
     def conflicts(self) -> list[Conflict]:
-        """The conflicts that can be laid at single cells."""
+        """The conflicts that can be laid at single cells. A key in question has its own finding already."""
         rows = self._conflicting
         if self.fails_wholesale or rows.empty:
             return []
@@ -83,6 +83,9 @@ class Comparison:
         return [
             Conflict(row, left, right, attribute(left, right))
             for row, left, right in zip(rows, lefts, rights, strict=True)
+            if not (left.operand.adrift or right.operand.adrift)
+            or left.operand.withheld
+            or right.operand.withheld
         ]
 
     def _parties(self, operand: pd.DataFrame) -> list[Party]:

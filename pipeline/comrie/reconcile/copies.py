@@ -52,6 +52,7 @@ def _expectations(comparison: Comparison) -> Iterator[tuple[str, Expectation]]:
             & other["value"].notna()
             & ~other["withheld"]
         )
+        told &= ~(own["adrift"] | other["adrift"])
         if not told.any():
             continue
         own, other = own[told], other[told]

@@ -8,6 +8,7 @@ An operand is a frame with these columns:
   direct     the value is that one cell's own
   withheld   it rests on a cell that is suspect, lost or an estimate
   supported  every cell under it is decided, or lies on its own table's smooth curve
+  adrift     a key that pairs it is itself in question, so the pair may be the wrong one
 """
 
 from collections.abc import Iterable, Iterator
@@ -39,6 +40,7 @@ _NOTHING: dict[str, float | str] = {
     "direct": False,
     "withheld": False,
     "supported": True,
+    "adrift": False,
 }
 
 
@@ -55,8 +57,11 @@ class TableView:
         return self.table.best_values()
 
     @cached_property
-    def published(self) -> pd.DataFrame:
-        return self.table.values()
+    def sound(self) -> pd.DataFrame:
+        """What is published, less what is doubtful."""
+        cells = self.table.cells
+        numbers = cells["value"].mask(cells["status"] == Status.DOUBTFUL)
+        return self._transcription.frame(numbers.to_numpy(), cells["text"].array)
 
     @cached_property
     def as_read(self) -> pd.DataFrame:
@@ -83,16 +88,16 @@ class TableView:
         }
         return {name: np.append(each.to_numpy(), _NOTHING[name]) for name, each in per_cell.items()}
 
-    def is_damaged(self, names: Iterable[str]) -> Mask:
-        """For each row, whether any of these columns was not read cleanly."""
+    def is_damaged(self, expressions: Iterable[str], least: Status) -> Mask:
+        """For each row, whether a cell under these expressions has this status or a worse one."""
         damaged = np.zeros(len(self.best), dtype=bool)
-        for cells in (cells for name in names for cells in self._cells_under(name)):
-            damaged |= self._trust["damage"][cells] > 0
+        for cells in (cells for each in expressions for cells in self._cells_under(each)):
+            damaged |= self._trust["damage"][cells] >= DAMAGE[least]
         return damaged
 
     def column(self, name: str) -> Column:
-        if name not in self.published:
-            known = ", ".join(self.published.columns)
+        if name not in self.best:
+            known = ", ".join(self.best.columns)
             raise RelationError(f"{self.table.name} has no column {name!r}", f"Its columns are {known}.")
         return self.table.recipe.column(name)
 
@@ -124,7 +129,7 @@ class TableView:
         comparable = [c.round(9).astype(float) if c.dtype.kind in "fi" else c.str.casefold() for c in columns]
         return pd.DataFrame(dict(enumerate(comparable)), index=self.best.index)
 
-    def operand(self, expression: str, rows: Ints) -> pd.DataFrame:
+    def operand(self, expression: str, rows: Ints, keys: Iterable[str] = ()) -> pd.DataFrame:
         """The expression in these rows, indexed by row. Rows where the print has no value are left out."""
         value = self.numbers(expression, self.as_read)
         used = np.array([*self._cells_under(expression)] or [np.full(len(value), NO_CELL)])
@@ -144,6 +149,7 @@ class TableView:
             "direct": column is not None and column.name in self._transcription.grid,
             "withheld": withheld[rows],
             "supported": self._trust["supported"][used].all(axis=0),
+            "adrift": self.is_damaged(keys, Status.DOUBTFUL)[rows],
         }
         return pd.DataFrame(operand, index=rows)
 
@@ -215,4 +221,5 @@ def combine(parts: pd.DataFrame, pairs: Ints, weights: Floats) -> pd.DataFrame:
         rounding=total(parts["rounding"] * weights),
         direct=chief["direct"] & (sizes == 1),
         supported=total(parts["supported"]) == sizes,
+        adrift=total(parts["adrift"]) > 0,
     )

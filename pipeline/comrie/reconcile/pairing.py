@@ -8,6 +8,7 @@ import pandas as pd
 
 from comrie.model import relations as kinds
 from comrie.model.column import Column
+from comrie.model.finding import Status
 from comrie.model.relations import RelationRecipe, Side
 from comrie.reconcile import partners
 from comrie.reconcile.errors import RelationError
@@ -38,7 +39,9 @@ class _Selection:
         self.side = side
         self.view = shelf.view(side.table)
         self.rows = self.view.rows(side)
-        self.operand = self.view.operand(side.value or "1", self.rows)
+        self.operand = self.view.operand(
+            side.value or "1", self.rows, [*side.on, *filter(None, [side.along])]
+        )
         self.column = self.view.plain_column(side.value)
         self.name = " ".join(filter(None, (self.view.table.name, side.value)))
 
@@ -49,7 +52,9 @@ class _Selection:
     def identities(self) -> pd.DataFrame:
         """The keys, less any damaged one that repeats another and so is probably misread."""
         keys = self.keys()
-        return keys[~(keys.duplicated(keep=False) & self.view.is_damaged(self.side.on)[self.rows])]
+        return keys[
+            ~(keys.duplicated(keep=False) & self.view.is_damaged(self.side.on, Status.NORMALIZED)[self.rows])
+        ]
 
     def numbers(self, expression: str) -> pd.Series:
         return pd.Series(self.view.numbers(expression, self.view.best)).iloc[self.rows]
@@ -128,22 +133,22 @@ def _like(keys: pd.DataFrame, written: pd.Series) -> pd.DataFrame:
 
 
 def _law(relation: kinds.LawRelation, left: _Selection, shelf: Shelf) -> Paired:
-    # A law sees only what is published, so that a wrong cell cannot bend a fit.
-    def published(expression: str) -> Any:
-        return left.view.numbers(expression, left.view.published)[left.rows]
+    # A law sees no cell that is in question, which could bend a fit or accuse the rest of its row.
+    def sound(expression: str) -> Any:
+        return left.view.numbers(expression, left.view.sound)[left.rows]
 
     arguments: dict[str, Any] = {
         **relation.parameters,
         **{name: shelf.view(table).best.copy() for name, table in relation.uses.items()},
         **{
-            name: published(given) if isinstance(given, str) else [published(each) for each in given]
+            name: sound(given) if isinstance(given, str) else [sound(each) for each in given]
             for name, given in relation.inputs.items()
         },
     }
     if len(arguments) < len(relation.parameters) + len(relation.uses) + len(relation.inputs):
         raise RelationError("an argument is given twice", "Name it in one of inputs, parameters and uses.")
     try:
-        values, note = apply_law(relation.law, published(relation.left.value or ""), arguments)
+        values, note = apply_law(relation.law, sound(relation.left.value or ""), arguments)
     except LawUnavailable as reason:
         values, note = np.full(len(left.rows), np.nan), f"Skipped: {reason}."
     return left.paired(outside_values(values).set_axis(left.rows), f"the law {relation.law}", note=note)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.finding import Status
+from comrie.seismology.arguments import OutOfRange
 
 _WITHHELD = (Status.SUSPECT, Status.LOST)
 _WORTH_SAYING = (Status.CORRECTED, Status.DOUBTFUL)
@@ -46,7 +47,7 @@ class Curve:
         self._knots = np.flatnonzero(np.isfinite(xs + ys))
         self._x, self._y = xs[self._knots], ys[self._knots]
         if (np.diff(self._x) <= 0).any():
-            raise ValueError(f"{x} of {table} repeats or turns back")
+            raise OutOfRange(table, f"{x} repeats or turns back", "Decide the findings in that column.")
         withheld = (
             _statuses(self._rows, x).isin(_WITHHELD) | _statuses(self._rows, y).isin(_WITHHELD)
         ).to_numpy()

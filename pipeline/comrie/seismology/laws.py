@@ -6,6 +6,7 @@ import pandas as pd
 
 from comrie.model.arrays import Floats
 from comrie.reconcile.laws import LawUnavailable, Prediction
+from comrie.seismology.arguments import OutOfRange
 from comrie.seismology.curves import Family
 from comrie.seismology.rays import Layers, fit_layers
 
@@ -39,17 +40,21 @@ def gershanik_location(
         raise ValueError('gives must be "distance_deg" or "depth_km"')
     if missing := {"depth_km", "s_p_s", "scs_p_s", "distance_deg"} - set(focus):
         raise ValueError(f"the focus table has no column {min(missing)}")
-    depth_km = Family("focus", focus, "depth_km", "s_p_s", "scs_p_s").level(s_p_s, scs_p_s)
-    if gives == "depth_km":
-        return Prediction(depth_km)
-    return Prediction(Family("focus", focus, "depth_km", "s_p_s", "distance_deg").at(s_p_s, depth_km))
+    try:
+        intervals, distances = (
+            Family("focus", focus, "depth_km", "s_p_s", y) for y in ("scs_p_s", "distance_deg")
+        )
+    except OutOfRange as error:
+        raise LawUnavailable(f"in the focus table, {error.cause}") from None
+    depth_km = intervals.level(s_p_s, scs_p_s)
+    return Prediction(depth_km if gives == "depth_km" else distances.at(s_p_s, depth_km))
 
 
 def _fitted(distance_km: Floats, branches: Sequence[Floats]) -> Layers:
     try:
         return fit_layers(distance_km, branches)
     except ValueError as error:
-        raise LawUnavailable(f"no layers fit the published cells: {error}") from None
+        raise LawUnavailable(f"no layers fit the sound cells: {error}") from None
 
 
 def _describe(layers: Layers) -> str:
