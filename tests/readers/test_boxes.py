@@ -47,6 +47,14 @@ def test_gutters_show_which_cell_is_empty_and_which_has_two_words(tmp_path):
     assert rows(document, "column")[0] == [UNPLACED] * 2
 
 
+def test_a_bar_is_a_rule_unless_it_stands_where_a_figure_would(tmp_path):
+    table = [*TABLE, ["|", "19.7", "32.7"]]
+    lines = boxes(table)
+    lines[1].append(("|", 250, 100, 8, 30))
+    lines[2].append(("|", 402, 130, 8, 70))
+    assert rows(read(tmp_path, "a.hocr", hocr(lines))) == table
+
+
 def test_a_row_with_fused_cells_leaves_the_table_to_be_aligned_by_value(tmp_path):
     lines = boxes([*TABLE, *TABLE[1:]])
     lines[5][1:] = [("18.0|29.8", 320, 300, 280, 30)]

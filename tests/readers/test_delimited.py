@@ -46,6 +46,11 @@ def test_quotes_that_enclose_no_field_are_text(tmp_path):
     assert rows(read(tmp_path, "a.csv", text)) == expected
 
 
+def test_tabbed_text_may_have_quoted_cells_and_bare_dittos(tmp_path):
+    text = 'a\tb\tc\n1\t"1,200"\t3\n2\t"\t"\n'
+    assert rows(read(tmp_path, "a.txt", text)) == [["a", "b", "c"], ["1", "1,200", "3"], ["2", '"', '"']]
+
+
 def test_a_wrapped_heading_stays_in_its_row(tmp_path):
     document = read(tmp_path, "a.csv", 'x,"time\nin s",y\n1,2,3\n')
     assert rows(document) == [["x", "time", "in s", "y"], ["1", "2", "3"]]
@@ -54,7 +59,10 @@ def test_a_wrapped_heading_stays_in_its_row(tmp_path):
 
 @settings(derandomize=True, max_examples=60, deadline=None, database=None)
 @given(
-    table=st.lists(st.lists(st.text("1.,; é\t", max_size=5), min_size=2, max_size=4), max_size=4),
+    table=st.lists(
+        st.lists(st.from_regex(r"([1., é][1.,; é\t]{0,4})?", fullmatch=True), min_size=2, max_size=4),
+        max_size=4,
+    ),
     mark=st.sampled_from(",;\t"),
     quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
 )

@@ -28,7 +28,8 @@ _OTHER_CODE_PAGES = ("cp1250", "cp1251")
 _LETTER = "À-ÖØ-öø-ÿ"
 # What another code page looks like when it is taken for the Western one.
 _NOT_WESTERN = re.compile(
-    rf"[\ufffd¡¤¦¨¯¸]|[{_LETTER}]{{3}}|[A-Za-z][£¥³¹¼¾¿ƒ†‡ˆ‰‹›˜][a-z]|\d[{_LETTER}](?![A-Za-z])|³.*³.*³"
+    rf"[\ufffd¡¤¦¨¯¸]|[{_LETTER}]{{3}}|[^\0-\x7f]{{3}}[{_LETTER}]|ƒ[A-Z]"
+    rf"|[A-Za-z][£¥³¹¼¾¿ƒ†‡ˆ‰‹›˜][a-z]|\d[{_LETTER}](?![A-Za-z])|³.*³.*³"
 )
 _NAME_IT = "Name its encoding with --encoding, or with `encoding` under `read` in a recipe"
 

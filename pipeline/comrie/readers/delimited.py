@@ -15,6 +15,8 @@ _DELIMITERS = "\t;|,"
 _EXCEL_HINT = re.compile(r'"?sep=([^\w\n"])"?[,;\t]*\n', re.I)
 _SAMPLE = 100_000
 _QUOTED_IN_SAMPLE = re.compile(r'(?:^|(?<=[\t;|,])) *"[^"\t;|,\n][^"\n]*"', re.M)
+# As Excel saves text: cells that hold a comma are quoted.
+_QUOTED_TAB_CELL = re.compile(r'\t"[^"\t\n]+"[\t\n]')
 _COMMA_OUTSIDE_FIGURES = re.compile(r"(?<!\d),|,(?!\d)")
 _SPACED_FIGURES = re.compile(r"\d +[-+−]?\d")
 _LEAST_SHARE_IF_NAMED_CSV = 0.3
@@ -50,8 +52,8 @@ def read(characters: Characters, delimiter: str) -> pd.DataFrame:
 def _quoted_fields(text: str, delimiter: str) -> tuple[Ints, Ints]:
     """Where each quoted field's quotes stand. Any other quote is text, such as a ditto."""
     stop = re.escape(delimiter) + r"\n"
-    one_line = r'(?:[^"\n]++|"")*+'
-    # Bare dittos in two rows must not pass for the ends of one field.
+    # Two bare dittos must not pass for the ends of one field. But ",5" is a half, and ",," a ditto itself.
+    one_line = ("" if delimiter == "," else f"(?![{stop}])") + r'(?:[^"\n]++|"")*+'
     several_lines = rf'(?![{stop}])(?:[^"]++|"")*+'
     field = re.compile(rf'(?<![^{stop}]) *+("(?:{one_line}|{several_lines})") *+(?=[{stop}])')
     matches = field.finditer(text) if '"' in text else ()
@@ -77,6 +79,8 @@ def find_delimiter(text: str, *, named_csv: bool) -> str | None:
         return None
     best = max(agreeing, key=lambda mark: len(agreeing[mark]))
     rows = agreeing[best]
+    if best == "\t" and _QUOTED_TAB_CELL.search(text, 0, _SAMPLE):
+        return best
     if not named_csv:
         return best if _is_beyond_doubt(rows, best, commas_may_be_decimal) else None
     if best == "," and commas_may_be_decimal and all(map(_SPACED_FIGURES.search, rows)):

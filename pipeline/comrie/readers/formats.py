@@ -29,7 +29,7 @@ _LONGEST_SIGNATURE = 8
 HEAD = 20_000
 BOXED_FORMATS = ("hocr", "alto", "page", "tesseract")
 _MARKS: dict[Format, re.Pattern[str]] = {
-    "tesseract": re.compile(r"\Alevel\tpage_num\t"),
+    "tesseract": re.compile(r"\blevel\W{1,5}page.num\W{1,5}block.num", re.I),
     "alto": re.compile(r"<(?:\w+:)?alto[\s>]"),
     "page": re.compile(r"<(?:\w+:)?PcGts[\s>]"),
     "hocr": re.compile(r"""class=["']?ocr(?:_page|_line|x_word)\b"""),
@@ -55,8 +55,7 @@ def binary_format(path: Path) -> Format | None:
 
 def text_format(path: Path, text: str) -> Format:
     head = text[:HEAD].lstrip()
-    if head.startswith(("<", "level")):
-        for name, mark in _MARKS.items():
-            if mark.search(head):
-                return name
+    for name, mark in _MARKS.items():
+        if (head.startswith("<") or name == "tesseract") and mark.search(head):
+            return name
     return _SUFFIXES.get(path.suffix.lower(), "text")

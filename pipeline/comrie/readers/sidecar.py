@@ -18,7 +18,7 @@ _NAMED = re.compile(
 
 
 def find_image(path: Path, options: ReadOptions) -> Path | None:
-    """The image that the options name, else the one that the file names, else one with the file's own stem."""
+    """The image that the options name, else the one that the file names, else one with its stem."""
     if options.image:
         if image := _in_folder(path, options.image):
             return image

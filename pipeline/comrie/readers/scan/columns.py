@@ -3,9 +3,7 @@
 Elsewhere the words stay unplaced, and are aligned later by their values.
 """
 
-import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 
 import numpy as np
 
@@ -13,7 +11,6 @@ from comrie.model.arrays import Floats, Ints
 from comrie.readers.scan.lines import Lean
 from comrie.readers.scan.words import TableCell, Word, joined
 
-_RULE = re.compile(r"[|¦│┃║]+")
 _SEED_LINES = 4
 # Prose set in columns has gutters too.
 _MOST_WORDS_A_CELL = 2.5
@@ -28,7 +25,7 @@ _WORD_SPACE = 0.9
 
 def find_tables(lines: Sequence[Sequence[Word]], lean: Lean) -> dict[int, list[TableCell]]:
     """The cells of each line, by its index, that lies in a clear table."""
-    words = [[word for word in line if not _RULE.fullmatch(word.text)] for line in lines]
+    words = [[word for word in line if not word.is_bar] for line in lines]
     filled = [index for index, line in enumerate(words) if line]
     extents = [np.array([lean.extent(word.box) for word in words[index]]) for index in filled]
     placed = {}
@@ -38,8 +35,7 @@ def find_tables(lines: Sequence[Sequence[Word]], lean: Lean) -> dict[int, list[T
         if _is_clear(extents[first:last], columns, lean.height) and not any(
             _is_damaged_row(line, columns, lean.height) for line in neighbours
         ):
-            for index, line in zip(filled[first:last], extents[first:last], strict=True):
-                placed[index] = _cells(words[index], _column_of(line, columns), columns, lean)
+            placed |= {index: _cells(lines[index], columns, lean) for index in filled[first:last]}
     return placed
 
 
@@ -117,13 +113,15 @@ def _is_damaged_row(line: Floats, columns: Floats, height: float) -> bool:
     return bool(min(is_flush.mean(), is_reached.mean()) > _LEAST_ROW_LIKENESS)
 
 
-def _cells(words: Sequence[Word], column_of: Ints, columns: Floats, lean: Lean) -> list[TableCell]:
-    by_column = groupby(
-        sorted(zip(column_of.tolist(), words, strict=True), key=lambda pair: pair[0]), lambda pair: pair[0]
-    )
-    filled = {column: joined([word for _, word in pairs]) for column, pairs in by_column}
+def _cells(words: Sequence[Word], columns: Floats, lean: Lean) -> list[TableCell]:
+    extents = np.array([lean.extent(word.box) for word in words])
+    members: list[list[Word]] = [[] for _ in columns]
+    for word, middle, column in zip(words, extents.mean(axis=1), _column_of(extents, columns), strict=True):
+        # A bar in a gutter is a rule.
+        if not word.is_bar or columns[column, 0] < middle < columns[column, 1]:
+            members[column].append(word)
     level = lean.level(words)
     return [
-        TableCell(filled.get(column) or Word("", lean.box(left, right, level)), column)
-        for column, (left, right) in enumerate(columns)
+        TableCell(joined(own) if own else Word("", lean.box(left, right, level)), column)
+        for column, (own, (left, right)) in enumerate(zip(members, columns, strict=True))
     ]

@@ -12,6 +12,8 @@ from comrie.readers.scan.words import Box, Word, find_slope
 # In heights of the type.
 _SAME_LINE = 0.5
 _MOST_OVERLAP = 0.5
+_TALLEST_FIGURE = 1.3
+_THINNEST_FIGURE = 0.15
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,16 @@ class Lean:
         middle = level + self.slope * (left + right) / 2
         shift = self.slope * middle
         return Box(left - shift, middle - self.height / 2, right - shift, middle + self.height / 2)
+
+
+def without_rules(runs: Sequence[Sequence[Word]], lean: Lean) -> list[list[Word]]:
+    """The words, but for bars that are too tall or too thin to be a 1."""
+
+    def is_rule(word: Word) -> bool:
+        height, width = word.box.height / lean.height, word.box.width / lean.height
+        return word.is_bar and (height > _TALLEST_FIGURE or width < _THINNEST_FIGURE)
+
+    return [[word for word in run if not is_rule(word)] for run in runs]
 
 
 def visual_lines(runs: Sequence[Sequence[Word]], lean: Lean) -> list[list[Word]]:

@@ -50,6 +50,11 @@ class Word(NamedTuple):
     # From 0 to 1; NaN where the file gives none.
     confidence: float = math.nan
 
+    @property
+    def is_bar(self) -> bool:
+        """A printed rule as OCR reads it, or else a misread 1."""
+        return not self.text.strip("|¦│┃║")
+
 
 class TableCell(NamedTuple):
     """A word, or an empty cell, whose column is known."""

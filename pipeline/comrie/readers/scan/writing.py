@@ -9,7 +9,7 @@ import pandas as pd
 from comrie import limits
 from comrie.model.document import SCAN_COLUMNS, TOKEN_COLUMNS, UNPLACED
 from comrie.readers.scan.columns import find_tables
-from comrie.readers.scan.lines import Lean, visual_lines
+from comrie.readers.scan.lines import Lean, visual_lines, without_rules
 from comrie.readers.scan.words import Page, TableCell
 
 # A gap of this many of the page's usual steps between lines is written as an empty line.
@@ -48,7 +48,7 @@ def write_out(pages: Sequence[Page]) -> tuple[list[str], pd.DataFrame]:
 
 def _lines(page: Page, first_block: int) -> list[_Line]:
     lean = Lean.of([word for run in page.runs for word in run])
-    visual = visual_lines(page.runs, lean)
+    visual = visual_lines(without_rules(page.runs, lean), lean)
     placed = find_tables(visual, lean)
     paragraphs = [
         [_Line(lean.level(words), placed.get(index) or [TableCell(word, UNPLACED) for word in words])]
