@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +13,7 @@ from PIL import Image, ImageDraw
 from comrie.model.column import Column
 from comrie.model.decision import Decision
 from comrie.notation import notation_for
-from comrie.report import review_data
+from comrie.report import review_data, write_report
 from comrie.report.plain_data import column_data
 from comrie.review.ledger import read_export, read_ledger, write_ledger
 from review.sample import add_source, build, comrie, finding_on, table_text
@@ -170,6 +171,19 @@ def test_undo_amend_and_decide_a_cell_with_no_finding(page, built, tmp_path):
     [(source, decision)] = read_export(export(page, tmp_path / "export.csv"))
     assert (source, decision.raw, decision.value) == ("raw/book/times.txt", "13.80", "13.81")
     assert (decision.cause, decision.estimate) == ("misprint", True)
+
+
+def test_a_finding_of_several_cells_is_decided_in_turn_or_at_once(page, built, tmp_path):
+    result = built[1][0]
+    first, second = finding_on([result], 8), finding_on([result], 14)
+    table = replace(result.tables[0], findings=(replace(first, cells=first.cells + second.cells),))
+    write_report([replace(result, tables=(table,))], tmp_path, built[0])
+    review(page, tmp_path)
+    press(page, "b", then="2:55.2")
+    press(page, "u", then="19.45")
+    press(page, "Shift+A", then="19.45")
+    exported = read_export(export(page, tmp_path / "export.csv"))
+    assert [decision.value for _, decision in exported] == ["16.45", "155.2"]
 
 
 def test_the_page_reads_what_each_notation_prints(page, built):

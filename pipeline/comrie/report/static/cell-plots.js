@@ -10,22 +10,27 @@ comrie.cellPlots = (() => {
   const MARKED = ["suspect", "doubtful", "corrected"];
 
   const hasExpectation = (point) => point.expected !== null && point.spread !== null;
-  const readingKind = (cell) => ({ suspect: "suspect", corrected: "suspect", doubtful: "doubtful" })[cell.status] ?? "reading";
+  const readingKind = (cell) =>
+    ({ suspect: "suspect", corrected: "suspect", doubtful: "doubtful" })[cell.status] ?? "reading";
   const readingOf = (cell) => (["suspect", "corrected"].includes(cell.status) ? cell.reading : cell.value);
   const proposalOf = (cell) => (cell.status === "corrected" ? cell.value : cell.proposal);
   // A sound cell also misses by its own rounding.
-  const halfBand = ({ spread, cell }) => BAND_DEVIATIONS * Math.hypot(spread, (cell.resolution ?? 0) / Math.sqrt(12));
+  const halfBand = ({ spread, cell }) =>
+    BAND_DEVIATIONS * Math.hypot(spread, (cell.resolution ?? 0) / Math.sqrt(12));
 
   // The selected cell is held against what all its checks expect, and a neighbour against this series alone.
   function pointsAround(table, axis, selected) {
     const [at, { reach }] = [axis.cells.indexOf(selected.index), comrie.data];
     const places = Array.from({ length: 2 * reach + 1 }, (_, index) => at + index - reach);
-    return places.filter((place) => at >= 0 && axis.run[place] === axis.run[at]).map((place) => {
-      const cell = table.cells[axis.cells[place]];
-      const onSeries = { expected: axis.expected[place], spread: axis.spread[place] };
-      const { expected, spread } = (cell === selected ? [cell, onSeries] : [onSeries, cell]).find(hasExpectation) ?? onSeries;
-      return { x: axis.x[place], cell, expected, spread };
-    });
+    return places
+      .filter((place) => at >= 0 && axis.run[place] === axis.run[at])
+      .map((place) => {
+        const cell = table.cells[axis.cells[place]];
+        const onSeries = { expected: axis.expected[place], spread: axis.spread[place] };
+        const { expected, spread } =
+          (cell === selected ? [cell, onSeries] : [onSeries, cell]).find(hasExpectation) ?? onSeries;
+        return { x: axis.x[place], cell, expected, spread };
+      });
   }
 
   // `origin` gives the value that is drawn at zero for each point.
@@ -35,21 +40,43 @@ comrie.cellPlots = (() => {
     // A withheld neighbour would flatten all else, and has a plot of its own.
     const sound = points.filter((point) => point !== own && point.cell.value !== null);
     const edges = (point) => [-1, 1].map((side) => from(point, point.expected + side * halfBand(point)));
-    const heights = [...sound.map((point) => from(point, point.cell.value)), reading, proposal, ...(hasExpectation(own) ? edges(own) : [])];
-    const plot = new Plot({ width, height: HEIGHT, x: { ...x, values: points.map((point) => point.x) }, y: { ...y, values: heights } });
+    const heights = [
+      ...sound.map((point) => from(point, point.cell.value)),
+      reading,
+      proposal,
+      ...(hasExpectation(own) ? edges(own) : []),
+    ];
+    const plot = new Plot({
+      width,
+      height: HEIGHT,
+      x: { ...x, values: points.map((point) => point.x) },
+      y: { ...y, values: heights },
+    });
     const expected = points.filter(hasExpectation);
-    const stretches = joined && expected.length === points.length ? [expected] : expected.map((point) => [point]);
+    const stretches =
+      joined && expected.length === points.length ? [expected] : expected.map((point) => [point]);
     for (const stretch of stretches) {
       plot.band(stretch.map((point) => [point.x, ...edges(point)]));
-      plot.line(stretch.map((point) => [point.x, from(point, point.expected)]), "expected");
+      plot.line(
+        stretch.map((point) => [point.x, from(point, point.expected)]),
+        "expected",
+      );
     }
     for (const point of sound) {
       const { status, value, raw } = point.cell;
       plot.mark(point.x, from(point, value), MARKED.includes(status) ? status : "dot", { tip: raw });
     }
-    if (reading !== null && proposal !== null) plot.line([[own.x, reading], [own.x, proposal]], "leap");
+    if (reading !== null && proposal !== null)
+      plot.line(
+        [
+          [own.x, reading],
+          [own.x, proposal],
+        ],
+        "leap",
+      );
     if (reading === null && proposal === null) plot.upright(own.x, "leap");
-    if (proposal !== null) plot.mark(own.x, proposal, "proposal", { tip: format(proposalOf(own.cell), y.column) });
+    if (proposal !== null)
+      plot.mark(own.x, proposal, "proposal", { tip: format(proposalOf(own.cell), y.column) });
     if (reading !== null) plot.mark(own.x, reading, readingKind(own.cell), { tip: own.cell.raw });
     return plot.node;
   }
@@ -62,10 +89,15 @@ comrie.cellPlots = (() => {
     const [column, argument] = [table.columns[cell.field], table.columns[axis.along]];
     const known = points.filter(hasExpectation);
     const paired = hasExpectation(own) && known.length > 2;
-    const shared = { width: paired ? width / 2 - 4 : width, x: { title: argument ? title(argument) : "row", column: argument }, joined: axis.joined };
+    const shared = {
+      width: paired ? width / 2 - 4 : width,
+      x: { title: argument ? title(argument) : "row", column: argument },
+      joined: axis.joined,
+    };
     const misses = { title: `minus expected${column.unit ? ` (${column.unit})` : ""}` };
     return html(
-      "div", { class: "plots" },
+      "div",
+      { class: "plots" },
       draw(points, own, { ...shared, y: { title: title(column), column }, origin: () => 0 }),
       paired && draw(known, own, { ...shared, y: misses, origin: (point) => point.expected }),
     );
@@ -73,7 +105,10 @@ comrie.cellPlots = (() => {
 
   // The plots along the cell's first series with their key, and those along any others.
   function figures(table, cell, width) {
-    const [first, ...others] = table.axes.filter((axis) => axis.field === cell.field).map((axis) => along(table, axis, cell, width)).filter(Boolean);
+    const [first, ...others] = table.axes
+      .filter((axis) => axis.field === cell.field)
+      .map((axis) => along(table, axis, cell, width))
+      .filter(Boolean);
     if (!first) return [];
     const keys = [
       readingOf(cell) !== null && key(readingKind(cell), "reading"),

@@ -29,7 +29,9 @@
   function curve({ x, y, by, joined, lines, marks, thinned }, width) {
     const all = (name) => [...lines.flatMap((line) => line[name]), ...marks[name]];
     const plot = new Plot({
-      width, height: HEIGHT, right: lines.length > 1 ? 36 : 12,
+      width,
+      height: HEIGHT,
+      right: lines.length > 1 ? 36 : 12,
       x: { values: all("x"), title: x ? title(x) : "row", column: x },
       y: { values: all("y"), title: title(y), column: y },
     });
@@ -41,10 +43,21 @@
     if (lines.length > 1) labelEnds(plot, lines);
     marks.cell.forEach((cell, index) => {
       const [value, status] = [marks.y[index], marks.status[index]];
-      if (value !== null) plot.mark(marks.x[index], value, status, { tip: `${status}: ${format(value, y)}`, href: cellLink(cell) });
+      if (value !== null)
+        plot.mark(marks.x[index], value, status, {
+          tip: `${status}: ${format(value, y)}`,
+          href: cellLink(cell),
+        });
     });
     const keys = [...new Set(marks.status)].map((status) => key(status, status));
-    return [plot.node, caption(keys, joined && lines.length > 1 && `A line for each ${by}. `, thinned && "Thinned for drawing; the worst marks are kept.")];
+    return [
+      plot.node,
+      caption(
+        keys,
+        joined && lines.length > 1 && `A line for each ${by}. `,
+        thinned && "Thinned for drawing; the worst marks are kept.",
+      ),
+    ];
   }
 
   function map({ field, x, y, xs, ys, tiles, thinned }, width) {
@@ -57,38 +70,88 @@
       const [column, row, residual] = [tiles.column[index], tiles.row[index], tiles.residual[index]];
       const tip = `${x.heading} ${format(xs[column], x)}, ${y.heading} ${format(ys[row], y)}: ${residual}`;
       const place = { x: left + column * wide, y: top + row * tall, width: wide * 0.94, height: tall * 0.94 };
-      const tile = svg("rect", { ...place, class: residual > 0 ? "above" : "below", opacity: 0.06 + 0.75 * Math.min(1, (residual / MAP_LIMIT) ** 2) }, svg("title", {}, tip));
+      const tile = svg(
+        "rect",
+        {
+          ...place,
+          class: residual > 0 ? "above" : "below",
+          opacity: 0.06 + 0.75 * Math.min(1, (residual / MAP_LIMIT) ** 2),
+        },
+        svg("title", {}, tip),
+      );
       const flagged = ["suspect", "doubtful", "corrected"].includes(tiles.status[index]);
-      return svg("a", { href: cellLink(cell), tabindex: flagged ? 0 : -1 }, tile, flagged && mark(place.x + wide / 2, place.y + tall / 2, tiles.status[index], { tip }));
+      return svg(
+        "a",
+        { href: cellLink(cell), tabindex: flagged ? 0 : -1 },
+        tile,
+        flagged && mark(place.x + wide / 2, place.y + tall / 2, tiles.status[index], { tip }),
+      );
     });
     const node = svg(
-      "svg", { class: "plot map", viewBox: `0 0 ${width} ${bottom + 36}`, role: "img", "aria-label": `Residuals of ${field.heading}` },
-      label(0, 12, title(field), "start title"), label(0, 30, y.heading, "start"),
+      "svg",
+      {
+        class: "plot map",
+        viewBox: `0 0 ${width} ${bottom + 36}`,
+        role: "img",
+        "aria-label": `Residuals of ${field.heading}`,
+      },
+      label(0, 12, title(field), "start title"),
+      label(0, 30, y.heading, "start"),
       label(left + (wide * xs.length) / 2, bottom + 32, x.heading, "middle"),
-      every(ys, 13 / tall).map(([row, value]) => label(left - 6, top + (row + 0.5) * tall + 3, format(value, y), "end")),
-      every(xs, 56 / wide).map(([column, value]) => label(left + (column + 0.5) * wide, bottom + 15, format(value, x), "middle")),
+      every(ys, 13 / tall).map(([row, value]) =>
+        label(left - 6, top + (row + 0.5) * tall + 3, format(value, y), "end"),
+      ),
+      every(xs, 56 / wide).map(([column, value]) =>
+        label(left + (column + 0.5) * wide, bottom + 15, format(value, x), "middle"),
+      ),
       drawn,
     );
-    return [node, caption(key("above", "above"), key("below", "below"), `Strongest at ${MAP_LIMIT} and over. `, thinned && "Each tile shows the worst of several cells.")];
+    return [
+      node,
+      caption(
+        key("above", "above"),
+        key("below", "below"),
+        `Strongest at ${MAP_LIMIT} and over. `,
+        thinned && "Each tile shows the worst of several cells.",
+      ),
+    ];
   }
 
   function relation({ x, xLabel, difference, outcome, label, unit, tolerance, cut }, width) {
     const limits = tolerance ? [-tolerance, tolerance] : [0];
     const plot = new Plot({
-      width, height: HEIGHT - 40,
+      width,
+      height: HEIGHT - 40,
       x: { values: x, title: xLabel },
       y: { values: [...difference, ...limits], title: `left − right${unit ? ` (${unit})` : ""}` },
     });
     const ends = [Math.min(...x), Math.max(...x)];
     if (tolerance) plot.band(ends.map((end) => [end, ...limits]));
-    plot.line(ends.map((end) => [end, 0]), "expected");
+    plot.line(
+      ends.map((end) => [end, 0]),
+      "expected",
+    );
     const kind = (name) => OUTCOME_MARKS[name] ?? "dot";
-    x.forEach((at, index) => plot.mark(at, difference[index], kind(outcome[index]), { tip: `${label[index]}: ${difference[index]} ${unit}` }));
+    x.forEach((at, index) =>
+      plot.mark(at, difference[index], kind(outcome[index]), {
+        tip: `${label[index]}: ${difference[index]} ${unit}`,
+      }),
+    );
     const keys = [...new Set(outcome)].map((name) => key(kind(name), name));
-    return [plot.node, caption(keys, Boolean(tolerance) && key("band", "tolerance"), cut > 0 && `Cut: ${count(cut, "smaller difference")} not drawn.`)];
+    return [
+      plot.node,
+      caption(
+        keys,
+        Boolean(tolerance) && key("band", "tolerance"),
+        cut > 0 && `Cut: ${count(cut, "smaller difference")} not drawn.`,
+      ),
+    ];
   }
 
-  const figures = [...document.querySelectorAll("[data-chart]")].map((figure) => [figure, Math.max(300, figure.clientWidth)]);
+  const figures = [...document.querySelectorAll("[data-chart]")].map((figure) => [
+    figure,
+    Math.max(300, figure.clientWidth),
+  ]);
   for (const [figure, width] of figures) {
     const draw = { curve, map, relation }[figure.dataset.chart];
     figure.append(...draw(JSON.parse(figure.firstElementChild.textContent), width));

@@ -7,7 +7,8 @@ comrie.data = (() => {
   const data = { load };
 
   // Each data file is a script that calls this.
-  comrie.receive = (payload) => (payload.slug ? arrived.set(payload.slug, payload) : Object.assign(data, indexed(payload)));
+  comrie.receive = (payload) =>
+    payload.slug ? arrived.set(payload.slug, payload) : Object.assign(data, indexed(payload));
 
   function indexed(payload) {
     const tableBySlug = new Map(payload.tables.map((table) => [table.slug, table]));
@@ -28,8 +29,13 @@ comrie.data = (() => {
   function load(slug) {
     if (!loading.has(slug)) {
       const src = `cells-${slug}.js`;
-      const script = new Promise((load, error) => document.head.append(comrie.dom.html("script", { src, load, error })));
-      loading.set(slug, script.then(() => asTable(arrived.get(slug))));
+      const script = new Promise((load, error) =>
+        document.head.append(comrie.dom.html("script", { src, load, error })),
+      );
+      loading.set(
+        slug,
+        script.then(() => asTable(arrived.get(slug))),
+      );
     }
     return loading.get(slug);
   }

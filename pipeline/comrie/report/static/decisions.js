@@ -17,7 +17,11 @@ comrie.decisions = (() => {
   // `comrie decide` may have filled in a cause or reason that the reviewer left out.
   function isPublished(mine, theirs) {
     if (!theirs || mine.action !== theirs.action || mine.estimate !== theirs.estimate) return false;
-    return sameValue(mine.value, theirs.value) && [theirs.cause, "unknown"].includes(mine.cause) && [theirs.reason, ""].includes(mine.reason);
+    return (
+      sameValue(mine.value, theirs.value) &&
+      [theirs.cause, "unknown"].includes(mine.cause) &&
+      [theirs.reason, ""].includes(mine.reason)
+    );
   }
 
   function store(act) {
@@ -56,7 +60,8 @@ comrie.decisions = (() => {
   // Text goes behind an apostrophe wherever a spreadsheet could run it or convert it.
   function csvCell(name, value) {
     if (typeof value === "boolean") return value ? "yes" : "no";
-    if (typeof value === "number" || value === "" || (name === "value" && SAFE_NUMBER.test(value))) return value;
+    if (typeof value === "number" || value === "" || (name === "value" && SAFE_NUMBER.test(value)))
+      return value;
     const text = name === "raw" || name === "value" || !/^\p{L}/u.test(value) ? `'${value}` : value;
     return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   }
@@ -68,7 +73,10 @@ comrie.decisions = (() => {
     const rows = [...every.values()]
       .sort((a, b) => a.source.localeCompare(b.source) || a.line - b.line || a.start - b.start)
       .map((decision) => columns.map((name) => csvCell(name, name === "format" ? format : decision[name])));
-    const file = new Blob([columns, ...rows].map((row) => `${row.join(",")}\n`), { type: "text/csv" });
+    const file = new Blob(
+      [columns, ...rows].map((row) => `${row.join(",")}\n`),
+      { type: "text/csv" },
+    );
     comrie.dom.html("a", { href: URL.createObjectURL(file), download: FILE_NAME }).click();
   }
 
@@ -78,7 +86,10 @@ comrie.decisions = (() => {
   restore();
 
   return {
-    record, remove, restore, download,
+    record,
+    remove,
+    restore,
+    download,
     all: () => [...pending.values()],
     // `place` is a cell or a finding.
     pendingOn: (source, place) => pending.get(keyOf(source, place)),

@@ -20,8 +20,10 @@ comrie.dom = (() => {
     return fill(element, children);
   }
 
-  const html = (tag, attributes = {}, ...children) => build(document.createElement(tag), attributes, children);
-  const svg = (tag, attributes = {}, ...children) => build(document.createElementNS(SVG, tag), attributes, children);
+  const html = (tag, attributes = {}, ...children) =>
+    build(document.createElement(tag), attributes, children);
+  const svg = (tag, attributes = {}, ...children) =>
+    build(document.createElementNS(SVG, tag), attributes, children);
   const byId = (id) => document.getElementById(id);
   const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 

@@ -13,18 +13,31 @@ comrie.form = (() => {
   const say = (text) => (byId("message").textContent = text);
   const columnOf = (cell) => selection.table.columns[cell.field];
   const pendingOn = (cell) => cell && decisions.pendingOn(selection.table.entry.source, cell);
-  const notes = () => ({ cause: fields.cause.value, reason: fields.reason.value.trim(), by: fields.by.value.trim() });
-  const canKeep = (cell) => (columnOf(cell).isText ? cell.text !== null || (columnOf(cell).notation === "text" && cell.raw !== "") : cell.reading !== null);
+  const notes = () => ({
+    cause: fields.cause.value,
+    reason: fields.reason.value.trim(),
+    by: fields.by.value.trim(),
+  });
+  const canKeep = (cell) =>
+    columnOf(cell).isText
+      ? cell.text !== null || (columnOf(cell).notation === "text" && cell.raw !== "")
+      : cell.reading !== null;
 
   function proposalOf(cell) {
     const best = cell === selection.cell && selection.repairs[0];
     if (columnOf(cell).isText) return best || null;
-    return cell.proposal === null ? null : { value: cell.proposal, probability: cell.confidence ?? best?.probability };
+    return cell.proposal === null
+      ? null
+      : { value: cell.proposal, probability: cell.confidence ?? best?.probability };
   }
 
   function correction(cell, repair) {
     const estimate = cell.read === null || !(repair.probability >= data.estimateBelow);
-    return { action: "correct", value: String(repair.value ?? repair.printed), estimate: estimate || fields.estimate.checked };
+    return {
+      action: "correct",
+      value: String(repair.value ?? repair.printed),
+      estimate: estimate || fields.estimate.checked,
+    };
   }
 
   // `verdictOn` gives a cell's action, value and estimate, or nothing if it cannot be so decided.
@@ -34,21 +47,53 @@ comrie.form = (() => {
     const { source, ledgerName, slug } = table.entry;
     const made = (everyMarked && marked.length ? marked : [cell]).flatMap((each) => {
       const [verdict, { field, line, start, raw }] = [verdictOn(each), each];
-      return verdict ? [{ source, table: ledgerName, field, line, start, raw, value: "", estimate: false, ...verdict, ...notes() }] : [];
+      return verdict
+        ? [
+            {
+              source,
+              table: ledgerName,
+              field,
+              line,
+              start,
+              raw,
+              value: "",
+              estimate: false,
+              ...verdict,
+              ...notes(),
+            },
+          ]
+        : [];
     });
     if (!made.length) return say(refusal);
-    history.push({ made, replaced: made.map((decision) => decisions.pendingOn(source, decision)), slug, position: cell.position });
+    history.push({
+      made,
+      replaced: made.map((decision) => decisions.pendingOn(source, decision)),
+      slug,
+      position: cell.position,
+    });
     made.forEach(decisions.record);
     document.activeElement.blur();
-    const what = made.length > 1 ? `${count(made.length, "cell")} decided` : `${cell.raw || "Empty cell"}: ${comrie.inspector.outcome(made[0], columnOf(cell))}`;
-    say(decisions.isDurable() ? `${what}.` : `${what}. This browser cannot store it: export before you leave.`);
+    const what =
+      made.length > 1
+        ? `${count(made.length, "cell")} decided`
+        : `${cell.raw || "Empty cell"}: ${comrie.inspector.outcome(made[0], columnOf(cell))}`;
+    say(
+      decisions.isDurable() ? `${what}.` : `${what}. This browser cannot store it: export before you leave.`,
+    );
     return hooks.onDecided();
   }
 
-  const accept = (all) => decide((cell) => proposalOf(cell) && correction(cell, proposalOf(cell)), all, "There is no proposal to accept.");
-  const keep = (all) => decide((cell) => canKeep(cell) && { action: "confirm" }, all, "There is no reading to keep.");
+  const accept = (all) =>
+    decide(
+      (cell) => proposalOf(cell) && correction(cell, proposalOf(cell)),
+      all,
+      "There is no proposal to accept.",
+    );
+  const keep = (all) =>
+    decide((cell) => canKeep(cell) && { action: "confirm" }, all, "There is no reading to keep.");
   const blank = (all) => decide(() => ({ action: "blank" }), all);
-  const choose = (repair) => decide((cell) => repair && correction(cell, repair), false, "There is no such repair.");
+  const choose = (repair) =>
+    decide((cell) => repair && correction(cell, repair), false, "There is no such repair.");
 
   function typedValue() {
     const { cell } = selection;
@@ -61,8 +106,11 @@ comrie.form = (() => {
 
   function preview() {
     const [value, column] = [typedValue(), columnOf(selection.cell)];
-    const limits = column.range ? ` from ${column.range.map((limit) => format(limit, column)).join(" to ")}` : "";
-    const wanted = column.notation === "date" ? "a date such as 1942-04-03" : `a value for ${column.heading}${limits}`;
+    const limits = column.range
+      ? ` from ${column.range.map((limit) => format(limit, column)).join(" to ")}`
+      : "";
+    const wanted =
+      column.notation === "date" ? "a date such as 1942-04-03" : `a value for ${column.heading}${limits}`;
     say(value === null ? `Type ${wanted}.` : `Enter records ${describe(value, column)}.`);
   }
 
@@ -70,7 +118,9 @@ comrie.form = (() => {
     event.preventDefault();
     if (document.activeElement !== fields.value && !fields.value.value) return document.activeElement.blur();
     const value = typedValue();
-    return value === null ? preview() : decide(() => ({ action: "correct", value: String(value), estimate: fields.estimate.checked }));
+    return value === null
+      ? preview()
+      : decide(() => ({ action: "correct", value: String(value), estimate: fields.estimate.checked }));
   }
 
   // The cause, reason and estimate may be given before deciding, or afterwards.
@@ -78,14 +128,24 @@ comrie.form = (() => {
     decisions.setReviewer(fields.by.value.trim());
     const decision = pendingOn(selection.cell);
     if (!decision) return;
-    decisions.record({ ...decision, ...notes(), estimate: decision.action === "correct" && fields.estimate.checked });
+    decisions.record({
+      ...decision,
+      ...notes(),
+      estimate: decision.action === "correct" && fields.estimate.checked,
+    });
     hooks.onChanged();
   }
 
   function undo() {
     const own = pendingOn(selection?.cell);
-    const isLatest = own && history.at(-1)?.position === selection.cell.position && history.at(-1).slug === selection.table.slug;
-    const step = own && !isLatest ? { made: [own], replaced: [], slug: selection.table.slug, position: selection.cell.position } : history.pop();
+    const isLatest =
+      own &&
+      history.at(-1)?.position === selection.cell.position &&
+      history.at(-1).slug === selection.table.slug;
+    const step =
+      own && !isLatest
+        ? { made: [own], replaced: [], slug: selection.table.slug, position: selection.cell.position }
+        : history.pop();
     if (!step) return say("There is nothing to undo.");
     step.made.forEach(decisions.remove);
     step.replaced.filter(Boolean).forEach(decisions.record);
@@ -114,7 +174,8 @@ comrie.form = (() => {
   function start(given) {
     hooks = given;
     fields.by.value = decisions.reviewer();
-    for (const [id, act] of Object.entries({ accept, keep, blank, undo })) byId(id).addEventListener("click", (event) => act(event.shiftKey));
+    for (const [id, act] of Object.entries({ accept, keep, blank, undo }))
+      byId(id).addEventListener("click", (event) => act(event.shiftKey));
     for (const name of ["cause", "reason", "estimate", "by"]) fields[name].addEventListener("input", amend);
     fields.cause.addEventListener("change", () => fields.cause.blur());
     fields.value.addEventListener("input", preview);

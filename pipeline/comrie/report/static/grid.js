@@ -12,11 +12,14 @@ comrie.grid = (() => {
   let table, rows, drawn, select;
 
   function printedRows({ cells }) {
-    const sorted = [...cells].sort((a, b) => a.print_block - b.print_block || a.print_row - b.print_row || a.print_column - b.print_column);
+    const sorted = [...cells].sort(
+      (a, b) => a.print_block - b.print_block || a.print_row - b.print_row || a.print_column - b.print_column,
+    );
     const found = [];
     for (const cell of sorted) {
       const last = found.at(-1)?.[0];
-      if (last?.print_block === cell.print_block && last.print_row === cell.print_row) found.at(-1).push(cell);
+      if (last?.print_block === cell.print_block && last.print_row === cell.print_row)
+        found.at(-1).push(cell);
       else found.push([cell]);
     }
     return found;
@@ -28,8 +31,17 @@ comrie.grid = (() => {
     const text = repeated ? "″" : cell.raw;
     const { mark } = data.statuses[cell.status];
     const tip = `${table.columns[cell.field].heading}, ${cell.status}: ${format(cell.text ?? cell.value, table.columns[cell.field]) || "null"}`;
-    const attributes = { class: `cell ${cell.status}`, "data-mark": cell.status === "blank" && text ? "" : mark, title: tip, click: () => select(cell) };
-    const node = html("span", attributes, text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text);
+    const attributes = {
+      class: `cell ${cell.status}`,
+      "data-mark": cell.status === "blank" && text ? "" : mark,
+      title: tip,
+      click: () => select(cell),
+    };
+    const node = html(
+      "span",
+      attributes,
+      text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text,
+    );
     drawn.set(cell, node);
     return node;
   }
@@ -38,30 +50,59 @@ comrie.grid = (() => {
   function head(columns) {
     const panels = [];
     for (const [{ labels }] of columns) {
-      const said = Object.entries(labels).map(([name, value]) => `${table.columns[name].heading} ${format(value, table.columns[name])}`);
+      const said = Object.entries(labels).map(
+        ([name, value]) => `${table.columns[name].heading} ${format(value, table.columns[name])}`,
+      );
       if (String(panels.at(-1)?.said) === String(said)) panels.at(-1).span += 1;
       else panels.push({ said, span: 1 });
     }
-    const panel = ({ said, span }) => html("th", { colspan: span, class: said.length > 0 && "panel" }, said.map((label) => html("div", {}, label)));
-    const name = (entries) => html("th", { scope: "col" }, entries.map((entry) => table.columns[entry.field].heading).join(" / "));
+    const panel = ({ said, span }) =>
+      html(
+        "th",
+        { colspan: span, class: said.length > 0 && "panel" },
+        said.map((label) => html("div", {}, label)),
+      );
+    const name = (entries) =>
+      html("th", { scope: "col" }, entries.map((entry) => table.columns[entry.field].heading).join(" / "));
     const labelled = panels.some(({ said }) => said.length);
-    return html("thead", {}, labelled && html("tr", {}, html("th"), panels.map(panel)), html("tr", {}, html("th", {}, "line"), columns.map(name)));
+    return html(
+      "thead",
+      {},
+      labelled && html("tr", {}, html("th"), panels.map(panel)),
+      html("tr", {}, html("th", {}, "line"), columns.map(name)),
+    );
   }
 
   function groups(items, keyOf) {
     const found = new Map();
-    for (const item of items) found.get(keyOf(item))?.push(item) ?? found.set(keyOf(item), [item]);
+    for (const item of items) {
+      if (!found.has(keyOf(item))) found.set(keyOf(item), []);
+      found.get(keyOf(item)).push(item);
+    }
     return found;
   }
 
   function blockNode([block, blockRows]) {
-    const headings = table.headings.filter((entry) => entry.block === block).sort((a, b) => a.column - b.column);
+    const headings = table.headings
+      .filter((entry) => entry.block === block)
+      .sort((a, b) => a.column - b.column);
     const columns = groups(headings, (entry) => entry.column);
     const body = blockRows.map((row, index) => {
       const placed = groups(row, (cell) => cell.print_column);
-      const cells = [...columns.keys()].map((column) => html("td", {}, (placed.get(column) ?? []).map((cell, at, all) => cellNode(cell, all[at - 1]))));
+      const cells = [...columns.keys()].map((column) =>
+        html(
+          "td",
+          {},
+          (placed.get(column) ?? []).map((cell, at, all) => cellNode(cell, all[at - 1])),
+        ),
+      );
       const follows = !index || row[0].print_row === blockRows[index - 1][0].print_row + 1;
-      return html("tr", { class: !follows && isCut() && "after-cut" }, html("th", { scope: "row" }, String(row[0].line)), cells);
+      return html(
+        "tr",
+        { class: !follows && isCut() && "after-cut" },
+        html("th", { scope: "row" }, String(row[0].line)),
+        cells,
+      );
     });
     return html("table", {}, head([...columns.values()]), html("tbody", {}, body));
   }
@@ -91,7 +132,12 @@ comrie.grid = (() => {
       html("h1", {}, name),
       html("a", { href: `table-${slug}.html` }, "Curves and checks"),
       Boolean(title) && html("p", { class: "aside" }, title),
-      isCut() && html("p", { class: "cut" }, `Cut to ${table.cells.length.toLocaleString("en")} of ${count(cells, "cell")}: the rows nearest to the worst findings. cells.parquet has them all.`),
+      isCut() &&
+        html(
+          "p",
+          { class: "cut" },
+          `Cut to ${table.cells.length.toLocaleString("en")} of ${count(cells, "cell")}: the rows nearest to the worst findings. cells.parquet has them all.`,
+        ),
     );
     draw(cell);
     pane.scrollTo(0, 0);
@@ -113,7 +159,8 @@ comrie.grid = (() => {
     const at = rows.findIndex((row) => row.includes(cell));
     if (at < 0) return rows[0]?.[0];
     if (right) return rows[at][rows[at].indexOf(cell) + right];
-    const distance = (other) => Math.abs(other.print_column - cell.print_column) * 2 + (other.field !== cell.field);
+    const distance = (other) =>
+      Math.abs(other.print_column - cell.print_column) * 2 + (other.field !== cell.field);
     return rows[at + down]?.reduce((best, other) => (distance(other) < distance(best) ? other : best));
   }
 

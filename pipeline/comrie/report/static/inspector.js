@@ -8,38 +8,80 @@ comrie.inspector = (() => {
   const CONTEXT = 120;
   const pane = byId("details");
 
-  const badge = (status) => html("span", { class: `status ${status}` }, `${data.statuses[status].mark} ${status}`.trim());
+  const badge = (status) =>
+    html("span", { class: `status ${status}` }, `${data.statuses[status].mark} ${status}`.trim());
   const section = (heading, ...content) => html("section", {}, html("h3", {}, heading), content);
   // Never rounded up to a certainty.
-  const percent = (chance) => (chance > 0.999 ? ">99.9%" : chance < 0.001 ? "<0.1%" : `${(Math.floor(chance * 1000) / 10).toFixed(1)}%`);
+  const percent = (chance) =>
+    chance > 0.999 ? ">99.9%" : chance < 0.001 ? "<0.1%" : `${(Math.floor(chance * 1000) / 10).toFixed(1)}%`;
 
   function outcome({ action, value, estimate }, column) {
     const number = column && !column.isText ? describe(Number(value), column) : value;
-    return { correct: `set to ${number}`, confirm: "reading kept", blank: "marked blank" }[action] + (estimate ? ", as an estimate" : "");
+    return (
+      { correct: `set to ${number}`, confirm: "reading kept", blank: "marked blank" }[action] +
+      (estimate ? ", as an estimate" : "")
+    );
   }
 
   function headline({ table, cell, finding }) {
-    const link = finding && html("a", { class: "tag", href: `#finding=${finding.id}`, title: "A link to this finding" }, `${finding.severity} · ${finding.code} · ${finding.id}`);
+    const link =
+      finding &&
+      html(
+        "a",
+        { class: "tag", href: `#finding=${finding.id}`, title: "A link to this finding" },
+        `${finding.severity} · ${finding.code} · ${finding.id}`,
+      );
     if (!cell) return html("header", {}, html("h2", {}, "About the table"), html("p", {}, link));
     const column = table.columns[cell.field];
     const isOpen = !decisions.appliedTo(table.entry.source, cell);
-    const proposal = isOpen && ((finding?.cell === cell.position && finding.proposal) || format(cell.proposal, column));
-    const repaired = ["normalized", "corrected"].includes(cell.status) ? format(cell.text ?? cell.value, column) : proposal;
-    const keys = Object.entries(table.keys).filter(([name, values]) => name !== cell.field && values[cell.index] !== null);
-    const row = keys.map(([name, values]) => `${table.columns[name].heading} ${format(values[cell.index], table.columns[name])}`);
+    const proposal =
+      isOpen && ((finding?.cell === cell.position && finding.proposal) || format(cell.proposal, column));
+    const repaired = ["normalized", "corrected"].includes(cell.status)
+      ? format(cell.text ?? cell.value, column)
+      : proposal;
+    const keys = Object.entries(table.keys).filter(
+      ([name, values]) => name !== cell.field && values[cell.index] !== null,
+    );
+    const row = keys.map(
+      ([name, values]) => `${table.columns[name].heading} ${format(values[cell.index], table.columns[name])}`,
+    );
     return html(
-      "header", {},
-      html("h2", {}, html("code", { class: cell.status }, cell.raw || "empty"), repaired && [" → ", html("code", { class: "proposed" }, repaired)], badge(cell.status)),
+      "header",
+      {},
+      html(
+        "h2",
+        {},
+        html("code", { class: cell.status }, cell.raw || "empty"),
+        repaired && [" → ", html("code", { class: "proposed" }, repaired)],
+        badge(cell.status),
+      ),
       html("p", {}, html("b", {}, column.heading), row.length > 0 && ` at ${row.join(", ")}`, " ", link),
     );
   }
 
   function decided({ table, cell }) {
-    const [mine, earlier] = [decisions.pendingOn, decisions.appliedTo].map((find) => find(table.entry.source, cell));
-    const said = (decision) => [outcome(decision, table.columns[cell.field]), `cause ${decision.cause}`, decision.reason, decision.by && `by ${decision.by}`].filter(Boolean).join("; ");
+    const [mine, earlier] = [decisions.pendingOn, decisions.appliedTo].map((find) =>
+      find(table.entry.source, cell),
+    );
+    const said = (decision) =>
+      [
+        outcome(decision, table.columns[cell.field]),
+        `cause ${decision.cause}`,
+        decision.reason,
+        decision.by && `by ${decision.by}`,
+      ]
+        .filter(Boolean)
+        .join("; ");
     return [
       earlier && html("p", { class: "decision" }, html("b", {}, "Decided earlier: "), said(earlier)),
-      mine && html("p", { class: "decision mine" }, html("b", {}, "Your decision: "), said(mine), earlier && data.inWorkspace && ". Merging it will need --replace."),
+      mine &&
+        html(
+          "p",
+          { class: "decision mine" },
+          html("b", {}, "Your decision: "),
+          said(mine),
+          earlier && data.inWorkspace && ". Merging it will need --replace.",
+        ),
     ];
   }
 
@@ -49,17 +91,39 @@ comrie.inspector = (() => {
     const characters = Array.from(table.lines[line]);
     const [from, to] = [start ?? 0, (start ?? 0) + Array.from(raw).length];
     const piece = (a, b) => characters.slice(Math.max(0, a), b).join("").replaceAll("\t", "  ");
-    const text = [from > CONTEXT && "…", piece(from - CONTEXT, from), start !== null && html("mark", {}, piece(from, to) || " "), piece(to, to + CONTEXT), to + CONTEXT < characters.length && "…"];
+    const text = [
+      from > CONTEXT && "…",
+      piece(from - CONTEXT, from),
+      start !== null && html("mark", {}, piece(from, to) || " "),
+      piece(to, to + CONTEXT),
+      to + CONTEXT < characters.length && "…",
+    ];
     return section(`${table.entry.source}:${line}`, html("pre", {}, text));
   }
 
   function repairs(list, onChoose) {
     const row = (repair, index) =>
-      html("tr", {},
-        html("td", {}, html("button", { click: () => onChoose(repair), title: "Accept this repair" }, html("kbd", {}, String(index + 1)), " ", html("code", {}, repair.printed))),
+      html(
+        "tr",
+        {},
+        html(
+          "td",
+          {},
+          html(
+            "button",
+            { click: () => onChoose(repair), title: "Accept this repair" },
+            html("kbd", {}, String(index + 1)),
+            " ",
+            html("code", {}, repair.printed),
+          ),
+        ),
         html("td", {}, html("meter", { value: repair.probability }), " ", percent(repair.probability)),
-        html("td", {}, repair.slip));
-    return list.length > 0 && section("Repairs, likeliest first", html("table", { class: "repairs" }, list.map(row)));
+        html("td", {}, repair.slip),
+      );
+    return (
+      list.length > 0 &&
+      section("Repairs, likeliest first", html("table", { class: "repairs" }, list.map(row)))
+    );
   }
 
   function facts({ table, cell }) {
@@ -67,16 +131,32 @@ comrie.inspector = (() => {
     const decimals = Math.min(15, 1 + Math.max(0, Math.ceil(-Math.log10(cell.resolution || 1))));
     const entries = {
       Reading: !column.isText && (cell.reading === null ? "none" : describe(cell.reading, column)),
-      Expected: cell.expected !== null && describe(Number(cell.expected.toFixed(decimals)), column) + (cell.spread ? `, give or take ${tidy(cell.spread, 1)}` : ""),
-      Published: (describe(cell.text ?? cell.value, column) || "null") + (cell.uncertainty ? ` ± ${tidy(cell.uncertainty, 3)}` : "") + (cell.estimate ? ", an estimate" : ""),
+      Expected:
+        cell.expected !== null &&
+        describe(Number(cell.expected.toFixed(decimals)), column) +
+          (cell.spread ? `, give or take ${tidy(cell.spread, 1)}` : ""),
+      Published:
+        (describe(cell.text ?? cell.value, column) || "null") +
+        (cell.uncertainty ? ` ± ${tidy(cell.uncertainty, 3)}` : "") +
+        (cell.estimate ? ", an estimate" : ""),
       Checks: table.checks[cell.field],
     };
-    return html("dl", { class: "facts" }, Object.entries(entries).filter(([, text]) => text).map(([name, text]) => [html("dt", {}, name), html("dd", {}, text)]));
+    return html(
+      "dl",
+      { class: "facts" },
+      Object.entries(entries)
+        .filter(([, text]) => text)
+        .map(([name, text]) => [html("dt", {}, name), html("dd", {}, text)]),
+    );
   }
 
   function show(selection, onRepair) {
     const { table, cell, finding, marked } = selection;
-    if (!cell && !finding) return fill(pane, html("p", { class: "aside" }, "Select a cell to see its OCR line, its reading and the evidence."));
+    if (!cell && !finding)
+      return fill(
+        pane,
+        html("p", { class: "aside" }, "Select a cell to see its OCR line, its reading and the evidence."),
+      );
     const details = finding && table.findings[finding.id];
     const crop = cell && table.crops[cell.position];
     const [plots, otherPlots] = cell ? comrie.cellPlots.figures(table, cell, pane.clientWidth - 32) : [];
@@ -84,9 +164,23 @@ comrie.inspector = (() => {
       pane,
       headline(selection),
       cell && decided(selection),
-      crop && html("img", { class: "crop", src: `data:image/png;base64,${crop}`, alt: "The cell as it is printed" }),
-      html("p", { class: "evidence" }, details?.evidence ?? `This cell is ${cell.status}: ${data.statuses[cell.status].meaning}.`),
-      marked.length > 1 && html("p", { class: "aside" }, `The finding marks ${count(marked.length, "cell")}. With Shift, A, K and B decide them all.`),
+      crop &&
+        html("img", {
+          class: "crop",
+          src: `data:image/png;base64,${crop}`,
+          alt: "The cell as it is printed",
+        }),
+      html(
+        "p",
+        { class: "evidence" },
+        details?.evidence ?? `This cell is ${cell.status}: ${data.statuses[cell.status].meaning}.`,
+      ),
+      marked.length > 1 &&
+        html(
+          "p",
+          { class: "aside" },
+          `The finding marks ${count(marked.length, "cell")}. With Shift, A, K and B decide them all.`,
+        ),
       plots,
       ocrLine(table, cell ?? finding),
       repairs(selection.repairs, onRepair),

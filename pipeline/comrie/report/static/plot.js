@@ -38,7 +38,10 @@ comrie.plot = (() => {
     });
   }
 
-  const scale = ([low, high], from, to) => (value) => from + ((value - low) / (high - low)) * (to - from);
+  const scale =
+    ([low, high], from, to) =>
+    (value) =>
+      from + ((value - low) / (high - low)) * (to - from);
   const pair = (x, y) => `${x.toFixed(1)},${y.toFixed(1)}`;
 
   class Plot {
@@ -51,9 +54,20 @@ comrie.plot = (() => {
       this.x = scale(across, this.left, this.right);
       this.bottom = height - 34;
       this.y = scale(up, this.bottom, TOP);
-      this.node = svg("svg", { class: "plot", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `${y.title} against ${x.title}` });
+      this.node = svg("svg", {
+        class: "plot",
+        viewBox: `0 0 ${width} ${height}`,
+        role: "img",
+        "aria-label": `${y.title} against ${x.title}`,
+      });
       for (const { value, text } of yTicks) {
-        this.line([[across[0], value], [across[1], value]], "rule");
+        this.line(
+          [
+            [across[0], value],
+            [across[1], value],
+          ],
+          "rule",
+        );
         this.text(this.left - 6, this.y(value) + 4, text, "end");
       }
       for (const { value, text } of ticks(across, (this.right - this.left) / 56, x.column)) {
@@ -84,8 +98,13 @@ comrie.plot = (() => {
     band(points) {
       const widen = (index) => (index === 0 ? [-6, 0] : [0]).concat(index === points.length - 1 ? [6] : []);
       const within = (y) => Math.min(Math.max(y, TOP), this.bottom);
-      const edge = (side) => points.flatMap((point, index) => widen(index).map((by) => pair(this.x(point[0]) + by, within(this.y(point[side])))));
-      this.node.append(svg("polygon", { points: [...edge(1), ...edge(2).reverse()].join(" "), class: "band" }));
+      const edge = (side) =>
+        points.flatMap((point, index) =>
+          widen(index).map((by) => pair(this.x(point[0]) + by, within(this.y(point[side])))),
+        );
+      this.node.append(
+        svg("polygon", { points: [...edge(1), ...edge(2).reverse()].join(" "), class: "band" }),
+      );
     }
 
     mark(x, y, kind, options) {
@@ -94,13 +113,26 @@ comrie.plot = (() => {
   }
 
   function mark(x, y, kind, { tip, href } = {}) {
-    const shape = svg("path", { d: SHAPES[kind] ?? SHAPES.dot, class: `mark ${kind}`, transform: `translate(${pair(x, y)})` }, tip && svg("title", {}, tip));
+    const shape = svg(
+      "path",
+      { d: SHAPES[kind] ?? SHAPES.dot, class: `mark ${kind}`, transform: `translate(${pair(x, y)})` },
+      tip && svg("title", {}, tip),
+    );
     return href ? svg("a", { href }, shape) : shape;
   }
 
   // Draws a mark beside its meaning, for a caption.
   const key = (kind, meaning) =>
-    comrie.dom.html("span", { class: "key" }, svg("svg", { viewBox: "-7 -7 14 14" }, kind === "band" ? svg("path", { d: "M-7-4H7V4H-7Z", class: "band" }) : mark(0, 0, kind)), meaning);
+    comrie.dom.html(
+      "span",
+      { class: "key" },
+      svg(
+        "svg",
+        { viewBox: "-7 -7 14 14" },
+        kind === "band" ? svg("path", { d: "M-7-4H7V4H-7Z", class: "band" }) : mark(0, 0, kind),
+      ),
+      meaning,
+    );
 
   return { Plot, mark, key };
 })();

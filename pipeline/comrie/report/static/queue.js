@@ -13,10 +13,14 @@ comrie.queue = (() => {
   let current = null;
 
   const tableOf = (finding) => data.tableBySlug.get(finding.slug);
-  const isSettled = (finding) => finding.decided || Boolean(decisions.pendingOn(tableOf(finding).source, finding));
+  const isSettled = (finding) =>
+    finding.decided || Boolean(decisions.pendingOn(tableOf(finding).source, finding));
 
   function passes(finding, name, wanted) {
-    return !wanted || (name === "severity" ? wanted.split(" ").includes(finding.severity) : finding[name] === wanted);
+    return (
+      !wanted ||
+      (name === "severity" ? wanted.split(" ").includes(finding.severity) : finding[name] === wanted)
+    );
   }
 
   function filter() {
@@ -26,24 +30,57 @@ comrie.queue = (() => {
 
   function item(finding) {
     const settled = isSettled(finding);
-    const attributes = { href: `#finding=${finding.id}`, class: settled ? "settled" : finding.severity, "aria-current": finding === current };
-    const change = finding.raw ? html("code", {}, finding.raw, finding.proposal && ` → ${finding.proposal}`) : html("span", {}, finding.code);
+    const attributes = {
+      href: `#finding=${finding.id}`,
+      class: settled ? "settled" : finding.severity,
+      "aria-current": finding === current,
+    };
+    const change = finding.raw
+      ? html("code", {}, finding.raw, finding.proposal && ` → ${finding.proposal}`)
+      : html("span", {}, finding.code);
     const place = tableOf(finding).name + (finding.line ? `:${finding.line}` : "");
-    return html("li", {}, html("a", attributes, change, html("b", {}, settled ? "✓ decided" : finding.severity), html("small", { title: finding.code }, place)));
+    return html(
+      "li",
+      {},
+      html(
+        "a",
+        attributes,
+        change,
+        html("b", {}, settled ? "✓ decided" : finding.severity),
+        html("small", { title: finding.code }, place),
+      ),
+    );
   }
 
   function progress() {
     const tables = data.tables.filter((table) => passes(table, "slug", filters.elements.slug.value));
     const total = tables.reduce((sum, table) => sum + table.findings, 0);
     const held = every.filter((finding) => passes(finding, "slug", filters.elements.slug.value)).length;
-    const cut = held < total && html("span", { class: "cut" }, `Cut to the worst ${held.toLocaleString("en")} of ${count(total, "finding")}; findings.csv has them all.`);
-    return [listed.length ? `${listed.filter(isSettled).length} of ${count(listed.length, "finding")} decided` : "No finding passes these filters.", cut];
+    const cut =
+      held < total &&
+      html(
+        "span",
+        { class: "cut" },
+        `Cut to the worst ${held.toLocaleString("en")} of ${count(total, "finding")}; findings.csv has them all.`,
+      );
+    return [
+      listed.length
+        ? `${listed.filter(isSettled).length} of ${count(listed.length, "finding")} decided`
+        : "No finding passes these filters.",
+      cut,
+    ];
   }
 
-  function draw(around = listed.indexOf(current)) {
+  function draw() {
+    const around = listed.indexOf(current);
     const [from, to] = [Math.max(0, around - WINDOW), Math.max(0, around) + WINDOW];
     const more = (text, at) => html("li", {}, html("a", { href: `#finding=${listed[at].id}` }, text));
-    const list = fill(byId("findings"), from > 0 && more(`${from} earlier…`, from - 1), listed.slice(from, to).map(item), to < listed.length && more(`${listed.length - to} more…`, to));
+    const list = fill(
+      byId("findings"),
+      from > 0 && more(`${from} earlier…`, from - 1),
+      listed.slice(from, to).map(item),
+      to < listed.length && more(`${listed.length - to} more…`, to),
+    );
     fill(byId("progress"), progress());
     const selected = list.querySelector("[aria-current]");
     if (selected) reveal(selected, list, 40);
@@ -57,9 +94,17 @@ comrie.queue = (() => {
   }
 
   function start(onFilter) {
-    const offer = (name, pairs) => filters.elements[name].append(...pairs.map(([value, text]) => html("option", { value }, text)));
-    const present = (name) => [...new Set(every.map((finding) => finding[name]))].filter(Boolean).sort().map((value) => [value, value]);
-    offer("slug", data.tables.map((table) => [table.slug, table.name]).sort((a, b) => a[1].localeCompare(b[1])));
+    const offer = (name, pairs) =>
+      filters.elements[name].append(...pairs.map(([value, text]) => html("option", { value }, text)));
+    const present = (name) =>
+      [...new Set(every.map((finding) => finding[name]))]
+        .filter(Boolean)
+        .sort()
+        .map((value) => [value, value]);
+    offer(
+      "slug",
+      data.tables.map((table) => [table.slug, table.name]).sort((a, b) => a[1].localeCompare(b[1])),
+    );
     offer("status", present("status"));
     offer("code", present("code"));
     filters.addEventListener("change", ({ target }) => {
@@ -79,7 +124,10 @@ comrie.queue = (() => {
   }
 
   return {
-    start, draw, choose, step,
+    start,
+    draw,
+    choose,
+    step,
     // The place in the list is kept while the reviewer looks at cells with no finding.
     moveTo: (finding) => (current = finding ?? current),
     first: () => listed.find((finding) => !isSettled(finding)) ?? listed[0],

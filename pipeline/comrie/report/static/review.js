@@ -10,21 +10,33 @@
 
   function findingOn(table, cell) {
     const own = data.findings.filter((finding) => finding.slug === table.slug);
-    return own.find((finding) => finding.cell === cell.position) ?? own.find((finding) => table.findings[finding.id].cells.includes(cell.position));
+    return (
+      own.find((finding) => finding.cell === cell.position) ??
+      own.find((finding) => table.findings[finding.id].cells.includes(cell.position))
+    );
   }
 
   async function select(slug, position, given) {
     const request = (wanted = {});
-    const table = await data.load(slug).catch(() => form.say(`cells-${slug}.js is missing. Build the report again.`) && null);
+    const table = await data.load(slug).catch(() => null);
     if (request !== wanted) return;
     wanted = null;
-    if (!table) return;
+    if (!table) {
+      form.say(`cells-${slug}.js is missing. Build the report again.`);
+      return;
+    }
     const cell = table.cellAt.get(position);
     if (position !== null && !cell) form.say("That cell was cut from this report; cells.parquet has it.");
     const finding = given ?? (cell && findingOn(table, cell));
     const details = finding && table.findings[finding.id];
     const marked = (details?.cells ?? []).map((each) => table.cellAt.get(each)).filter(Boolean);
-    selection = { table, cell, finding, marked, repairs: cell && finding?.cell === position ? details.repairs : [] };
+    selection = {
+      table,
+      cell,
+      finding,
+      marked,
+      repairs: cell && finding?.cell === position ? details.repairs : [],
+    };
     queue.moveTo(finding);
     form.show(selection);
     draw();
@@ -62,7 +74,9 @@
 
   function advance() {
     const { table, marked, finding } = selection;
-    const withheld = marked.find((cell) => ["suspect", "lost"].includes(cell.status) && !decisions.pendingOn(table.entry.source, cell));
+    const withheld = marked.find(
+      (cell) => ["suspect", "lost"].includes(cell.status) && !decisions.pendingOn(table.entry.source, cell),
+    );
     if (withheld) return select(table.slug, withheld.position, finding);
     const next = finding && queue.nextOpen();
     if (next) return selectFinding(next);
@@ -78,7 +92,18 @@
       draw();
     };
     const item = (decision) =>
-      html("li", {}, html("span", {}, `${decision.source}:${decision.line} `, html("code", {}, decision.raw), ` ${inspector.outcome(decision)}`), html("button", { click: () => discard(decision) }, "Discard"));
+      html(
+        "li",
+        {},
+        html(
+          "span",
+          {},
+          `${decision.source}:${decision.line} `,
+          html("code", {}, decision.raw),
+          ` ${inspector.outcome(decision)}`,
+        ),
+        html("button", { click: () => discard(decision) }, "Discard"),
+      );
     fill(byId("pending"), decisions.all().map(item));
     if (!byId("decisions").open) byId("decisions").showModal();
   }
@@ -100,11 +125,19 @@
   const MOVES = {
     n: () => selectFinding(queue.step(1)),
     p: () => selectFinding(queue.step(-1)),
-    arrowup: move(-1, 0), arrowdown: move(1, 0), arrowleft: move(0, -1), arrowright: move(0, 1),
+    arrowup: move(-1, 0),
+    arrowdown: move(1, 0),
+    arrowleft: move(0, -1),
+    arrowright: move(0, 1),
   };
   const KEYS = {
     ...MOVES,
-    a: form.accept, k: form.keep, b: form.blank, u: form.undo, c: form.nextCause, x: exportDecisions,
+    a: form.accept,
+    k: form.keep,
+    b: form.blank,
+    u: form.undo,
+    c: form.nextCause,
+    x: exportDecisions,
     v: () => form.fields.value.focus(),
     r: () => form.fields.reason.focus(),
     e: () => form.fields.estimate.click(),
@@ -114,7 +147,8 @@
   function onKey(event) {
     const key = event.key?.toLowerCase();
     if (key === "escape") document.activeElement.blur();
-    const typing = event.target.matches("input:not([type=checkbox]), select") || document.querySelector("dialog[open]");
+    const typing =
+      event.target.matches("input:not([type=checkbox]), select") || document.querySelector("dialog[open]");
     const act = /^[1-9]$/.test(key) ? () => form.choose(selection.repairs[key - 1]) : KEYS[key];
     if (!act || typing || !selection || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
@@ -122,7 +156,7 @@
     if (key in MOVES || !(event.repeat || wanted)) act(event.shiftKey);
   }
 
-  queue.start((finding, slug) => selectFinding(finding) ?? select(slug || selection.table.slug, null));
+  queue.start((finding, slug) => selectFinding(finding) ?? (slug && select(slug, null)));
   queue.choose(history.state?.filters ?? {});
   form.start({ onDecided: advance, onChanged: draw, onUndone: select });
   byId("export").addEventListener("click", exportDecisions);
