@@ -87,7 +87,7 @@ def _outcomes(
     sources: Sequence[str], stems: Sequence[str], options: CheckOptions
 ) -> Iterator[SourceResult | str]:
     attempt = partial(_attempt, options)
-    size = sum(os.path.getsize(source) for source in sources if os.path.isfile(source))
+    size = sum(path.stat().st_size for path in map(Path, sources) if path.is_file())
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     workers = min(len(sources), cores)
     if workers < 2 or (len(sources) < _FEWEST_FILES_SHARED and size < _FEWEST_BYTES_SHARED):

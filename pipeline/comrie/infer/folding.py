@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from comrie.infer.keys import evenness, find_key, trend, usual_step
+from comrie.infer.keys import evenness, find_key, has_round_step, trend, usual_step
 from comrie.infer.marks import DecimalMark
 from comrie.infer.samples import Sample
 from comrie.infer.smoothness import is_smooth
@@ -64,8 +64,9 @@ def _side_by_side(sample: Sample, printed: Sequence[Field], mark: DecimalMark) -
     for size in (size for size in range(2, width // 2 + 1) if width % size == 0):
         panels = [{at: start + at for at in range(size)} for start in range(0, width, size)]
         is_repeated = _headings_repeat(sample.headings, size)
-        keys = [at for at in range(size) if all(evenness(f.values) >= _EVEN for f in printed[at:-size:size])]
-        if not is_repeated and not keys:
+        keys = [at for at in range(size) if _may_be_key(printed[at::size], is_repeated)]
+        kinds = [{each.column.is_text for each in printed[at::size]} for at in range(size)]
+        if not is_repeated and (not keys or max(map(len, kinds)) > 1):
             continue
         for through_parts in (False, True)[: 1 + bool(sample.part.any())]:
             pieces = list(_pieces(sample, len(panels), through_parts))
@@ -84,6 +85,14 @@ def _side_by_side(sample: Sample, printed: Sequence[Field], mark: DecimalMark) -
         if is_repeated and not keys and abs(trend(printed[0].values)) < _ALIKE:
             return Folding(fields, panels, through_parts)
     return None
+
+
+def _may_be_key(printed: Sequence[Field], is_headed_alike: bool) -> bool:
+    """Whether these columns, one from each panel, all step evenly. The last may be too short to show it."""
+    full = printed[:-1] if len(printed[-1].texts) > 2 * np.isfinite(printed[-1].values).sum() else printed
+    if not all(evenness(each.values) >= _EVEN for each in full):
+        return False
+    return is_headed_alike or all(has_round_step(each.values) for each in full)
 
 
 def _headings_repeat(headings: Sequence[str], size: int) -> bool:

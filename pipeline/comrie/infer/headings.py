@@ -4,6 +4,7 @@ import keyword
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -20,7 +21,7 @@ _AFTERWORD = re.compile(r"\(.*|\[.*|[^(]*\)")
 def delimited_headings(rows: Rows, headings: range, width: int) -> list[str]:
     """The heading rows joined, with a heading over several columns given to each."""
     layers = [rows.cells(row, width, spread=True) for row in headings]
-    for upper, lower in zip(layers, layers[1:], strict=False):
+    for upper, lower in pairwise(layers):
         # Tabs cannot span, so a gap above a repeated subheading belongs to the heading on its left.
         for at in range(2, width):
             if not upper[at] and lower[at] and lower[at - 1] and lower.count(lower[at]) > 1:
@@ -30,11 +31,15 @@ def delimited_headings(rows: Rows, headings: range, width: int) -> list[str]:
 
 def spaced_headings(rows: Rows, headings: range, centres: Sequence[float] | None, width: int) -> list[str]:
     """The heading rows that can be shared out, by their count of words or by standing over the columns."""
-    layers = []
+    layers: list[list[str]] = []
     for row in reversed(headings):
         layer = _shared_out(rows.texts(row), rows.starts(row), centres, width)
-        if layers and (layer is None or rows.number[row + 1] - rows.number[row] > 1):
-            break
+        if layers:
+            # A title may happen to have a word for each column.
+            heads_units = any(_AFTERWORD.fullmatch(text) or text.islower() for text in layers[-1][1:])
+            is_padded = "  " in rows.document.lines[rows.line(row) - 1].strip()
+            if layer is None or rows.number[row + 1] - rows.number[row] > 1 or not (is_padded or heads_units):
+                break
         layers += [layer] if layer else []
     return [_joined([layer[at] for layer in reversed(layers)]) for at in range(width)]
 

@@ -135,16 +135,19 @@ def _of_two(columns: Mapping[str, Series]) -> Iterator[_Claim]:
 
 
 def _multiples(columns: Mapping[str, Series], key: str | None) -> Iterator[_Claim]:
-    """One quantity in two units, with the shortest factor that does as well as any."""
+    """A column printed twice, or one quantity in two units, with the shortest factor that does as well as any."""
     for name, field in combinations(columns, 2):
         (values, units), own = columns[name], columns[field]
+        yield _Claim(field, name, (name,), values, np.maximum(units - own.units, 0) / 2)
         ratios = own.values / np.where(values == 0, np.nan, values)
         factor = typical(ratios[np.abs(values) >= typical(np.abs(values))])
         # The key is exact, so smoothness holds its multiples more tightly than its rounding would.
-        if not abs(factor) > 0 or (key in (name, field) and factor != 1):
+        if not abs(factor) > 0 or key in (name, field) or _swing(values) < _TELLING**2 * typical(units):
             continue
         claims = [
-            _Claim(field, name if k == 1 else f"{k:.10g} * {name}", (name,), k * values, abs(k) * units / 2)
+            _Claim(field, f"{k:.10g} * {name}", (name,), k * values, abs(k) * units / 2)
             for k in (float(f"{factor:.{figures}g}") for figures in range(1, _MOST_FIGURES))
         ]
-        yield max(claims, key=lambda c: (np.abs(own.values - c.expected) <= c.slack + own.units / 2).sum())
+        best = max(claims, key=lambda c: (np.abs(own.values - c.expected) <= c.slack + own.units / 2).sum())
+        if best.equals != f"1 * {name}":
+            yield best

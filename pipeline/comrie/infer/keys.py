@@ -5,13 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comrie.infer.values import typical
+from comrie.infer.values import typical, without_first_figure
 from comrie.model.arrays import Floats, Mask
 
 _FEWEST_KEYS = 4
 _REACH = 4
-_EVEN_ENOUGH = 0.55
-_ROUND_STEPS = (1, 2, 5, 25, 3, 4, 6, 15, 12, 125, 18, 36)
+_FEWEST_TAILS = 8
+_EVEN_FIRST, _EVEN_OTHER = 0.5, 0.75
+# Fewer equal steps than these come by chance.
+_FEWEST_EQUAL_STEPS = 3
+_ROUND_STEPS = ("1", "2", "3", "4", "5", "6", "12", "15", "18", "25", "36", "125")
+_ROUND_SECONDS = (1, 10, 30, 60, 120, 300, 600, 1200)
 # What counts for a column as the key, beside its evenness.
 _ODD_STEP, _FIRST_PLACE = 0.6, 1.35
 _IN_ORDER = 0.9
@@ -27,23 +31,22 @@ class Key(NamedTuple):
 
 def find_key(columns: Sequence[Floats]) -> Key | None:
     """A column that steps evenly, or failing that a first column that keeps its order."""
-    numeric = [at for at, values in enumerate(columns) if np.isfinite(values).sum() >= _FEWEST_KEYS]
+    counts = [np.isfinite(values).sum() for values in columns]
+    numeric = [at for at, count in enumerate(counts) if count >= max(_FEWEST_KEYS, max(counts) / 2)]
     if not numeric:
         return None
-    fullest = max(np.isfinite(values).sum() for values in columns)
-    numeric = [at for at in numeric if np.isfinite(columns[at]).sum() >= _EVEN_ENOUGH * fullest]
-    scores = {
-        at: share
-        * (1 if _is_round(usual_step(columns[at])) else _ODD_STEP)
-        * (_FIRST_PLACE if at == numeric[0] else 1)
-        for at in numeric
-        if (share := evenness(columns[at])) >= _EVEN_ENOUGH
-    }
-    first_in_order = abs(trend(columns[numeric[0]])) >= _IN_ORDER
-    best = max(scores, key=lambda at: scores[at], default=None)
-    if best is not None and (best == numeric[0] or scores[best] > _ODD_STEP or not first_in_order):
-        return Key(best, _uneven_share(columns[best]) <= _MOST_UNEVEN)
-    return Key(numeric[0], False) if first_in_order else None
+    first, scores = numeric[0], {}
+    first_in_order = abs(trend(columns[first])) >= _IN_ORDER
+    for at in numeric:
+        share, is_round = evenness(columns[at]), has_round_step(columns[at])
+        if at == first and share >= _EVEN_FIRST:
+            scores[at] = share * _FIRST_PLACE * (1 if is_round else _ODD_STEP)
+        elif share >= _EVEN_OTHER and (is_round or not first_in_order):
+            scores[at] = share * (1 if is_round else _ODD_STEP)
+    if scores:
+        best = max(scores, key=lambda at: scores[at])
+        return Key(best, _uneven_share(_evener(columns[best])) <= _MOST_UNEVEN)
+    return Key(first, False) if first_in_order else None
 
 
 def usual_step(values: Floats) -> float:
@@ -61,7 +64,18 @@ def trend(values: Floats) -> float:
 
 def evenness(values: Floats) -> float:
     """The share of the values that lie on a progression with their neighbours."""
-    return float(_on_progression(values).sum() / max(np.isfinite(values).sum(), 1))
+    values = _evener(values)
+    if np.isclose(np.diff(values), usual_step(values), atol=0, rtol=1e-6).sum() < _FEWEST_EQUAL_STEPS:
+        return 0.0
+    return float(_on_progression(values).sum() / np.isfinite(values).sum())
+
+
+def _evener(values: Floats) -> Floats:
+    """The values, or their later figures if the first is mostly misread."""
+    tail = without_first_figure(values)
+    if tail is None or len(np.unique(tail)) <= _FEWEST_TAILS:
+        return values
+    return tail if _on_progression(tail).sum() > _on_progression(values).sum() + _REACH else values
 
 
 def _on_progression(values: Floats) -> Mask:
@@ -86,10 +100,11 @@ def _uneven_share(values: Floats) -> float:
     return float(max((off & in_order).sum() - 1, 0) / len(values))
 
 
-def _is_round(step: float) -> bool:
-    return f"{abs(step):.9e}".partition("e")[0].replace(".", "").rstrip("0") in map(str, _ROUND_STEPS) or (
-        round(abs(step) * 3600, 4) in (1, 10, 30, 60, 120, 300, 360, 600, 1200)
-    )
+def has_round_step(values: Floats) -> bool:
+    """A step that a table's maker would choose, in decimals or in minutes of arc."""
+    step = abs(usual_step(_evener(values)))
+    figures = f"{step:.7e}".partition("e")[0].replace(".", "").rstrip("0")
+    return figures in _ROUND_STEPS or round(step * 3600, 4) in _ROUND_SECONDS
 
 
 def grouping(key: Floats, columns: Sequence[Sequence[str]]) -> int | None:

@@ -7,7 +7,7 @@ from typing import Literal
 DecimalMark = Literal[".", ","]
 
 _EITHER = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}\{mark}[0-9]{{3}}") for mark in ".,"}
-_SMALL = re.compile(r"[-+]?[1-9][0-9]{2}")
+_SMALL = re.compile(r"[-+]?[1-9][0-9]{1,2}")
 
 
 def _telling(point: str, group: str) -> re.Pattern[str]:
@@ -20,7 +20,9 @@ def _telling(point: str, group: str) -> re.Pattern[str]:
 
 _TELLING: dict[DecimalMark, re.Pattern[str]] = {".": _telling(".·", ","), ",": _telling(",", ".")}
 _SECONDS = re.compile(r"^[0-9]+[:°] ?(?=[0-9]{1,2}[.,])")
-_OTHER: dict[DecimalMark, DecimalMark] = {".": ",", ",": "."}
+# A column with fewer marks than this may owe them all to OCR.
+_SOME = 0.2
+_ENOUGH = 4
 # A column whose numbers are this often in doubt is not merely misread.
 _MOSTLY = 0.5
 
@@ -28,7 +30,7 @@ _MOSTLY = 0.5
 def decimal_mark(columns: Sequence[Sequence[str]]) -> DecimalMark | None:
     """The mark that the table's own numbers show, if they do."""
     votes = {mark: sum(_votes(column, mark) for column in columns) for mark in _TELLING}
-    if votes[","] > votes["."]:
+    if votes[","] > votes["."] and votes[","] >= min(_ENOUGH, _SOME * sum(map(len, columns))):
         # Among numbers such as 1.234, a few commas are misread points.
         points = sum(_count(_EITHER["."], column) for column in columns)
         return "," if 4 * votes[","] >= points else "."
@@ -36,11 +38,12 @@ def decimal_mark(columns: Sequence[Sequence[str]]) -> DecimalMark | None:
 
 
 def _votes(column: Sequence[str], mark: DecimalMark) -> int:
-    texts = [_SECONDS.sub("0", text) for text in column]
-    telling = _count(_TELLING[mark], texts) - _count(_EITHER[mark], texts)
-    # 950 beside 1,050 shows that the comma parts thousands, unless it is a lost mark of the same length.
-    grouped, small = _count(_EITHER[_OTHER[mark]], texts), _count(_SMALL, texts)
-    return telling + (grouped if grouped and small >= (1 if mark == "." else 3) else 0)
+    texts = [_SECONDS.sub("0", text) for text in column if text]
+    marked = _count(_TELLING[mark], texts)
+    telling = marked - _count(_EITHER[mark], texts) if marked >= _SOME * len(texts) else 0
+    # 950 beside 1,050 shows that the comma parts thousands. Beside 1.050 it has more likely lost a `0.`.
+    grouped = _count(_EITHER[","], texts) if mark == "." and _count(_SMALL, texts) else 0
+    return telling + grouped
 
 
 def _count(pattern: re.Pattern[str], texts: Iterable[str]) -> int:

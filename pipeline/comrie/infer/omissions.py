@@ -13,6 +13,7 @@ from comrie.model.column import Column
 from comrie.notation import notation_for
 
 _FIGURES = re.compile(r"([0-9]*)(?:[.,·]([0-9]{1,15}))?")
+_TRACE_OF_MINUTE = re.compile(r"[1-9Il] +[0-9Il]|0[0-9][.,]")
 _FEWEST_SHORT = 0.35
 # Restoring the figures must take away this much of a smooth column's roughness, and more of any other's.
 _SMOOTHER, _MUCH_SMOOTHER = 0.4, 0.1
@@ -24,7 +25,11 @@ def with_omissions(column: Column, texts: Sequence[str]) -> Column:
     for carried in _carried(column, texts):
         if _carry_fits(carried, texts):
             return carried
-    return _wrapped(column, texts) if column.notation == "decimal" else column
+    if column.notation != "decimal":
+        return column
+    if _turns_at_sixty(column, texts):
+        return Column(name=column.name, notation="minutes", decimals=column.decimals, carry=60)
+    return _wrapped(column, texts)
 
 
 def _carried(column: Column, texts: Sequence[str]) -> Iterator[Column]:
@@ -63,6 +68,19 @@ def _carry_fits(column: Column, texts: Sequence[str]) -> bool:
 
 def _roughness(values: Floats) -> float:
     return float(np.abs(np.diff(values[np.isfinite(values)], 2)).sum())
+
+
+def _turns_at_sixty(column: Column, texts: Sequence[str]) -> bool:
+    """Seconds that climb to 60 and start again, with a trace of the minute that was printed there."""
+    values = values_of(column, texts)
+    rows = np.flatnonzero(values < 60)
+    if len(rows) <= _FEWEST_ON_EACH_SIDE or not any(map(_TRACE_OF_MINUTE.match, texts)):
+        return False
+    rises, gaps = np.diff(values[rows]), np.diff(rows)
+    usual = typical(rises / gaps)
+    steady = np.abs(rises - usual * gaps) <= usual / 3
+    turning = np.abs(rises + 60 - usual * gaps) <= usual / 3
+    return bool(steady.mean() > 0.5 and (turning[1:] & steady[:-1]).any())
 
 
 def _wrapped(column: Column, texts: Sequence[str]) -> Column:

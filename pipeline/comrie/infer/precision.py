@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ _NUMBER = re.compile(r"[-+]?([0-9]{0,18})(?:[.,·°•'’:-]([0-9]{1,15}))?")
 # Points are lost more often than specks become points.
 _FEWEST_MARKED = 0.15
 _USUAL = 0.6
+_NEARLY_ALL = 0.8
 _RUN = 3
 _NEIGHBOURS = 3
 
@@ -41,12 +42,12 @@ def decimals_of(texts: Sequence[str]) -> int | None:
         return 0
     usual, count = Counter(len(number.fraction) for number in marked).most_common(1)[0]
     whole = _truly_whole(numbers, usual)
-    if len(marked) < _FEWEST_MARKED * len(numbers) and len(whole) > len(marked):
+    if len(marked) < _FEWEST_MARKED * len(numbers) and (len(whole) > len(marked) or count <= _RUN):
         return None if _has_two_precisions(numbers) or _halves(marked) else 0
     sound = [number for at, number in enumerate(numbers) if number.fraction or at in whole]
     if count == len(sound):
         return usual
-    varies = count < _USUAL * len(sound) or _has_two_precisions(sound) or _drops_zeros(sound)
+    varies = count < _USUAL * len(sound) or _has_two_precisions(sound) or _drops_zeros(sound, usual)
     return None if varies else usual
 
 
@@ -74,23 +75,18 @@ def _has_two_precisions(numbers: Sequence[_Number]) -> bool:
     runs = [list(run) for _, run in groupby(numbers, lambda number: len(number.fraction))]
     lasting = [run for run in runs if len(run) >= _RUN]
     if len({len(run[0].fraction) for run in lasting}) > 1:
-        return sum(map(len, lasting)) >= 0.8 * len(numbers)
-    ends = [(runs[0][-1], runs[1][0]), (runs[-1][0], runs[-2][-1])] if len(runs) > 1 else []
-    steady = sum(map(len, runs[1:-1])) - sum(map(len, lasting)) <= 0
-    return steady and any(
-        end.figures == inner.figures and 0.2 < end.size / (inner.size or 1) < 5 for end, inner in ends
-    )
+        return sum(map(len, lasting)) >= _NEARLY_ALL * len(numbers)
+    changes = [(before[-1], after[0]) for before, after in pairwise(runs)]
+    keeps_figures = [
+        a.figures == b.figures and abs(np.log10((a.size or 1) / (b.size or 1))) < 0.7 for a, b in changes
+    ]
+    return bool(changes) and all(keeps_figures)
 
 
-def _drops_zeros(numbers: Sequence[_Number]) -> bool:
-    """A spreadsheet writes 1.50 as 1.5, so that no fraction ends in a zero."""
-    longest = max(len(number.fraction) for number in numbers)
-    in_full = sum(len(number.fraction) == longest for number in numbers)
-    return (
-        in_full > 1
-        and not any(number.fraction.rstrip("0") != number.fraction != "0" for number in numbers)
-        and (longest > 1 or all(number.fraction != "0" for number in numbers))
-    )
+def _drops_zeros(numbers: Sequence[_Number], usual: int) -> bool:
+    """A spreadsheet writes 1.50 as 1.5, and 2.00 as 2 or 2.0."""
+    fractions = [number.fraction for number in numbers if number.fraction != "0" or usual == 1]
+    return all(len(fraction) <= usual and not fraction.endswith("0") for fraction in fractions)
 
 
 def loosened(column: Column, texts: Sequence[str]) -> Column:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from comrie.infer.keys import trend
 from comrie.infer.rows import Rows, is_figure, is_word, rough_numbers
 from comrie.model.arrays import Ints, Mask
 from comrie.model.document import UNPLACED
@@ -15,6 +16,7 @@ from comrie.model.document import UNPLACED
 Split = Literal["cells", "spaces", "stack"]
 
 _CAPTION = re.compile(r"[#*\s]*(?:tab(?:le|la|leau|elle|ella)?|tafel)\b", re.IGNORECASE)
+_CONTINUED = re.compile(r"\b(?:cont|concl|suite|forts)", re.IGNORECASE)
 _SHAPE = str.maketrans("012345678,·", "999999999..", "+-")
 # A row of a table may hold a name of this many words more than it has figures.
 _NAME_WORDS = 3
@@ -26,6 +28,7 @@ _PROSE_WORDS = 14
 _ROWS_COMPARED = 5
 _LONGEST_TITLE = 120
 _ALIKE = 0.75
+_WIDEST_JOIN = 6
 
 
 class Part(NamedTuple):
@@ -73,8 +76,8 @@ def _runs(rows: Rows) -> Iterator[tuple[Split, range]]:
     above, below = body[:-1], body[1:]
     headings = np.cumsum((kind == 0) & _is_heading_like(rows))
     broken = (kind[above] != kind[below]) | (rows.block[above] != rows.block[below])
-    interrupted = (below - above > _MOST_JUNK_ROWS + 1) | (headings[below] > headings[above])
-    broken |= interrupted & (rows.block[above] == UNPLACED) | (headings[below] > headings[above])
+    far = below - above > _MOST_JUNK_ROWS + 1
+    broken |= (headings[below] > headings[above]) | (far & (rows.block[above] == UNPLACED))
     broken |= _changes_width(rows, body)
     for run in np.split(body, np.flatnonzero(broken) + 1) if len(body) else ():
         yield splits[kind[run[0]]], range(run[0], run[-1] + 1)
@@ -119,7 +122,7 @@ def _bodies(rows: Rows, run: range, split: Split) -> Iterator[range]:
 
 def _may_head(rows: Rows, row: int, tops: set[str]) -> bool:
     follows_gap = rows.number[row] - rows.number[row - 1] > 1
-    return bool(rows.figures[row]) and (bool(follows_gap and rows.words[row]) or rows.text(row) in tops)
+    return bool(rows.figures[row]) and (bool(follows_gap) or rows.text(row) in tops)
 
 
 def _is_heading(rows: Rows, row: int, stop: int) -> bool:
@@ -139,8 +142,10 @@ def _is_heading(rows: Rows, row: int, stop: int) -> bool:
         return True
     if np.mean([is_figure(texts[0]) for texts in below]) <= 0.5:
         return bool(alike < 0.5 or (alike < 0.75 and _is_progression(numbers[1:])))
-    if rows.opens_with_figure[row] and _leads_on(numbers[0], [texts[0] for texts in below]):
-        return False
+    if rows.opens_with_figure[row] and not rows.words[row]:
+        labels = rough_numbers([re.sub("[^0-9.]", "", text) for text in own[1:]])
+        if not np.all(np.diff(labels) > 0) or _leads_on(numbers[0], [texts[0] for texts in below]):
+            return False
     unkeyed = not rows.opens_with_figure[row] or rows.filled[row] < np.median([len(t) for t in below])
     lettered = is_word(own[0]) and alike < 1
     return bool(alike < (0.5 if unkeyed else 0.2) or lettered or (unkeyed and _is_progression(numbers[1:])))
@@ -193,21 +198,25 @@ def _continues(rows: Rows, region: Region, part: Part) -> bool:
     heads = [rows.text(each.body.start - 1) if each.headings else "" for each in (first, part)]
     repeated = all(heads) and SequenceMatcher(None, *heads).ratio() >= _ALIKE
     renamed = not repeated and part.headings and rows.filled[part.body.start - 1] >= max(widths[1], 2)
-    goes_on = _key_goes_on(rows, last.body, part.body)
-    if goes_on is None:
-        return bool(repeated or (not between and not part.headings))
-    return goes_on and not renamed
+    above = [rows.text(row) for row in between]
+    if renamed or any(_CAPTION.match(t) and not _CONTINUED.search(t) and t != region.title for t in above):
+        return False
+    is_retitled = any(len(text.split()) > 1 and is_word(text) for text in above)
+    is_retitled &= not any(_CONTINUED.search(text) or text == region.title for text in above)
+    steps = _steps_across(rows, last.body, part.body)
+    if steps is None:
+        return not is_retitled and bool(repeated or (not between and not part.headings))
+    return steps > 0 and (not is_retitled or steps <= _WIDEST_JOIN)
 
 
-def _key_goes_on(rows: Rows, before: range, after: range) -> bool | None:
-    """Whether the first column runs on in its direction; None if it has none."""
+def _steps_across(rows: Rows, before: range, after: range) -> float | None:
+    """How many of its own steps the first column takes over a break; None if it keeps no direction."""
     old, new = (
         rough_numbers([(rows.texts(row) or [""])[0] for row in some])
         for some in (before[-2 * _ROWS_COMPARED :], after[:3])
     )
     old, new = old[np.isfinite(old)], new[np.isfinite(new)]
-    trend = np.sign(np.diff(old)).mean() if len(old) > 1 else 0.0
-    if abs(trend) < 0.5 or not len(new):
+    if abs(trend(old)) < 0.5 or not len(new) or not (step := np.median(np.diff(old))):
         return None
-    onward = np.sign(trend) * (new - np.median(old[-3:])) > 0
-    return bool(onward[0] or onward.mean() > 0.5)
+    steps = (new - np.median(old[-3:])) / step
+    return float(np.median(steps) if np.median(steps) > 0 else min(steps[0], 1.0))

@@ -1,6 +1,7 @@
 """What each printed row of a document is made of, counted for all rows at once."""
 
 import re
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +15,7 @@ from comrie.notation.marks import plain
 _WORD = re.compile(r"[^\W\d_]{3}")
 _DIGIT = re.compile(r"[0-9]")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,18}(?:\.[0-9]+)?|\.[0-9]+)")
+_SIXTIETHS = re.compile("[:°′] ?")
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?")
 
 
@@ -26,10 +28,17 @@ def is_figure(text: str) -> bool:
     return _DIGIT.search(text) is not None and not is_word(text)
 
 
-def rough_numbers(texts: list[str]) -> Floats:
+def rough_numbers(texts: Sequence[str]) -> Floats:
     """Each text as a number, before anything is known of its notation; NaN if it is none."""
-    bare = (t.replace(",", "" if _GROUPED.fullmatch(t) else ".").replace("·", ".") for t in texts)
-    return np.array([float(text) if _NUMBER.fullmatch(text) else np.nan for text in bare], float)
+    return np.array([_rough_number(text) for text in texts], float)
+
+
+def _rough_number(text: str) -> float:
+    bare = text.replace(",", "" if _GROUPED.fullmatch(text) else ".").replace("·", ".")
+    parts = _SIXTIETHS.split(bare.rstrip("°′″'%"), maxsplit=2)
+    if not all(map(_NUMBER.fullmatch, parts)):
+        return np.nan
+    return sum(float(part) / 60**power for power, part in enumerate(parts))
 
 
 class Rows:

@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 
 from comrie.infer.headings import delimited_headings
+from comrie.infer.keys import evenness
 from comrie.infer.regions import Part, Region
-from comrie.infer.rows import Rows, is_figure
+from comrie.infer.rows import Rows, is_figure, rough_numbers
 from comrie.model.arrays import Ints
 from comrie.notation.marks import is_blank
 
@@ -17,6 +18,8 @@ _FEWEST_ROWS = 60
 _STRETCHES = 5
 _MOST_PARTS = 6
 _FEWEST_MERGED = 3
+_LONG_ROW = 6
+_EVEN = 0.7
 # A column with fewer cells than this share of the rows holds only strays.
 _STRAYS = 0.03
 
@@ -33,6 +36,8 @@ class Sample:
     part: Ints
     # Whether no row was left out.
     complete: bool
+    # The first and last row of a table whose fields are printed along the rows.
+    transposed: Span | None = None
 
     @classmethod
     def of(
@@ -83,6 +88,29 @@ def delimited_sample(rows: Rows, region: Region) -> Sample:
     # In a long table, a headed column may have its values in rows that were not looked at.
     unseen = [bool(heading) and not complete for heading in sample.headings]
     return sample.keeping([at for at in range(width) if filled[at] > least[at] or unseen[at]])
+
+
+def transposed_sample(rows: Rows, region: Region) -> Sample | None:
+    """A few long rows that each start with a name, the first of them a key. None for any other table."""
+    body, headings = region.parts[0]
+    width = int(rows.width[body[0]])
+    if (
+        len(region.parts) > 1
+        or width <= max(_LONG_ROW, 2 * len(body) + 2)
+        or rows.opens_with_figure[body].any()
+    ):
+        return None
+    for top in (*headings[-1:], body[0]):
+        printed = [row for row in range(top, body.stop) if rows.delimited[row]]
+        grid = [rows.cells(row, width) for row in printed]
+        if len(grid) > 1 and evenness(rough_numbers(grid[0][1:])) >= _EVEN:
+            numbers = rows.number[printed].tolist()
+            places = [(number - numbers[0] + 1,) * 2 for number in numbers]
+            names, columns = [cells[0] for cells in grid], [cells[1:] for cells in grid]
+            return Sample(
+                names, places, columns, np.zeros(width - 1, np.int64), True, (numbers[0], numbers[-1])
+            )
+    return None
 
 
 def _unmerged(cells: list[str]) -> list[list[str]]:

@@ -1,18 +1,21 @@
 """Tell a tabulated function, however damaged, from counts, magnitudes and noisy observations."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from comrie.checks.screen import outliers
+from comrie.infer.keys import evenness
+from comrie.infer.values import typical, without_first_figure
 from comrie.model.arrays import Floats
 
-FEWEST_POINTS = 5
-
+_FEWEST_POINTS = 5
 _ORDERS = (2, 3, 4, 6, 8)
 _FEWEST_WINDOWS = 3
 _MEDIAN_OF_NORMAL = 0.675
-# Scatter in units of the last digit: of rounding alone (0.29) with a margin, and of a table smoothed by hand.
-_ROUNDED, _BY_HAND = 0.45, 3.0
+# Scatter in units of the last digit: at most of rounding alone, and of a table smoothed by hand.
+_ROUNDED, _BY_HAND = 0.62, 3.0
 # Scatter as a share of the step from row to row: for a table smoothed by hand, and for one so coarse
 # that no polynomial reaches its last digit.
 _BY_HAND_SHARE, _COARSE_SHARE = 0.12, 0.02
@@ -22,41 +25,79 @@ _MOST_SCREENED = 120
 _LEAST_KEPT = 0.45
 # With few points, any series can be made smooth by leaving some out.
 _FEWEST_KEPT = 6
+_FEWEST_FOR_TAILS = 15
+_LEAST_TAIL = 50
+_EVEN = 0.3
+_FEWEST_LEAPS, _LEAPS = 3, 0.06
 
 
-def is_smooth(x: Floats, y: Floats, unit: Floats | float, *, damaged: bool = True) -> bool:
-    """Whether y is a smooth function of x. If it may be `damaged`, many points may be wrong."""
-    known = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
-    known = known[np.unique(x[known], return_index=True)[1]]
-    x, y, units = x[known], y[known], np.broadcast_to(unit, len(y))[known]
-    if len(x) < FEWEST_POINTS:
+def is_smooth(x: Floats, y: Floats, unit: Floats | float) -> bool:
+    """Whether y is a smooth function of x, though half of it may be misread."""
+    units = np.broadcast_to(unit, len(y))
+    if _is_merely_sorted(*_known(x, y, units)[1:]):
         return False
-    if _follows_curve(x, y, units):
-        return True
-    if not damaged or len(x) <= _FEWEST_KEPT:
+    # The row number does for an even key that is misread, and `_tails` for misread signs and first figures.
+    axes = (x, np.where(np.isfinite(x), np.arange(len(x)), np.nan)) if evenness(x) > _EVEN else (x,)
+    scored = []
+    for points in (_known(along, values, units) for values in _tails(y, units) for along in axes):
+        if (misfit := _misfit(*points)) <= 1:
+            return True
+        scored.append((misfit, points))
+    misfit, points = min(scored, key=lambda pair: pair[0])
+    if len(points[0]) <= _FEWEST_KEPT or not np.isfinite(misfit):
         return False
-    start = max(len(x) - _MOST_SCREENED, 0) // 2
-    x, y, units = (each[start : start + _MOST_SCREENED] for each in (x, y, units))
+    start = max(len(points[0]) - _MOST_SCREENED, 0) // 2
+    x, y, units = (each[start : start + _MOST_SCREENED] for each in points)
     kept = ~outliers(x, y, units)
     enough = kept.sum() >= max(_FEWEST_KEPT, _LEAST_KEPT * len(x))
-    return bool(enough) and _follows_curve(x[kept], y[kept], units[kept])
+    return bool(enough) and _misfit(x[kept], y[kept], units[kept]) <= 1
 
 
-def _follows_curve(x: Floats, y: Floats, units: Floats) -> bool:
-    low, high = np.quantile(y, [0.15, 0.85])
-    if high - low < _LEAST_SWING * np.median(units):
+def runs_smoothly(y: Floats, unit: float) -> bool:
+    """Whether a series is plainly smooth from row to row."""
+    return _misfit(*_known(np.arange(len(y), dtype=float), y, np.full(len(y), unit))) <= 1
+
+
+def _is_merely_sorted(y: Floats, units: Floats) -> bool:
+    """A sorted list stands still and then leaps. A curve gathers pace one unit at a time."""
+    if len(y) < _FEWEST_POINTS:
         return False
-    for order in _ORDERS:
-        if len(x) - order < _FEWEST_WINDOWS:
-            break
-        scatter = _scatter(x, y, order)
+    steps = sliding_window_view(np.diff(y) / units.min(), 4)
+    in_order = (steps >= 0).all(axis=1) | (steps <= 0).all(axis=1)
+    middle = np.abs(steps[:, 1:3])
+    leaps = in_order & (middle.min(axis=1) == 0) & (middle.max(axis=1) > 1.5)
+    return bool(leaps.sum() >= max(_FEWEST_LEAPS, _LEAPS * len(y)))
+
+
+def _tails(y: Floats, units: Floats) -> Iterator[Floats]:
+    yield y
+    if np.isfinite(y).sum() < _FEWEST_FOR_TAILS:
+        return
+    if (y < 0).any():
+        yield np.abs(y)
+    if (tail := without_first_figure(y)) is not None and np.nanmax(tail) > _LEAST_TAIL * typical(units):
+        yield tail
+
+
+def _known(x: Floats, y: Floats, units: Floats) -> tuple[Floats, Floats, Floats]:
+    """The points that have values, in order of x, and one for each x."""
+    known = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+    known = known[np.unique(x[known], return_index=True)[1]]
+    return x[known], y[known], units[known]
+
+
+def _misfit(x: Floats, y: Floats, units: Floats) -> float:
+    """The points' usual scatter about their curve, as a multiple of what a table may have."""
+    if len(x) < _FEWEST_POINTS or np.ptp(np.quantile(y, [0.15, 0.85])) < _LEAST_SWING * np.median(units):
+        return np.inf
+    misfits = []
+    for order in (order for order in _ORDERS if len(x) - order >= _FEWEST_WINDOWS):
         steps = np.median(sliding_window_view(np.abs(np.diff(y)), order), axis=1)
         unit = sliding_window_view(units, order + 1).max(axis=1)
         by_hand = np.minimum(_BY_HAND * unit, _BY_HAND_SHARE * steps)
         allowed = np.maximum.reduce([_ROUNDED * unit, by_hand, _COARSE_SHARE * steps])
-        if np.median(scatter / allowed) <= _MEDIAN_OF_NORMAL:
-            return True
-    return False
+        misfits.append(np.median(_scatter(x, y, order) / allowed) / _MEDIAN_OF_NORMAL)
+    return float(min(misfits))
 
 
 def _scatter(x: Floats, y: Floats, order: int) -> Floats:
@@ -67,8 +108,3 @@ def _scatter(x: Floats, y: Floats, order: int) -> Floats:
     heights = sliding_window_view(y, order + 1)
     differences = (weights * (heights - heights[:, :1])).sum(axis=1)
     return np.asarray(np.abs(differences) / np.linalg.norm(weights, axis=1))
-
-
-def runs_smoothly(y: Floats, unit: float) -> bool:
-    """Whether a series is plainly smooth from row to row."""
-    return is_smooth(np.arange(len(y), dtype=float), y, unit, damaged=False)

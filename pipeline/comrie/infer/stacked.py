@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
+from comrie.infer.marks import DecimalMark, decimal_mark
 from comrie.infer.regions import Region
 from comrie.infer.rows import Rows
 from comrie.infer.samples import Sample
-from comrie.infer.marks import DecimalMark, decimal_mark
 from comrie.infer.styles import infer_column
 from comrie.layout.stack import Arrangement, arrange
 from comrie.model.column import Column

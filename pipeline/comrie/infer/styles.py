@@ -13,6 +13,7 @@ from comrie.infer.precision import decimals_of
 from comrie.infer.rows import is_figure
 from comrie.infer.smoothness import runs_smoothly
 from comrie.infer.values import values_of
+from comrie.layout.plausible import plausible
 from comrie.model.column import Column
 from comrie.notation import notation_for, text_notation_for
 from comrie.notation.marks import is_blank, is_ditto
@@ -43,11 +44,14 @@ _SUFFIX = re.compile(r"(?<=[0-9]) ?([%‰°′″'.]|°[CF]|[^\W\d_]{1,4}\.?)$")
 _DATE = re.compile(r"(?=.*[0-9]{4})(?:.*[^\W\d_]{3}.*|[0-9]+[-/.][0-9]+[-/.][0-9]+)")
 # Figures that no notation reads, and that would be misread as damaged ones.
 _FOREIGN = re.compile(r"[$£€] ?[0-9][0-9,.]*|[-+]?[0-9.,]+[eE][-+]?[0-9]+|[0-9.]+[-–/][0-9.]+[-–/][0-9.]+")
+_RANGE = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?(?:--?|[–—]) ?([0-9]+(?:\.[0-9]+)?)")
 _GROUPS = ",. '’"
 _COMMON = 0.3
 _MOST = 0.6
 _NEARLY_ALL = 0.85
 _LEAST_LEGIBLE = 0.4
+# The cost of a lost or changed mark, or of one figure read as a letter.
+_SLIGHT_DAMAGE = 5.0
 # With this many different two-digit endings all under 60, they are no hundredths.
 _ENDINGS_TO_TELL = 12
 
@@ -62,7 +66,7 @@ def infer_column(texts: Sequence[str], mark: DecimalMark) -> Column:
     ):
         return Column(name=_UNNAMED, notation="fraction")
     figures = [text for text in printed if is_figure(text)]
-    if len(figures) <= len(printed) / 2 or _share(_FOREIGN, figures) > _MOST:
+    if len(figures) <= len(printed) / 2 or _share(_FOREIGN, figures) > _MOST or _are_ranges(figures):
         return Column(name=_UNNAMED, notation="text")
     options = _decorations(texts, figures)
     bare = [text.strip("()") if options.get("brackets") else text for text in figures]
@@ -82,11 +86,18 @@ def _are_dates(texts: Sequence[str]) -> bool:
 
 def _is_legible(column: Column, texts: Sequence[str]) -> bool:
     notation = notation_for(column)
-    legible = sum(
-        notation.literal(text.strip("()°.,:")) is not None or notation.read(text) is not None
-        for text in texts
+    unread = [text for text, value in zip(texts, notation.read_all(texts), strict=True) if np.isnan(value)]
+    illegible = sum(
+        notation.literal(text) is None and all(each.cost > _SLIGHT_DAMAGE for each in plausible(column, text))
+        for text in unread
     )
-    return legible >= _LEAST_LEGIBLE * len(texts)
+    return illegible <= (1 - _LEAST_LEGIBLE) * len(texts)
+
+
+def _are_ranges(texts: Sequence[str]) -> bool:
+    """Classes such as 10-19, which are no numbers with a misread point."""
+    ends = [match for text in texts if (match := _RANGE.fullmatch(text))]
+    return sum(float(match[1]) < float(match[2]) for match in ends) >= _MOST * len(texts)
 
 
 def _decorations(texts: Sequence[str], figures: Sequence[str]) -> Options:
@@ -131,7 +142,7 @@ def _decimal(texts: Sequence[str], mark: DecimalMark) -> Options:
         options["thousands"] = group
         texts = [text.replace(group, "") for text in texts]
     marks = Counter(match[1] for text in texts if (match := _MARKED.fullmatch(text.lstrip("-"))))
-    point = next((point for point, _ in marks.most_common() if point in (mark, "°", "·")), mark)
+    point = next((point for point in "°·" if marks[point] > _MOST * max(marks.total(), len(texts) / 2)), mark)
     if point == "°" and _are_minutes_of_arc(texts):
         return {"notation": "degrees", "decimals": 0}
     return options | {"point": point, "decimals": decimals_of(texts)}
@@ -150,9 +161,15 @@ def _thousands(texts: Sequence[str], mark: DecimalMark) -> str | None:
             re.fullmatch(rf"[-+]?[0-9]*[{mark}·][0-9]{{3}}", text) is not None for text in texts
         )
         fewer = sum(re.match(r"[-+]?[0-9]{4}(?![0-9])", text) is not None for text in texts)
-        if count > max((long - fewer if count > 2 else long), thousandths):
+        if count > max((long - fewer if count > 2 else long), thousandths) and not _are_merged(texts, group):
             return group
     return None
+
+
+def _are_merged(texts: Sequence[str], group: str) -> bool:
+    """`303 311` beside `307` is two rows that OCR ran together: nothing lies between the two sizes."""
+    lengths = {len(text.replace(" ", "")) for text in texts if text.replace(" ", "").isdigit()}
+    return group == " " and bool(lengths & {1, 2, 3}) and not lengths & {4, 5}
 
 
 def _are_minutes_of_arc(texts: Sequence[str]) -> bool:

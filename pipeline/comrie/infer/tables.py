@@ -8,40 +8,40 @@ import numpy as np
 from comrie.infer.declaring import Declared, declare, declare_across
 from comrie.infer.folding import Field, Folding, fold
 from comrie.infer.headings import named
+from comrie.infer.lookalikes import is_contents, is_scattered, looks_the_part
 from comrie.infer.marks import DecimalMark, ambiguous_text, decimal_mark
 from comrie.infer.precision import loosened
 from comrie.infer.regions import Region
-from comrie.infer.rows import Rows, is_word, rough_numbers
-from comrie.infer.samples import Sample, delimited_sample
+from comrie.infer.rows import Rows
+from comrie.infer.samples import Sample, delimited_sample, transposed_sample
 from comrie.infer.sixtieths import ANGLE_HEADING, paired
 from comrie.infer.spaced import spaced_sample
 from comrie.infer.stacked import stacked_sample
 from comrie.infer.values import values_of
 from comrie.model.column import Column
-from comrie.model.document import UNPLACED
 from comrie.model.errors import InputError
 from comrie.model.layout import Block, Layout, Panel
 from comrie.model.recipe import TableRecipe
 
-_FEWEST_FIGURES = 0.2
-_FEWEST_UNHEADED_ROWS = 4
 # Past this, one block that passes over the repeated headings is more readable, and faster.
 _MOST_BLOCKS = 40
-_ENTRY_WORDS = 2.5
 
 
 def infer_table(
     rows: Rows, region: Region, file_name: str, decimal: DecimalMark | None
 ) -> TableRecipe | None:
     """None if the region turns out to be no table of numbers."""
-    if _is_contents(rows, region) or (sample := _sample(rows, region, decimal)) is None or not sample.columns:
+    sample = None if is_contents(rows, region) else _sample(rows, region, decimal)
+    if sample is None or not sample.columns or is_scattered(rows, region, sample):
         return None
     folding = fold(sample, decimal or _decimal_mark(rows, region, sample))
     fields = [_as_angle(field) for field in folding.fields]
     if all(field.column.is_text for field in fields):
         return None
     columns, declared = _declared(fields, folding.offsets)
-    if not declared.checks and not _stands_as_table(rows, region, fields):
+    if not any(check.kind == "smooth" for check in declared.checks) and not looks_the_part(
+        rows, region, fields
+    ):
         return None
     guarded = {name for check in declared.checks for name in check.names()}
     columns[: len(fields)] = [
@@ -53,37 +53,15 @@ def infer_table(
         title=region.title,
         key=declared.key,
         columns=tuple(columns),
-        layout=_layout(rows, region, folding, _panels(sample, folding, [column.name for column in columns])),
+        layout=_layout(rows, region, sample, folding, [column.name for column in columns]),
         checks=declared.checks,
     )
 
 
 def _sample(rows: Rows, region: Region, decimal: DecimalMark | None) -> Sample | None:
     if region.split == "cells":
-        return paired(delimited_sample(rows, region), spaced=False)
+        return transposed_sample(rows, region) or paired(delimited_sample(rows, region), spaced=False)
     return (spaced_sample if region.split == "spaces" else stacked_sample)(rows, region, decimal)
-
-
-def _is_contents(rows: Rows, region: Region) -> bool:
-    """A table of contents: phrases, each followed by a page number that is no lower than the last."""
-    entries = [texts for row in region.parts[0].body[:50] if (texts := rows.texts(row))]
-    words = [sum(map(is_word, " ".join(texts).split())) for texts in entries]
-    pages = rough_numbers([texts[-1] for texts in entries])
-    pages = pages[pages % 1 == 0]
-    if len(pages) < max(len(entries) / 2, 2) or np.mean(words) < _ENTRY_WORDS:
-        return False
-    return bool(np.median(rows.figures[region.parts[0].body]) <= 2 and (np.diff(pages) >= 0).mean() > 0.8)
-
-
-def _stands_as_table(rows: Rows, region: Region, fields: Sequence[Field]) -> bool:
-    """With no check to show for it, a region must at least look the part."""
-    body = np.concatenate([part.body for part in region.parts])
-    is_headed = any(field.heading for field in fields)
-    if rows.block[body[0]] != UNPLACED or len(body) + len(region.parts[0].headings) >= 0.8 * len(rows):
-        return len(body) > 1 or is_headed
-    if region.split == "stack" or rows.figures[body].sum() < _FEWEST_FIGURES * rows.filled[body].sum():
-        return False
-    return len(body) >= (2 if is_headed and region.split == "cells" else _FEWEST_UNHEADED_ROWS)
 
 
 def _decimal_mark(rows: Rows, region: Region, sample: Sample) -> DecimalMark:
@@ -144,7 +122,10 @@ def _panels(sample: Sample, folding: Folding, names: Sequence[str]) -> list[Pane
     return panels
 
 
-def _layout(rows: Rows, region: Region, folding: Folding, panels: Sequence[Panel]) -> Layout:
+def _layout(rows: Rows, region: Region, sample: Sample, folding: Folding, names: Sequence[str]) -> Layout:
+    panels = _panels(sample, folding, names)
+    if sample.transposed:
+        return Layout(transposed=True, blocks=(Block(rows=sample.transposed, panels=tuple(panels)),))
     spans = [(int(rows.number[part.body[0]]), int(rows.number[part.body[-1]])) for part in region.parts]
     if len(spans) > _MOST_BLOCKS and len(panels) == 1:
         spans = [(spans[0][0], spans[-1][1])]

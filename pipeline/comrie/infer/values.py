@@ -5,25 +5,31 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from comrie.layout.plausible import rough_values
+from comrie.layout.plausible import plausible
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
 from comrie.notation import notation_for
 from comrie.notation.marks import is_ditto
 from comrie.repair.carry import carry_down
 
+_NEIGHBOURHOOD = 7
+
 
 def values_of(column: Column, texts: Sequence[str]) -> Floats:
     """The likeliest reading of each text; NaN in a column of names."""
     if column.is_text:
         return np.full(len(texts), np.nan)
+    notation = notation_for(column)
+    values = np.array(notation.read_all(texts), float)
     if column.carry:
-        notation = notation_for(column)
-        return carry_down(notation, texts, notation.read_all(texts))[1]
-    values = rough_values(column, texts)
-    for at in range(1, len(texts)):
-        if is_ditto(texts[at]):
+        return carry_down(notation, texts, values, np.zeros(len(texts), np.int64))[1]
+    around = pd.Series(values).rolling(_NEIGHBOURHOOD, 1, center=True).median().ffill().bfill().fillna(0)
+    for at in np.flatnonzero(np.isnan(values)).tolist():
+        if at and is_ditto(texts[at]):
             values[at] = values[at - 1]
+        elif readings := plausible(column, texts[at]):
+            misses = np.abs([reading.value - around[at] for reading in readings]) / notation.resolution()
+            values[at] = readings[np.argmin([r.cost for r in readings] + np.log1p(misses))].value
     if column.wraps:
         known = np.isfinite(values)
         values[known] = np.unwrap(values[known], period=column.wraps)
@@ -45,3 +51,9 @@ def typical(numbers: Floats) -> float:
     """The median of what is known; NaN if nothing is."""
     known = numbers[np.isfinite(numbers)]
     return float(np.median(known)) if len(known) else np.nan
+
+
+def without_first_figure(values: Floats) -> Floats | None:
+    """OCR often spoils the same figure all down a column, as when every leading 0 is a 6 or an 8."""
+    size = typical(np.abs(values))
+    return (np.abs(values) % 10.0 ** max(np.floor(np.log10(size)), 0)).round(12) if size > 0 else None

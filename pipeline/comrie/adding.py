@@ -1,0 +1,81 @@
+"""Put a file in a workspace, with the recipe that `comrie check` would infer for it."""
+
+import re
+import shutil
+import tomllib
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from comrie.checking import RESERVED_NAME, CheckOptions, transcribe_file
+from comrie.infer import table_stem
+from comrie.infer.headings import unique
+from comrie.infer.toml import inline, table_toml
+from comrie.model.errors import InputError
+from comrie.model.recipe import NAME_PATTERN, TableRecipe
+from comrie.model.table import Transcription
+from comrie.publish.files import atomic_write, checksum
+from comrie.publish.locks import exclusive
+from comrie.recipes import FORMAT, load_recipe
+from comrie.scans import image_beside
+from comrie.workspace import LEDGER_NAME, RAW, RECIPE_NAME, recipe_path, require_inside
+
+_LONGEST_SOURCE_NAME = 100
+
+
+def add_file(root: Path, source: str, path: Path, options: CheckOptions) -> list[Transcription]:
+    """Returns the tables that were added. On an InputError, nothing has changed."""
+    if not re.fullmatch(NAME_PATTERN, source) or len(source) > _LONGEST_SOURCE_NAME:
+        remedy = "Use letters, digits, - and _, starting with a letter or digit."
+        raise InputError(f"--source {source}", "this cannot be the name of a source", remedy)
+    recipe = recipe_path(root, source)
+    tables = transcribe_file(str(path), options, _free_stem(path, _tables_in(recipe)))
+    files = [path, *filter(None, [image_beside(path, options.read)])]
+    (root / RAW).mkdir(exist_ok=True)
+    require_inside(root, recipe)
+    with exclusive(root / RAW, "Waiting for another `comrie add`."):
+        _require_room(recipe, files, tables)
+        content = _extended(recipe, source, tables)
+        for file in files:
+            if not (recipe.parent / file.name).exists():
+                with atomic_write(recipe.parent / file.name) as partial:
+                    shutil.copyfile(file, partial)
+        with atomic_write(recipe) as partial:
+            partial.write_bytes(content)
+    return tables
+
+
+def _tables_in(recipe: Path) -> dict[str, TableRecipe]:
+    return load_recipe(recipe).tables if recipe.exists() else {}
+
+
+def _free_stem(path: Path, names: Collection[str]) -> str:
+    """A name that no table of the source has, with or without a number after it."""
+    taken = {stem for name in map(str.lower, names) for stem in (name, re.sub(r"_[0-9]+$", "", name))}
+    return unique(table_stem(path.name), {RESERVED_NAME, *taken}, "-")
+
+
+def _require_room(recipe: Path, files: Sequence[Path], tables: Sequence[Transcription]) -> None:
+    for file in files:
+        copy = recipe.parent / file.name
+        if file.name.lower() in (RECIPE_NAME, LEDGER_NAME) or not file.name.isprintable():
+            raise InputError(file, "a source's file cannot have this name", "Rename it, and add it again.")
+        if (copy.exists() or copy.is_symlink()) and not (copy.is_file() and checksum(copy) == checksum(file)):
+            remedy = "Rename the new one, or give another --source."
+            raise InputError(copy, "the source has a different file of this name", remedy)
+    if users := [name for name, table in _tables_in(recipe).items() if table.file == tables[0].recipe.file]:
+        remedy = f"Edit [tables.{users[0]}] there, or delete it to have it inferred again."
+        raise InputError(recipe, f"{files[0].name} has been added already", remedy)
+
+
+def _extended(recipe: Path, source: str, tables: Sequence[Transcription]) -> bytes:
+    """The recipe with the new tables at its end. What the curator wrote stays byte for byte."""
+    opening = f"format = {FORMAT}\n\n[citation]\n# Give the printed work's title, and its authors, year and published_in.\n"
+    old = recipe.read_bytes() if recipe.exists() else f"{opening}title = {inline(source)}\n".encode()
+    added = "\n" * (not old.endswith(b"\n")) + "".join("\n" + table_toml(t.name, t.recipe) for t in tables)
+    content = old + (added.replace("\n", "\r\n") if b"\r\n" in old else added).encode()
+    try:
+        tomllib.loads(content.decode("utf-8-sig"))
+    except ValueError:
+        remedy = "Save it as UTF-8 with a [tables.NAME] section for each table, or give another --source."
+        raise InputError(recipe, "no table can be added at the end of this recipe", remedy) from None
+    return content
