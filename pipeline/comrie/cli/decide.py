@@ -68,7 +68,7 @@ def command(
     _check_usage(finding, export, accept_above, said)
 
     from comrie.review.ledger import read_export
-    from comrie.review.workspace import Recorder
+    from comrie.review.recording import Recorder
 
     recorder = Recorder(Path())
     if export:

@@ -8,8 +8,9 @@ from comrie.model.errors import InputError
 from comrie.model.finding import Severity
 from comrie.review.making import is_estimate
 from comrie.review.spreadsheet import read_rows, unguard
+from comrie.workspace import REPORTS
 
-FINDINGS = Path("reports", "findings.csv")
+FINDINGS = Path(REPORTS, "findings.csv")
 _SHORTEST_ID = 4
 _REBUILD = "Run `comrie run` in the workspace first."
 

@@ -12,7 +12,6 @@ from comrie.publish.files import atomic_write
 from comrie.review.spreadsheet import csv_text, guard, is_guarded, pin, read_rows, unguard
 
 FORMAT = 1
-LEDGER_NAME = "decisions.csv"
 REQUIRED_COLUMNS = ("format", "table", "field", "line", "start", "raw", "action")
 COLUMNS = (*REQUIRED_COLUMNS, "value", "cause", "estimate", "reason", "by")
 

@@ -11,14 +11,9 @@ from pathlib import Path, PurePath
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
 from comrie.model.table import Transcription
+from comrie.repair.decisions import refusal
 from comrie.review.ledger import read_export, table_name
 from comrie.review.making import ledger_value
-
-Located = tuple[Transcription, Decision]
-
-
-def refusal(decision: Decision, cause: str, remedy: str) -> InputError:
-    return InputError(decision.ledger, cause, remedy, decision.ledger_line)
 
 
 class CellIndex:
@@ -32,7 +27,7 @@ class CellIndex:
             for line, start, raw, field in near.itertuples(index=False):
                 self._cells.setdefault((line, start, raw), {})[table.name, field] = table
 
-    def locate(self, decision: Decision) -> Located:
+    def locate(self, decision: Decision) -> tuple[Transcription, Decision]:
         """The decision's table, and the decision in that table's names, with its value as a plain number."""
         cells = self._cells.get((decision.line, decision.start, decision.raw), {})
         place = f"{decision.raw!r} at line {decision.line}, character {decision.start}"

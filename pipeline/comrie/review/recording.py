@@ -14,11 +14,13 @@ from comrie.model.errors import InputError
 from comrie.model.recipe import SourceRecipe
 from comrie.model.table import Transcription
 from comrie.readers import read_document
-from comrie.recipes import load_recipe
+from comrie.recipes import load_source
 from comrie.repair import judge
-from comrie.review.ledger import LEDGER_NAME, table_name
-from comrie.review.locating import CellIndex, refusal
+from comrie.repair.decisions import refusal
+from comrie.review.ledger import table_name
+from comrie.review.locating import CellIndex
 from comrie.review.merging import Outcome, merge
+from comrie.workspace import RAW, ledger_path, require_inside, source_names
 
 
 class TableFile(NamedTuple):
@@ -32,10 +34,8 @@ class Recorder:
     """Takes decisions with the file that each was made on. One that cannot stand does not stop the rest."""
 
     def __init__(self, root: Path) -> None:
-        if not (root / "raw").is_dir():
-            remedy = "Run this in a workspace, or give the export to `comrie check --decisions`."
-            raise InputError(root / "raw", "there is no such folder", remedy)
         self._root = root
+        self._sources = source_names(root)
         self._tables: dict[str, Transcription] = {}
         self._recipes: dict[str, SourceRecipe] = {}
         self.refusals: list[InputError] = []
@@ -45,7 +45,7 @@ class Recorder:
     ) -> Iterator[tuple[Transcription, Outcome]]:
         for name, located in self._by_table(made).items():
             table = self._tables[name]
-            ledger = self._root / "raw" / name.partition("/")[0] / LEDGER_NAME
+            ledger = require_inside(self._root, ledger_path(self._root, name.partition("/")[0]))
             for outcome in merge(ledger, self._that_would_build(table, located), replace, dry_run):
                 yield table, outcome
 
@@ -87,7 +87,7 @@ class Recorder:
     def _holding(self, file: str) -> list[TableFile]:
         """The tables that read a file, or the copy that `comrie add` made of it."""
         parts = Path(file).parts
-        if len(parts) > 2 and parts[0] == "raw" and (self._root / "raw" / parts[1] / "source.toml").is_file():
+        if len(parts) > 2 and parts[0] == RAW and parts[1] in self._sources:
             return [each for each in self._files_of(parts[1]) if each.path == file]
         copies = [each for each in self._files if _same_bytes(Path(file), self._root / each.path)]
         return copies or [each for each in self._files if Path(each.path).name == Path(file).name]
@@ -95,17 +95,20 @@ class Recorder:
     @cached_property
     def _files(self) -> list[TableFile]:
         files = []
-        for recipe in sorted(self._root.glob("raw/*/source.toml")):
+        for source in self._sources:
             # A broken recipe must not keep decisions from the other sources.
             with suppress(InputError):
-                files += self._files_of(recipe.parent.name)
+                files += self._files_of(source)
         return files
 
     def _files_of(self, source: str) -> list[TableFile]:
         if source not in self._recipes:
-            self._recipes[source] = load_recipe(self._root / "raw" / source / "source.toml")
+            self._recipes[source] = load_source(self._root, source)
         tables = self._recipes[source].tables
-        return [TableFile(source, name, f"raw/{source}/{table.file}") for name, table in tables.items()]
+        return [
+            TableFile(source, name, Path(RAW, source, table.file).as_posix())
+            for name, table in tables.items()
+        ]
 
     def _transcribed(self, file: TableFile) -> Transcription:
         name = f"{file.source}/{file.table}"
