@@ -17,7 +17,7 @@ from comrie.model.checks import SmoothCheck
 _SHORTEST_RUN = 8
 _FEWEST_OUTSIDE = 16
 _FEWEST_MARKED = 4
-_HIGHEST_DEGREE = 5
+_HIGHEST_DEGREE = 6
 # In units of the last digit: the rest must be an exact table; the run must leave it by this much.
 _EXACT = 0.4
 _MARKED = 1.0
@@ -81,7 +81,11 @@ def _departure(x: Floats, y: Floats, start: int, stop: int) -> tuple[Ints, Float
     reach = max(4 * (stop - start), _FEWEST_OUTSIDE)
     around = np.r_[max(start - reach, 0) : start + 1, stop : min(stop + reach, len(y))]
     run = np.arange(start + 1, stop)
-    if len(around) < _FEWEST_OUTSIDE or not (fit := _exact_fit(x[around], y[around], x[run])):
+    fits = _exact_fits(x[around], y[around], x[run]) if len(around) >= _FEWEST_OUTSIDE else iter(())
+    if not (fit := next(fits, None)):
+        return None
+    # A curve with one more term must agree, or the drift may be the fit's own.
+    if not (freer := next(fits, None)) or abs(y[run[-1]] - freer[0][-1]) < _CONVICTED + 2 * freer[1][-1]:
         return None
     expected, spread = fit
     drift = np.abs(y[run] - expected)
@@ -92,8 +96,8 @@ def _departure(x: Floats, y: Floats, start: int, stop: int) -> tuple[Ints, Float
     return (run[marked], expected[marked], spread[marked]) if marked.sum() >= _FEWEST_MARKED else None
 
 
-def _exact_fit(x: Floats, y: Floats, at: Floats) -> tuple[Floats, Floats] | None:
-    """The lowest curved polynomial that meets nearly all the points to their rounding."""
+def _exact_fits(x: Floats, y: Floats, at: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """From the lowest degree up, the curved polynomials that meet nearly all the points to their rounding."""
     low, high = min(x[0], at[0]), max(x[-1], at[-1])
     for degree in range(2, _HIGHEST_DEGREE + 1) if high > low else ():
         design, wanted = (chebyshev.chebvander((2 * v - low - high) / (high - low), degree) for v in (x, at))
@@ -104,5 +108,4 @@ def _exact_fit(x: Floats, y: Floats, at: Floats) -> tuple[Floats, Floats] | None
             fitted, kept = kept, miss <= max(1.2, 5 * np.median(miss))
         if fitted.mean() >= 0.8 and (scatter := np.sqrt(np.mean(miss[fitted] ** 2))) <= _EXACT:
             weights = wanted @ solver
-            return weights @ y[fitted], max(scatter, 12**-0.5) * np.linalg.norm(weights, axis=1)
-    return None
+            yield weights @ y[fitted], max(scatter, 12**-0.5) * np.linalg.norm(weights, axis=1)

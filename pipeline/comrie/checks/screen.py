@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from comrie.checks.curve import EMPIRICAL, ROUNDING, WIDE, Curves
+from comrie.checks.features import Break, find_breaks, steep_points
 from comrie.model.arrays import Floats, Ints, Mask
 
 # In standard deviations: left out of its neighbours' predictions; worth weighing; peeled from a rough patch.
@@ -22,6 +23,7 @@ _OFF_EMPIRICAL_CURVE = 5.5
 _GROSSLY_OFF = 14.0
 # A patch is rough when its predictions are this many times worse than the series' noise.
 _ROUGH = 3.0
+_AGREEING = 1.5
 _RIVAL_REACH = 4
 _MOST_PASSES = 14
 _LEAST_KEPT = 0.55
@@ -30,25 +32,28 @@ _LONG = 1500
 
 
 class Screened(NamedTuple):
-    """`curves` has the outliers taken out and its noise measured. `odd` includes the outliers."""
+    """`curves` has its noise measured, its series parted at `breaks`, and outliers and `steep` points taken out.
+
+    `odd` points, the outliers among them, are worth weighing.
+    """
 
     curves: Curves
     outliers: Mask
     odd: Mask
+    steep: Mask
+    breaks: list[Break]
 
 
 def screen(curves: Curves, family: Ints, thorough: bool = True) -> Screened:
     """Screen all the series. Those of one `family` (a printed column) share a noise level."""
-    search = _Search(curves, family)
-    if thorough:
-        search.peel(past_the_guilty=True)
-        search.take_back(_GROSSLY_OFF)
-    else:
-        search.measure_noise()
-    search.peel(past_the_guilty=False)
-    search.take_back(_OFF_EMPIRICAL_CURVE)
-    odd = search.hidden | (search.known & (search.miss > _ODD))
-    return Screened(search.curves.without(search.hidden), search.hidden, odd)
+    search = _Search(curves, family).run(thorough)
+    if breaks := find_breaks(search.curves, search.beside_a_break()):
+        starts = np.isin(np.arange(len(family)), [found.point for found in breaks])
+        parted = np.cumsum(starts | (np.diff(curves.series, prepend=0) != 0))
+        search = _Search(replace(curves, series=parted), family).run(thorough)
+    steep = steep_points(search.curves, search.odd())
+    left_out = search.curves.without(search.hidden | steep)
+    return Screened(left_out, search.hidden & ~steep, search.odd() & ~steep, steep, breaks)
 
 
 def outliers(x: Floats, y: Floats, resolution: Floats | float) -> Mask:
@@ -73,6 +78,25 @@ class _Search:
         for points in self.families:
             if len(points) > _LONG:
                 self._narrow_down(points)
+
+    def run(self, thorough: bool) -> "_Search":
+        if thorough:
+            self.peel(past_the_guilty=True)
+            self.take_back(_GROSSLY_OFF)
+        else:
+            self.measure_noise()
+        self.peel(past_the_guilty=False)
+        self.take_back(_OFF_EMPIRICAL_CURVE)
+        return self
+
+    def odd(self) -> Mask:
+        return self.hidden | (self.known & (self.miss > _ODD))
+
+    def beside_a_break(self) -> Ints:
+        """Odd points, but not a lone one on which the curves from either side agree."""
+        odd = self.odd()
+        crowded = self._highest_beside(self.hidden.astype(float), 1) > 0
+        return np.flatnonzero(odd & (crowded | (self.error > _AGREEING * self.curves.noise)))
 
     def _narrow_down(self, points: Ints) -> None:
         self.watched[points] &= _bumpy(self.curves.y[points], self.curves.resolution[points])

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from comrie.checks.base import Check, Objections, Sheet
+from comrie.checks.base import Check, Objections, Place, Sheet
 from comrie.checks.curve import EMPIRICAL, FEWEST_NEIGHBOURS, Curves
 from comrie.checks.screen import Screened, screen
-from comrie.model.arrays import Ints, Mask
+from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import SmoothCheck
 from comrie.model.evidence import Expectation
 
@@ -17,6 +17,9 @@ _END_OF_BUMPY = 2.0
 # By its noise, how finely a curve drawn by hand can be known in last digits, however smooth a stretch looks.
 _LEAST_BUMP = ((EMPIRICAL, 1.6), (0.0, 0.9))
 _GROSS = 9.5
+# A feature too near an end, or too narrow, to be recognised may take a point this many steps off the curve.
+_LEEWAY_STEPS = 3.0
+_NARROW_FEATURE = 3
 
 
 class Smooth(Check):
@@ -67,8 +70,29 @@ class Smooth(Check):
         least_bump = np.interp(curves.noise[at], *_LEAST_BUMP)
         spread = np.maximum(curves.spread(at, prediction), least_bump * curves.resolution[at])
         spread *= np.where(bumpy & curves.is_end(at), _END_OF_BUMPY, 1.0)
-        return replace(self._point(name, rows, prediction.mean, spread), bumpy=bumpy)
+        departure = np.abs(self.sheet.numbers(name)[rows] - prediction.mean)
+        spread = np.where(self._screened.steep[at], np.fmax(spread, departure), spread)
+        found = self._point(name, rows, prediction.mean, spread)
+        return replace(found, bumpy=bumpy, leeway=_LEEWAY_STEPS * _step_if_exposed(curves, at))
+
+    def jumps(self) -> list[Place]:
+        """The first cell after each lasting jump."""
+        places = (divmod(found.point, len(self._rows)) for found in self._screened.breaks if found.jumps)
+        return [Place(self.fields[field], int(self._rows[at])) for field, at in places]
 
     def has_run_on(self, name: str) -> bool:
         known = np.isfinite(self.sheet.numbers(name)[self._rows])
         return bool(np.bincount(self._series[known]).max(initial=0) > FEWEST_NEIGHBOURS)
+
+
+def _step_if_exposed(curves: Curves, at: Ints) -> Floats:
+    """How fast the curve moves near a point at an end or in a wide gap; zero for any other."""
+    known = np.flatnonzero(np.isfinite(curves.y))
+    if len(known) < 2:
+        return np.zeros(len(at))
+    before, after = np.searchsorted(known, at, "left") - 1, np.searchsorted(known, at, "right")
+    near = known[(after[:, None] + np.arange(-3, 3)).clip(0, len(known) - 1)]
+    heights = np.where(curves.series[near] == curves.series[at, None], curves.y[near], np.nan)
+    gap = known[after.clip(max=len(known) - 1)] - known[before.clip(min=0)] - 1
+    exposed = curves.is_end(at) | (gap >= _NARROW_FEATURE)
+    return np.asarray(exposed * np.fmax.reduce(np.abs(np.diff(heights)), axis=1, initial=0.0))

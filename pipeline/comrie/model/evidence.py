@@ -26,3 +26,5 @@ class Expectation:
     weight: Floats | float = math.inf
     # Sound values do now and then lie many spreads away, as in a table that was smoothed by hand.
     bumpy: Mask | bool = False
+    # A miss this small may be a true feature that the check cannot follow: unexplained, it is only a warning.
+    leeway: Floats | float = 0.0

@@ -74,7 +74,7 @@ class Cases:
 def _by_row(expectations: Iterable[Expectation]) -> dict[int, list[Clue]]:
     clues = defaultdict(list)
     for found in expectations:
-        trust = (np.broadcast_to(part, len(found.rows)) for part in (found.weight, found.bumpy))
+        trust = (np.broadcast_to(part, len(found.rows)) for part in (found.weight, found.bumpy, found.leeway))
         usable = np.isfinite(found.spread) & (found.spread > 0) & (found.low <= found.high)
         columns = (
             part[usable].tolist() for part in (found.rows, found.low, found.high, found.spread, *trust)

@@ -18,6 +18,7 @@ class Clue(NamedTuple):
     spread: float
     weight: float
     bumpy: bool
+    leeway: float
 
     @property
     def is_prediction(self) -> bool:

@@ -34,7 +34,8 @@ def status_of(weighing: Weighing) -> Status:
         if not readings:
             return Status.SUSPECT
         if weighing.chance_wrong >= DOUBTFUL:
-            return Status.SUSPECT if weighing.chance_wrong >= SUSPECT else Status.DOUBTFUL
+            sure = weighing.chance_wrong >= SUSPECT and not _may_be_a_feature(weighing)
+            return Status.SUSPECT if sure else Status.DOUBTFUL
         return Status.OK if readings[0].value == case.reading else Status.NORMALIZED
     predicted = any(clue.is_prediction for clue in case.clues)
     if readings and (readings[0].probability >= _ONE_READING if predicted else _is_unopposed(weighing)):
@@ -55,6 +56,16 @@ def status_of(weighing: Weighing) -> Status:
     # A key's place in an even run tells its value exactly, which is more than an estimate.
     counted = any(clue.kind == "step" for clue in case.clues) and best.probability > _CERTAIN
     return Status.NORMALIZED if counted and case.raw and not any(map(str.isdigit, case.raw)) else Status.LOST
+
+
+def _may_be_a_feature(weighing: Weighing) -> bool:
+    """Whether every objection allows that the curve truly goes there, and no slip explains the reading."""
+    case, best = weighing.case, weighing.repairs[0]
+    if any(abs(clue.low - case.reading) > clue.leeway for clue in explain.objecting(case, case.reading)):
+        return False
+    slips = len(USUAL.edits(*case.notation.as_printed(best.value, case.raw)))
+    # Among many possible values, one will be a slip or two away by chance.
+    return slips > (2 if best.probability > _ONE_READING else 1) or best.probability < _WORTH_PROPOSING
 
 
 def _is_unopposed(weighing: Weighing) -> bool:

@@ -1,10 +1,11 @@
-"""Findings about rows: those that a key skips, and those that repeat one."""
+"""Findings about rows: those that a key skips, those that repeat one, and those where a curve jumps."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from comrie.checks.base import Sheet
+from comrie.checks.base import Check, Sheet
+from comrie.checks.smooth import Smooth
 from comrie.model.checks import StepCheck
 from comrie.model.finding import Finding, Severity
 from comrie.model.table import NO_CELL, Transcription
@@ -15,6 +16,16 @@ def key_findings(table: Transcription, sheet: Sheet) -> Iterator[Finding]:
         if isinstance(check, StepCheck) and check.field in sheet.cells:
             yield from _missing_rows(table, sheet, check)
     yield from _repeated_keys(table, sheet)
+
+
+def jump_findings(table: Transcription, checks: Sequence[Check]) -> Iterator[Finding]:
+    for check in checks:
+        for name, row in check.jumps() if isinstance(check, Smooth) else ():
+            evidence = (
+                f"{check.sheet.heading(name)} jumps here to {check.sheet.numbers(name)[row]:.10g} and goes on "
+                "smoothly. Either the table does, or all the cells on one side are wrong or out of place."
+            )
+            yield _about_row(table, int(check.sheet.cells[name][row]), Severity.WARNING, "jump", evidence)
 
 
 def _about_row(table: Transcription, cell: int, severity: Severity, code: str, evidence: str) -> Finding:
