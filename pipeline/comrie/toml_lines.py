@@ -27,7 +27,7 @@ def holds(data: Any, keys: Keys) -> bool:
 
 def value_at(data: Any, keys: Keys) -> Any:
     for key in keys:
-        if not isinstance(data, list if isinstance(key, int) else dict):
+        if type(data) is not (list if isinstance(key, int) else dict):
             raise LookupError(key)
         data = data[key]
     return data

@@ -108,7 +108,7 @@ rule strict:
     localrule: True
     run:
         if errors := state.read_tally(plan.HERE).open_errors:
-            raise WorkflowError(f"{errors} undecided; see reports/index.html.")
+            session.fail(f"{errors} undecided; see reports/index.html.")
 
 
 onstart:

@@ -12,7 +12,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
@@ -69,8 +69,11 @@ class Session:
         except OSError as error:
             failure = failure or explain(error)
         if failure:
-            self._failures.append(failure)
-            raise WorkflowError(failure)
+            self.fail(failure)
+
+    def fail(self, message: str) -> NoReturn:
+        self._failures.append(message)
+        raise WorkflowError(message)
 
     def _without_stack(self, record: logging.LogRecord) -> bool:
         """Snakemake wraps a job's failure in the lines of code that led to it, which no curator needs."""
