@@ -24,6 +24,8 @@ HAMPEL_SIGMAS = 3
 NEIGHBOURS = 12
 DEGREE = 4
 POLYNOMIAL_SIGMAS = 7
+# A value is to blame only if its neighbours fit this much better without it.
+LEFT_OF_MISFIT = 0.3
 # Repairs are sought this many units of the last digit on each side of the prediction.
 SNAP_UNITS = 3
 
@@ -71,13 +73,24 @@ def polynomial(series: Series) -> pd.Series:
     """Predict each value from its neighbours, drop the worst, repeat; then snap repairs to the text."""
     unit = 10.0**-series.decimals
     kept = series.values.dropna()
-    while len(kept) > max(NEIGHBOURS + 1, len(series.values) / 3):
-        misses = (kept - [_predict(kept.drop(line), line) for line in kept.index]).abs()
+    misses = pd.Series(
+        [abs(value - _predict(kept.drop(line), line)) for line, value in kept.items()], kept.index
+    )
+    examined: set[int] = set()
+    while len(kept) > NEIGHBOURS + 1:
         roughness = misses.rolling(2 * NEIGHBOURS + 1, center=True, min_periods=1).quantile(0.25)
-        is_wrong = misses > POLYNOMIAL_SIGMAS * np.maximum(MAD_TO_SIGMA * roughness, unit / 2)
-        if not is_wrong.any():
+        is_far = misses > POLYNOMIAL_SIGMAS * np.maximum(MAD_TO_SIGMA * roughness, unit / 2)
+        suspects = misses[is_far & ~misses.index.isin(examined)]
+        if suspects.empty:
             break
-        kept = kept.drop(_culprit(kept, misses[is_wrong].idxmax()))
+        worst = suspects.idxmax()
+        if (culprit := _culprit(kept, worst)) is None:
+            examined.add(worst)
+            continue
+        kept, misses = kept.drop(culprit), misses.drop(culprit)
+        for line in _nearest(kept, culprit, 2 * NEIGHBOURS)[0].astype(int):
+            misses[line] = abs(kept[line] - _predict(kept.drop(line), line))
+            examined.discard(line)
     flagged = series.values.index.difference(kept.index)
     if len(kept) <= DEGREE:
         return pd.Series(np.nan, flagged)
@@ -86,9 +99,9 @@ def polynomial(series: Series) -> pd.Series:
     return found[~np.isclose(found, series.values[flagged], rtol=0, atol=unit / 2)]
 
 
-def _nearest(values: pd.Series, line: int) -> tuple[Floats, Floats]:
+def _nearest(values: pd.Series, line: int, count: int = NEIGHBOURS) -> tuple[Floats, Floats]:
     lines = values.index.to_numpy(float)
-    nearest = np.argsort(np.abs(lines - line), kind="stable")[:NEIGHBOURS]
+    nearest = np.argsort(np.abs(lines - line), kind="stable")[:count]
     return lines[nearest], values.to_numpy()[nearest]
 
 
@@ -96,14 +109,15 @@ def _predict(values: pd.Series, line: int) -> float:
     return Polynomial.fit(*_nearest(values, line), DEGREE)(line)
 
 
-def _culprit(values: pd.Series, worst: int) -> int:
-    """The value near the worst miss without which the rest lie best on a curve."""
+def _culprit(values: pd.Series, worst: int) -> int | None:
+    """The value near the worst miss without which the rest fit best. At a kink no one value helps enough."""
+    x, y = _nearest(values, worst, NEIGHBOURS + 1)
 
-    def misfit_without(line: int) -> float:
-        x, y = _nearest(values.drop(line), worst)
-        return np.abs(Polynomial.fit(x, y, DEGREE)(x) - y).sum()
+    def misfit(used: np.ndarray) -> float:
+        return np.square(Polynomial.fit(x[used], y[used], DEGREE)(x[used]) - y[used]).sum()
 
-    return min(_nearest(values, worst)[0].astype(int), key=misfit_without)
+    without = [misfit(x != line) for line in x]
+    return int(x[np.argmin(without)]) if min(without) < LEFT_OF_MISFIT * misfit(np.isfinite(x)) else None
 
 
 def _snap(predicted: float, text: str, series: Series) -> float:
