@@ -28,7 +28,7 @@ def find_tables(lines: Sequence[Sequence[Word]], lean: Lean) -> dict[int, list[T
     words = [[word for word in line if not word.is_bar] for line in lines]
     filled = [index for index, line in enumerate(words) if line]
     extents = [np.array([lean.extent(word.box) for word in words[index]]) for index in filled]
-    placed = {}
+    placed: dict[int, list[TableCell]] = {}
     for first, last in _bands(extents, lean.height):
         columns = _columns(extents[first:last], lean.height)
         neighbours = extents[max(first - 1, 0) : first] + extents[last : last + 1]
