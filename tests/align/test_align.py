@@ -139,6 +139,20 @@ def test_columns_past_the_recipes_last_are_left_out():
     assert aligned(lines, [WHOLE, THOUSANDTHS]) == ["|".join(row.split("|")[:2]) for row in SMOOTH]
 
 
+@pytest.mark.parametrize(
+    ("column", "cell"),
+    [
+        (Column(name="angle", notation="degrees", parts=3, decimals=0), "1{0}° 4{0}′ 2{0}″"),
+        (Column(name="angle", notation="degrees", decimals=0), "1{0}° 4{0}′"),
+        (Column(name="time", notation="hours", decimals=0), "{0}h 4{0}m 2{0}s"),
+        (Column(name="count", decimals=0, thousands=" "), "{0} 23{0} 45{0}"),
+        (Column(name="size", notation="fraction"), "{0} 3/4"),
+    ],
+)
+def test_a_last_cell_of_several_words_is_not_cut_short(column, cell):
+    assert_recovered([f"{n}|{cell.format(n)}" for n in range(1, 9)], [WHOLE, column])
+
+
 def test_leader_dots_are_specks():
     lines = [f"{name} {'. ' * 45}{n} 2{n} 3 1{n}" for n, name in enumerate(["Oslo", "La Paz", "Kew"], 1)]
     rows = aligned(lines, [NAME, MINUTES, MINUTES])

@@ -54,6 +54,7 @@ _NOT_A_NAME = 5.0
 _MOST_NAME_WORDS = 12
 # Hours, minutes, seconds and a broken fraction.
 _MOST_NUMBER_WORDS = 4
+_LONGEST_NUMBER = 12
 # A text with more stray glyphs has too many readings to be worth listing: patterns judge it.
 _MOST_STRAYS = 2
 _WILD = "#"
@@ -170,7 +171,7 @@ class NumberSlot(Slot):
         self._notation = notation = notation_for(column)
         self._period = period_of(column)
         self._dash = _USUAL_DASH if column.dashes or belief.empty else _DASH_OR_DITTO
-        self._mean, self._nearest = belief.mean, belief.nearest
+        self._mean = belief.mean
         self._predicted = math.isfinite(belief.mean)
         varies = column.decimals is None and self._predicted
         self._unit = notation.resolution(notation.format(belief.nearest) if varies else "")
@@ -178,9 +179,7 @@ class NumberSlot(Slot):
         # The log of how many printed values the prediction leaves open.
         self._doubt = math.log(math.e * self._spread / self._unit) if self._predicted else math.inf
         # Nothing predicts the leading figures that a column may carry.
-        self._predicted_digits = (
-            math.ceil(math.log10(self._period / self._unit) - 1e-9) if self._period else math.inf
-        )
+        self._predicted_digits = len(str(round(self._period / self._unit) - 1)) if self._period else math.inf
         self.floor = min(self._doubt, self._dash)
 
     @cached_property
@@ -204,7 +203,7 @@ class NumberSlot(Slot):
 
     def lengths(self) -> range:
         sizes = [len(form) for form in self._forms]
-        return range(max(min(sizes) - 1, 1), max(sizes) + 3) if sizes else range(1, 12)
+        return range(max(min(sizes) - 1, 1), max(sizes) + 3) if sizes else range(1, _LONGEST_NUMBER)
 
     def expects(self, text: str) -> bool:
         value = _read(self._notation, text)

@@ -46,19 +46,19 @@ def spare_columns(words: Words, columns: Sequence[Column | None]) -> int:
     if usual <= len(columns):
         return 0
     rows = np.flatnonzero(counts == usual)
-    sample = [words.in_row(row) for row in rows[:: max(len(rows) // _SAMPLE_ROWS, 1)]]
-    whole = [all(map(_is_whole_cell, columns, (word.text for word in row))) for row in sample]
-    goes_on = [any(map(str.isalnum, row[len(columns)].text)) for row in sample]
+    sample = [[word.text for word in words.in_row(row)] for row in rows[:: max(len(rows) // _SAMPLE_ROWS, 1)]]
+    whole = [all(map(_is_whole_cell, columns, texts, texts[1:])) for texts in sample]
+    goes_on = [any(map(str.isalnum, texts[len(columns)])) for texts in sample]
     return usual - len(columns) if min(np.mean(whole), np.mean(goes_on)) > 0.5 else 0
 
 
-def _is_whole_cell(column: Column | None, word: str) -> bool:
+def _is_whole_cell(column: Column | None, word: str, following: str) -> bool:
     if column is None:
         return True
     if column.is_text:
         return column.notation == "text" and any(map(str.isalpha, word))
-    may_go_on = column.notation != "decimal" or column.thousands == " "
-    return notation_for(column).read(word) is not None and not (may_go_on and word.lstrip("+-").isdigit())
+    read = notation_for(column).read
+    return read(word) is not None and read(f"{word} {following}") is None
 
 
 def regular_rows(words: Words, columns: Sequence[Column | None]) -> Regular:

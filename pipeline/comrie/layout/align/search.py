@@ -173,12 +173,12 @@ def _cell_moves(state: State, words: Sequence[Word], slot: Slot, may_cut: bool) 
         text = before + word.text[begin:]
         piece = Piece(column, first, offset, last, len(word.text))
         yield Move(State(last + 1, 0, column + 1), cost + (0 if begin else hinted), Cell(piece, text))
-        for length in slot.lengths() if may_cut and last - first < 2 else ():
+        for length in slot.lengths() if may_cut and last <= first + 1 else ():
             end = begin + length - len(before)
             if _may_cut(word.text, begin, end):
-                cut = _cut_cost(word.text[end - 1], word.text[end])
+                cell = Cell(piece._replace(end=end), text[:length])
                 yield Move(
-                    State(last, end, column + 1), cost + cut, Cell(piece._replace(end=end), text[:length])
+                    State(last, end, column + 1), cost + _cut_cost(*word.text[end - 1 : end + 1]), cell
                 )
         cost, before = cost + hinted, text + " "
 

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from comrie.layout.align.words import Words, cut_cells
 from comrie.model.column import Column
 
-_FIRST_PART = r"^[-+]?[0-9]+$"
-_LATER_PART = r"^[0-5][0-9](\.[0-9]+)?$"
+_FIRST_PART = r"^[-+]?[0-9]+[°hm]?$"
+_LATER_PART = r"^[0-5][0-9](\.[0-9]+)?[′″'’\"”ms]?$"
 
 
 def part_count(column: Column | None) -> int:
