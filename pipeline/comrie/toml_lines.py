@@ -20,14 +20,15 @@ _CLOSERS = [
 def holds(data: Any, keys: Keys) -> bool:
     try:
         value_at(data, keys)
-    except LookupError:
+    except (LookupError, TypeError):
         return False
     return True
 
 
 def value_at(data: Any, keys: Keys) -> Any:
     for key in keys:
-        if type(data) is not (list if isinstance(key, int) else dict):
+        # A text can be indexed too, but holds no values.
+        if isinstance(data, str):
             raise LookupError(key)
         data = data[key]
     return data
