@@ -20,6 +20,12 @@ from comrie.scans import image_beside
 from comrie.workspace import LEDGER_NAME, RAW, RECIPE_NAME, recipe_path, require_inside
 
 _LONGEST_SOURCE_NAME = 100
+_OPENING = f"""\
+format = {FORMAT}
+
+[citation]
+# Give the printed work's title, and its authors, year and published_in.
+"""
 
 
 def add_file(root: Path, source: str, path: Path, options: CheckOptions) -> list[Transcription]:
@@ -69,8 +75,8 @@ def _require_room(recipe: Path, files: Sequence[Path], tables: Sequence[Transcri
 
 def _extended(recipe: Path, source: str, tables: Sequence[Transcription]) -> bytes:
     """The recipe with the new tables at its end. What the curator wrote stays byte for byte."""
-    opening = f"format = {FORMAT}\n\n[citation]\n# Give the printed work's title, and its authors, year and published_in.\n"
-    old = recipe.read_bytes() if recipe.exists() else f"{opening}title = {inline(source)}\n".encode()
+
+    old = recipe.read_bytes() if recipe.exists() else f"{_OPENING}title = {inline(source)}\n".encode()
     added = "\n" * (not old.endswith(b"\n")) + "".join("\n" + table_toml(t.name, t.recipe) for t in tables)
     content = old + (added.replace("\n", "\r\n") if b"\r\n" in old else added).encode()
     try:

@@ -133,7 +133,9 @@ def _across(sample: Sample, printed: Sequence[Field], mark: DecimalMark) -> Fold
         return None
     step = usual_step(printed[0].values)
     for length in dict.fromkeys(n for n in (count, *_ROW_LENGTHS) if _FEWEST_ACROSS <= n <= count):
-        if not _reads_across(sample.columns[1 : 1 + length], printed[0].values, step, mark):
+        if any(each.column.is_text for each in printed[1 : 1 + length]) or not _reads_across(
+            sample.columns[1 : 1 + length], printed[0].values, step, mark
+        ):
             continue
         # The last column may repeat the next row's first, as 60′ does.
         repeats = length < count and np.mean(printed[length + 1].values[:-1] == printed[1].values[1:]) > _EVEN

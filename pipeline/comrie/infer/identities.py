@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comrie.infer.values import typical
+from comrie.infer.values import swing, typical
 from comrie.model.arrays import Floats
 from comrie.model.checks import IdentityCheck
 from comrie.model.expression import MAX_LENGTH, shifted
@@ -15,9 +15,10 @@ _FEWEST_ROWS = 6
 _NEARLY_ALL = 0.8
 # A formula that is only nearly true misses by little, or on one side for rows on end. Misreads do neither.
 _NEAR_MISS, _MOST_NEAR_MISSES = 3.0, 0.08
-_LONGEST_DRIFT = 3
+_LONGEST_DRIFT, _MOST_CORRELATED = 3, 0.5
 # Each term must vary this many times more than the rounding, or the agreement says nothing.
 _TELLING = 6.0
+_LEAST_SWING_OF_MULTIPLE = 50
 _MOST_COLUMNS = 14
 _MOST_FIGURES = 9
 
@@ -60,17 +61,17 @@ def _holds(claim: _Claim, column: Series) -> bool:
         return False
     near = broken & (np.abs(misses) <= _NEAR_MISS)
     drift = np.abs(np.convolve(np.sign(misses) * broken, np.ones(_LONGEST_DRIFT))).max()
-    return bool(near.sum() <= max(_MOST_NEAR_MISSES * len(misses), 1) and drift < _LONGEST_DRIFT)
-
-
-def _swing(values: Floats) -> float:
-    return 2 * typical(np.abs(values - typical(values)))
+    kept = misses[~broken].round(3)
+    bends = kept[1:] @ kept[:-1] > _MOST_CORRELATED * (kept @ kept)
+    return bool(
+        near.sum() <= max(_MOST_NEAR_MISSES * len(misses), 1) and drift < _LONGEST_DRIFT and not bends
+    )
 
 
 def _is_telling(claim: _Claim, columns: Mapping[str, Series]) -> bool:
     own = columns[claim.field]
-    moves = all(_swing(columns[n].values) >= _TELLING * typical(columns[n].units) for n in claim.terms)
-    return moves and _swing(own.values) >= _TELLING * typical(claim.slack + own.units / 2) / 2
+    terms_move = all(swing(*columns[name]) >= _TELLING for name in claim.terms)
+    return terms_move and swing(own.values, claim.slack + own.units / 2) >= _TELLING
 
 
 def _is_difference(claim: _Claim, column: Series) -> bool:
@@ -85,7 +86,7 @@ def _is_difference(claim: _Claim, column: Series) -> bool:
 
 
 def _differences(columns: Mapping[str, Series], key: str | None) -> Iterator[_Claim]:
-    """Best first. A difference stands just right of its column, in its units or in those of its last digit."""
+    """Best first. A difference stands right of its column, in its units or in those of its last digit."""
     names, claims = [name for name in columns if name != key], []
     for at, field in enumerate(names):
         own = columns[field]
@@ -135,14 +136,14 @@ def _of_two(columns: Mapping[str, Series]) -> Iterator[_Claim]:
 
 
 def _multiples(columns: Mapping[str, Series], key: str | None) -> Iterator[_Claim]:
-    """A column printed twice, or one quantity in two units, with the shortest factor that does as well as any."""
+    """A column printed twice, or one quantity in two units, with the shortest of the best factors."""
     for name, field in combinations(columns, 2):
         (values, units), own = columns[name], columns[field]
         yield _Claim(field, name, (name,), values, np.maximum(units - own.units, 0) / 2)
         ratios = own.values / np.where(values == 0, np.nan, values)
         factor = typical(ratios[np.abs(values) >= typical(np.abs(values))])
         # The key is exact, so smoothness holds its multiples more tightly than its rounding would.
-        if not abs(factor) > 0 or key in (name, field) or _swing(values) < _TELLING**2 * typical(units):
+        if not abs(factor) > 0 or key in (name, field) or swing(values, units) < _LEAST_SWING_OF_MULTIPLE:
             continue
         claims = [
             _Claim(field, f"{k:.10g} * {name}", (name,), k * values, abs(k) * units / 2)

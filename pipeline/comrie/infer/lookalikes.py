@@ -16,7 +16,7 @@ _ROWS_READ = 50
 _ENTRY_LENGTH = 14
 _MOSTLY = 0.8
 # Shares of the cells: those that hold anything, and of these, those that are numbers.
-_LEAST_FILLED, _FEWEST_NUMBERS = 0.45, 0.2
+_LEAST_FILLED, _FEWEST_NUMBERS = 0.45, 0.15
 _FEWEST_NUMBERS_IN_WORDS = 0.45
 _FEWEST_UNHEADED_ROWS = 4
 
@@ -41,20 +41,17 @@ def is_scattered(rows: Rows, region: Region, sample: Sample) -> bool:
     return bool(filled < _LEAST_FILLED and figures < _MOSTLY and not _is_surely_table(rows, region))
 
 
-def looks_the_part(rows: Rows, region: Region, fields: Sequence[Field]) -> bool:
-    """Whether a region that bears out no check on its values is a table all the same."""
+def looks_the_part(rows: Rows, region: Region, fields: Sequence[Field], is_smooth: bool) -> bool:
+    """Whether there are numbers and rows enough. A smooth column makes up for few rows."""
     height, is_headed = len(_body(region)), any(field.heading for field in fields)
     if _is_surely_table(rows, region):
         return height > 1 or (is_headed and region.split == "cells")
     numbers = sum(np.isfinite(field.values).sum() for field in fields)
     share = numbers / sum(bool(text) for field in fields for text in field.texts)
-    if region.split == "cells":
-        return bool(
-            numbers > 2 and share >= _FEWEST_NUMBERS and height >= (2 if is_headed else _FEWEST_UNHEADED_ROWS)
-        )
-    return bool(
-        region.split == "spaces" and share >= _FEWEST_NUMBERS_IN_WORDS and height >= _FEWEST_UNHEADED_ROWS
-    )
+    if numbers <= 2 or share < (_FEWEST_NUMBERS if region.split == "cells" else _FEWEST_NUMBERS_IN_WORDS):
+        return False
+    least = 2 if is_headed and region.split == "cells" else _FEWEST_UNHEADED_ROWS
+    return is_smooth or (region.split != "stack" and height >= least)
 
 
 def _is_surely_table(rows: Rows, region: Region) -> bool:

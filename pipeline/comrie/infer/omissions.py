@@ -13,8 +13,9 @@ from comrie.model.column import Column
 from comrie.notation import notation_for
 
 _FIGURES = re.compile(r"([0-9]*)(?:[.,·]([0-9]{1,15}))?")
-_TRACE_OF_MINUTE = re.compile(r"[1-9Il] +[0-9Il]|0[0-9][.,]")
+_TRACE_OF_MINUTE = re.compile(r"[1-9Il] +[0-9Il]|1?0[0-9][.,]")
 _FEWEST_SHORT = 0.35
+_MOSTLY, _NEARLY_ALL = 0.7, 0.85
 # Restoring the figures must take away this much of a smooth column's roughness, and more of any other's.
 _SMOOTHER, _MUCH_SMOOTHER = 0.4, 0.1
 _FEWEST_ON_EACH_SIDE = 3
@@ -37,7 +38,7 @@ def _carried(column: Column, texts: Sequence[str]) -> Iterator[Column]:
     if column.notation != "decimal":
         yield column.model_copy(update={"carry": 1.0 if column.notation == "degrees" else 60.0})
         return
-    bare = (text.replace(column.thousands or " ", "") for text in texts if text)
+    bare = (text.replace(column.thousands or " ", "").replace(" ", "") for text in texts if text)
     shapes = [(len(m[1]), len(m[2] or "")) for text in bare if (m := _FIGURES.fullmatch(text))]
     if not shapes:
         return
@@ -52,16 +53,22 @@ def _carried(column: Column, texts: Sequence[str]) -> Iterator[Column]:
 
 def _carry_fits(column: Column, texts: Sequence[str]) -> bool:
     notation = notation_for(column)
-    read = notation.read_all(texts)
+    read = notation.read_all([t.replace(" ", "") for t in texts] if column.notation == "decimal" else texts)
     short = np.array([notation.is_short(text) for text in texts])
     full = np.isfinite(read) & ~short
     inheriting = short & np.logical_or.accumulate(full)
     if inheriting.sum() < _FEWEST_SHORT * (full.sum() + inheriting.sum()) or not inheriting.any():
         return False
-    # One long cell at the top is as likely a speck, unless the others are plainly stubs.
-    if full.sum() < 2 and column.notation == "decimal" and (column.carry or 0) > 1:
+    # Unless the short cells are plainly stubs, long ones that stand alone at the top or together prove nothing.
+    renewed = (full[1:] & ~full[:-1]).sum()
+    if column.notation == "decimal" and (column.carry or 0) > 1 and renewed < max(full.sum() / 2, 1):
         return False
     restored = values_of(column, texts)
+    # Cells in full must follow on from the short ones above them, or they are misread or merged.
+    steps = np.abs(np.diff(restored))
+    joins = steps[full[1:] & np.isfinite(steps)]
+    if len(joins) and np.mean(joins <= (column.carry or 0) + 3 * typical(steps)) < _MOSTLY:
+        return False
     gain = _roughness(restored) / max(_roughness(read), notation.resolution())
     return gain < _MUCH_SMOOTHER or (gain < _SMOOTHER and runs_smoothly(restored, notation.resolution()))
 
@@ -72,11 +79,14 @@ def _roughness(values: Floats) -> float:
 
 def _turns_at_sixty(column: Column, texts: Sequence[str]) -> bool:
     """Seconds that climb to 60 and start again, with a trace of the minute that was printed there."""
-    values = values_of(column, texts)
-    rows = np.flatnonzero(values < 60)
-    if len(rows) <= _FEWEST_ON_EACH_SIDE or not any(map(_TRACE_OF_MINUTE.match, texts)):
+    if column.decimals is None or not any(map(_TRACE_OF_MINUTE.match, texts)):
         return False
-    rises, gaps = np.diff(values[rows]), np.diff(rows)
+    # A minute that is fused with its seconds reads as a hundred.
+    seconds = values_of(column, texts) % 100
+    rows = np.flatnonzero(seconds < 60)
+    if len(rows) <= max(_FEWEST_ON_EACH_SIDE, _NEARLY_ALL * np.isfinite(seconds).sum()):
+        return False
+    rises, gaps = np.diff(seconds[rows]), np.diff(rows)
     usual = typical(rises / gaps)
     steady = np.abs(rises - usual * gaps) <= usual / 3
     turning = np.abs(rises + 60 - usual * gaps) <= usual / 3
@@ -101,6 +111,6 @@ def _wrapped(column: Column, texts: Sequence[str]) -> Column:
     wrapped = column.model_copy(update={"wraps": float(period)})
     return (
         wrapped
-        if gentle.mean() > 0.7 and runs_smoothly(values_of(wrapped, texts), notation.resolution())
+        if gentle.mean() > _MOSTLY and runs_smoothly(values_of(wrapped, texts), notation.resolution())
         else column
     )

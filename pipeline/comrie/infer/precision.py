@@ -11,7 +11,7 @@ import numpy as np
 from comrie.model.column import Column
 from comrie.notation import notation_for
 
-_NUMBER = re.compile(r"[-+]?([0-9]{0,18})(?:[.,·°•'’:-]([0-9]{1,15}))?")
+_NUMBER = re.compile(r"[-+]?([0-9]{0,18})(?:([.,·°•'’:-])([0-9]{1,15}))?\W?")
 # Points are lost more often than specks become points.
 _FEWEST_MARKED = 0.15
 _USUAL = 0.6
@@ -22,6 +22,7 @@ _NEIGHBOURS = 3
 
 class _Number(NamedTuple):
     whole: str
+    mark: str
     fraction: str
 
     @property
@@ -36,7 +37,7 @@ class _Number(NamedTuple):
 def decimals_of(texts: Sequence[str]) -> int | None:
     """None where the print itself varies."""
     matches = (_NUMBER.fullmatch(text) for text in texts)
-    numbers = [_Number(m[1], m[2] or "") for m in matches if m and (m[1] or m[2]) and m[0] != "0"]
+    numbers = [_Number(*m.groups("")) for m in matches if m and (m[1] or m[3]) and m[0] != "0"]
     marked = [number for number in numbers if number.fraction]
     if not marked:
         return 0
@@ -45,7 +46,9 @@ def decimals_of(texts: Sequence[str]) -> int | None:
     if len(marked) < _FEWEST_MARKED * len(numbers) and (len(whole) > len(marked) or count <= _RUN):
         return None if _has_two_precisions(numbers) or _halves(marked) else 0
     sound = [number for at, number in enumerate(numbers) if number.fraction or at in whole]
-    if count == len(sound):
+    # Where OCR has made all sorts of marks of the points, it has spoilt the lengths too.
+    true_points = max(sum(number.mark == mark for number in marked) for mark in ".,·°")
+    if count == len(sound) or true_points < _USUAL * len(marked):
         return usual
     varies = count < _USUAL * len(sound) or _has_two_precisions(sound) or _drops_zeros(sound, usual)
     return None if varies else usual

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from typing import Literal, NamedTuple
 
@@ -17,6 +17,7 @@ Split = Literal["cells", "spaces", "stack"]
 
 _CAPTION = re.compile(r"[#*\s]*(?:tab(?:le|la|leau|elle|ella)?|tafel)\b", re.IGNORECASE)
 _CONTINUED = re.compile(r"\b(?:cont|concl|suite|forts)", re.IGNORECASE)
+_TOTAL = re.compile(r"[^\W\d_]{4}|sum\b", re.IGNORECASE)
 _SHAPE = str.maketrans("012345678,·", "999999999..", "+-")
 # A row of a table may hold a name of this many words more than it has figures.
 _NAME_WORDS = 3
@@ -59,13 +60,26 @@ def find_regions(rows: Rows) -> list[Region]:
     return regions
 
 
+def without_totals(rows: Rows, region: Region) -> Region:
+    """Leave out a last row or two with a word for a key, such as `Mean`: they are on no curve."""
+    body, headings = region.parts[-1]
+    if rows.opens_with_figure[body.start : body.stop].mean() <= 0.5:
+        return region
+    for _ in range(_MOST_JUNK_ROWS):
+        if len(body) > 1 and _TOTAL.match(rows.text(body[-1])):
+            body = body[:-1]
+    return replace(region, parts=[*region.parts[:-1], Part(body, headings)])
+
+
 def _runs(rows: Rows) -> Iterator[tuple[Split, range]]:
     """Rows of figures that follow one another, but for a few of junk."""
     named = rows.ends_with_figure & (rows.words <= rows.figures + _NAME_WORDS)
     spaced = ~rows.delimited & (rows.figures >= 2) & ((rows.words < rows.figures) | named)
     alone = ~rows.delimited & (rows.figures >= 1) & (rows.words == 0) & (rows.filled <= 3)
     # `1 . 28403` is one cell, so the company that a row keeps says whether it is in a stack.
-    stacked = alone & (_share_around(alone & (rows.figures == 1)) > 0.5)
+    stacked = alone & (_share_around(alone & (rows.filled == 1)) > 0.5)
+    # A key may stand with nothing beside it but dittos or dashes.
+    spaced |= alone & (rows.filled > 1) & rows.opens_with_figure & (_share_around(spaced) > 0)
     beside_names = ~rows.delimited & named & (_share_around(named & (rows.words > 0)) == 1)
     celled = rows.delimited & (rows.figures >= 1)
     # A row that lost its delimiters belongs with the rows around it.
@@ -191,12 +205,15 @@ def _continues(rows: Rows, region: Region, part: Part) -> bool:
     if len(between) > _MOST_ROWS_BETWEEN or (rows.words[between] > _PROSE_WORDS).any():
         return False
     if region.split == "stack":
-        return len(between) + len(part.headings) <= _MOST_ROWS_BETWEEN * 2 and len(part.body) > _ROWS_COMPARED
+        # Runs of one length are more likely the columns of a table, each under its own heading.
+        return len(part.headings) <= 2 * _MOST_ROWS_BETWEEN and _ROWS_COMPARED < len(part.body) != len(
+            last.body
+        )
     widths = [np.median(rows.width[each.body.start : each.body.stop]) for each in (last, part)]
     if widths[0] != widths[1]:
         return False
     heads = [rows.text(each.body.start - 1) if each.headings else "" for each in (first, part)]
-    repeated = all(heads) and SequenceMatcher(None, *heads).ratio() >= _ALIKE
+    repeated = all(heads) and SequenceMatcher(None, heads[0], heads[1]).ratio() >= _ALIKE
     renamed = not repeated and part.headings and rows.filled[part.body.start - 1] >= max(widths[1], 2)
     above = [rows.text(row) for row in between]
     if renamed or any(_CAPTION.match(t) and not _CONTINUED.search(t) and t != region.title for t in above):

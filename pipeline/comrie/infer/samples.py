@@ -94,23 +94,16 @@ def transposed_sample(rows: Rows, region: Region) -> Sample | None:
     """A few long rows that each start with a name, the first of them a key. None for any other table."""
     body, headings = region.parts[0]
     width = int(rows.width[body[0]])
-    if (
-        len(region.parts) > 1
-        or width <= max(_LONG_ROW, 2 * len(body) + 2)
-        or rows.opens_with_figure[body].any()
-    ):
+    if len(region.parts) > 1 or width <= max(_LONG_ROW, 2 * len(body) + 2):
         return None
-    for top in (*headings[-1:], body[0]):
-        printed = [row for row in range(top, body.stop) if rows.delimited[row]]
-        grid = [rows.cells(row, width) for row in printed]
-        if len(grid) > 1 and evenness(rough_numbers(grid[0][1:])) >= _EVEN:
-            numbers = rows.number[printed].tolist()
-            places = [(number - numbers[0] + 1,) * 2 for number in numbers]
-            names, columns = [cells[0] for cells in grid], [cells[1:] for cells in grid]
-            return Sample(
-                names, places, columns, np.zeros(width - 1, np.int64), True, (numbers[0], numbers[-1])
-            )
-    return None
+    printed = [row for row in (*headings, *body) if rows.delimited[row] and 2 * rows.figures[row] > width]
+    grid = [rows.cells(row, width) for row in printed]
+    if len(grid) < 2 or rows.opens_with_figure[printed].any() or evenness(rough_numbers(grid[0][1:])) < _EVEN:
+        return None
+    numbers = rows.number[printed].tolist()
+    places = [(number - numbers[0] + 1,) * 2 for number in numbers]
+    names, columns = [cells[0] for cells in grid], [cells[1:] for cells in grid]
+    return Sample(names, places, columns, np.zeros(width - 1, np.int64), True, (numbers[0], numbers[-1]))
 
 
 def _unmerged(cells: list[str]) -> list[list[str]]:

@@ -55,7 +55,7 @@ def _is_padded(texts: Sequence[str]) -> bool:
 
 
 def _turns_over(left: Sequence[str], right: Sequence[str]) -> bool:
-    """Whether the right column jumps by 60 just where the left one moves on, so that together they are even."""
+    """Whether the right column jumps by 60 just where the left one moves on, so that their sum is even."""
     leads, parts = rough_numbers([text.rpartition(" ")[2] for text in left]), rough_numbers(list(right))
     moves, steps = np.diff(leads), np.diff(parts)
     together = 60 * moves + steps

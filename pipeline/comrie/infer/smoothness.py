@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from comrie.checks.screen import outliers
+from comrie.infer.consensus import has_consensus
 from comrie.infer.keys import evenness
-from comrie.infer.values import typical, without_first_figure
+from comrie.infer.values import swing, typical, without_first_figure
 from comrie.model.arrays import Floats
 
 _FEWEST_POINTS = 5
@@ -21,10 +21,9 @@ _ROUNDED, _BY_HAND = 0.62, 3.0
 _BY_HAND_SHARE, _COARSE_SHARE = 0.12, 0.02
 # A column that hardly moves has no curve to follow. In units of the last digit.
 _LEAST_SWING = 5.0
-_MOST_SCREENED = 120
-_LEAST_KEPT = 0.45
-# With few points, any series can be made smooth by leaving some out.
-_FEWEST_KEPT = 6
+# A shorter column must move more, to rule out chance.
+_SHORT = 16
+
 _FEWEST_FOR_TAILS = 15
 _LEAST_TAIL = 50
 _EVEN = 0.3
@@ -38,19 +37,10 @@ def is_smooth(x: Floats, y: Floats, unit: Floats | float) -> bool:
         return False
     # The row number does for an even key that is misread, and `_tails` for misread signs and first figures.
     axes = (x, np.where(np.isfinite(x), np.arange(len(x)), np.nan)) if evenness(x) > _EVEN else (x,)
-    scored = []
-    for points in (_known(along, values, units) for values in _tails(y, units) for along in axes):
-        if (misfit := _misfit(*points)) <= 1:
-            return True
-        scored.append((misfit, points))
-    misfit, points = min(scored, key=lambda pair: pair[0])
-    if len(points[0]) <= _FEWEST_KEPT or not np.isfinite(misfit):
-        return False
-    start = max(len(points[0]) - _MOST_SCREENED, 0) // 2
-    x, y, units = (each[start : start + _MOST_SCREENED] for each in points)
-    kept = ~outliers(x, y, units)
-    enough = kept.sum() >= max(_FEWEST_KEPT, _LEAST_KEPT * len(x))
-    return bool(enough) and _misfit(x[kept], y[kept], units[kept]) <= 1
+    forms = [_known(along, values, units) for values in _tails(y, units) for along in axes]
+    misfits = [_misfit(*points) for points in forms]
+    best = forms[np.argmin(misfits)]
+    return min(misfits) <= 1 or has_consensus(*forms[0]) or (best is not forms[0] and has_consensus(*best))
 
 
 def runs_smoothly(y: Floats, unit: float) -> bool:
@@ -88,10 +78,10 @@ def _known(x: Floats, y: Floats, units: Floats) -> tuple[Floats, Floats, Floats]
 
 def _misfit(x: Floats, y: Floats, units: Floats) -> float:
     """The points' usual scatter about their curve, as a multiple of what a table may have."""
-    if len(x) < _FEWEST_POINTS or np.ptp(np.quantile(y, [0.15, 0.85])) < _LEAST_SWING * np.median(units):
+    if len(x) < _FEWEST_POINTS or swing(y, units) < _LEAST_SWING * max(_SHORT / len(x), 1):
         return np.inf
     misfits = []
-    for order in (order for order in _ORDERS if len(x) - order >= _FEWEST_WINDOWS):
+    for order in (order for order in _ORDERS if len(x) - order >= max(order, _FEWEST_WINDOWS)):
         steps = np.median(sliding_window_view(np.abs(np.diff(y)), order), axis=1)
         unit = sliding_window_view(units, order + 1).max(axis=1)
         by_hand = np.minimum(_BY_HAND * unit, _BY_HAND_SHARE * steps)

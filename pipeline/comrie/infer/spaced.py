@@ -9,7 +9,7 @@ import numpy as np
 from comrie.infer.headings import spaced_headings
 from comrie.infer.marks import DecimalMark, decimal_mark
 from comrie.infer.regions import Region
-from comrie.infer.rows import Rows, is_figure, is_word
+from comrie.infer.rows import Rows, is_figure, is_word, rough_numbers
 from comrie.infer.samples import Sample, sampled_rows
 from comrie.infer.sixtieths import paired
 from comrie.infer.styles import infer_column
@@ -27,34 +27,43 @@ _ONE_CELL = re.compile(
 _ONE_PADDED_CELL = re.compile(
     r"[-+]?\d{1,3}(?: \d{3})+(?:[.,]\d+)?|\d{1,3}(?: [0-5]?\d){1,2}(?:[.,]\d+)?|[-+] [\d.,]+"
 )
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?(?!\S)|\S+")
+_MOST_GROUPS = 3
+_FEWEST_ACROSS = 6
+_MOSTLY, _NEARLY_ALL = 0.7, 0.9
 _WIDE_GAP = re.compile(r"\s{2,}")
 _FEWEST_ROWS = 3
 _FEWEST_WIDER = 0.1
-_FEWEST_REGULAR = 0.25
+_ENOUGH_REGULAR = 0.75
 _LINED_UP = 2.0
 
 
 def spaced_sample(rows: Rows, region: Region, mark: DecimalMark | None) -> Sample | None:
     """None if the rows have no number of columns in common."""
     parts, complete = sampled_rows(rows, region)
-    every = np.concatenate(parts)
+    every, part_of = np.concatenate(parts), [part for part, some in enumerate(parts) for _ in some]
     if len(every) < _FEWEST_ROWS:
         return None
     cells = _rough_cells(rows, every)
     width = _width(cells)
-    regular = [row for row in cells if len(row) == width]
-    if width < 2 or len(regular) < max(2, _FEWEST_REGULAR * len(cells) * (len(cells) < 12)):
+    regular = np.array([len(row) == width for row in cells])
+    if width < 2 or regular.sum() < _FEWEST_ROWS:
         return None
-    headings = spaced_headings(rows, region.parts[0].headings, _centres(rows, every, width), width)
-    rough = paired(Sample.of(headings, regular, [0] * len(regular), complete), spaced=True)
+    above = region.parts[0].headings
+    headings = spaced_headings(rows, above, _centres(rows, every, width), width)
+    grid = [row if len(row) == width else [""] * width for row in cells]
+    rough = paired(Sample.of(headings, grid, part_of, complete), spaced=True)
     if len(rough.columns) < width:
-        merged = spaced_headings(rows, region.parts[0].headings, None, len(rough.columns))
+        merged = spaced_headings(rows, above, None, len(rough.columns))
         headings = merged if any(merged) else rough.headings
+    # Aligning is slow. It is needed where many rows are odd, or where columns start late or stop early.
+    if regular.mean() >= _ENOUGH_REGULAR and regular[:2].any() and regular[-2:].any():
+        return Sample.of(headings, list(zip(*rough.columns, strict=True)), part_of, complete)
     mark = mark or decimal_mark(rough.columns) or "."
     columns = [infer_column(texts, mark) for texts in rough.columns]
-    grids = [_aligned(rows, some, columns) for some in parts]
-    part_of = [part for part, grid in enumerate(grids) for _ in grid]
-    return Sample.of(headings, [row for grid in grids for row in grid], part_of, complete)
+    return Sample.of(
+        headings, [row for some in parts for row in _aligned(rows, some, columns)], part_of, complete
+    )
 
 
 def _rough_cells(rows: Rows, every: Ints) -> list[list[str]]:
@@ -62,8 +71,10 @@ def _rough_cells(rows: Rows, every: Ints) -> list[list[str]]:
     lines = [_line(rows, row) for row in every]
     padded = [_WIDE_GAP.split(line) for line in lines]
     spaced = [cell for cells in padded for cell in cells if " " in cell and is_figure(cell)]
-    is_padded = np.mean([len(cells) > 1 for cells in padded]) > 0.9
-    if is_padded and np.mean([_ONE_PADDED_CELL.fullmatch(cell) is not None for cell in spaced] or [1]) > 0.8:
+    is_padded = np.mean([len(cells) > 1 for cells in padded]) > _NEARLY_ALL
+    if is_padded and sum(not _ONE_PADDED_CELL.fullmatch(cell) for cell in spaced) <= (1 - _NEARLY_ALL) * len(
+        spaced
+    ):
         return [[cell for cell in cells if _is_cell(cell, dashes=True)] for cells in padded]
     words = [_ONE_CELL.findall(line) for line in lines]
     if np.mean(rows.words[every] > 0) > 0.5:
@@ -72,7 +83,44 @@ def _rough_cells(rows: Rows, every: Ints) -> list[list[str]]:
     options = [
         [[word for word in row if _is_cell(word, dashes)] for row in words] for dashes in (False, True)
     ]
-    return max(options, key=lambda cells: Counter(map(len, cells)).most_common(1)[0][1])
+    cells = max(options, key=_agreement)
+    return _with_thousands_joined(cells) or _with_leads_joined(cells) or cells
+
+
+def _agreement(cells: Sequence[Sequence[str]]) -> float:
+    """The share of the rows that have the commonest number of cells."""
+    return Counter(map(len, cells)).most_common(1)[0][1] / len(cells)
+
+
+def _with_thousands_joined(cells: Sequence[Sequence[str]]) -> list[list[str]] | None:
+    """`1 024` as one cell, if only that gives all the rows one length. The key is taken to stand alone."""
+    joined = [[*row[:1], *_GROUPED.findall(" ".join(row[1:]))] for row in cells]
+    groups = [cell for row in joined for cell in row if " " in cell]
+    plausible = any(" 0" in cell for cell in groups) and all(
+        cell.count(" ") <= _MOST_GROUPS for cell in groups
+    )
+    return joined if plausible and _agreement(cells) < _NEARLY_ALL <= _agreement(joined) else None
+
+
+def _with_leads_joined(cells: Sequence[Sequence[str]]) -> list[list[str]] | None:
+    """Log tables print leading figures as a word after the key, in the first row and where they change."""
+    led = [row for row in cells if len(row) == len(cells[0])]
+    bare = [row for row in cells if len(row) == len(cells[0]) - 1]
+    if len(led) < 2 or len(bare) < len(led) / 2 or len(cells[0]) < _FEWEST_ACROSS:
+        return None
+    leads = rough_numbers([row[1].rstrip(".·") for row in led])
+    lead, rest, alone = (
+        np.median([len(row[at]) for row in some]) for some, at in ((led, 1), (led, 2), (bare, 1))
+    )
+    if not np.mean(np.diff(leads) > 0) > _MOSTLY or not lead < rest == alone:
+        return None
+    is_lead = [len(row) == len(cells[0]) for row in cells]
+    # Rows that merely lack their last cells stand together at one end.
+    if np.count_nonzero(np.diff(is_lead)) < 2:
+        return None
+    return [
+        [r[0], " ".join(r[1:3]), *r[3:]] if lead else list(r) for r, lead in zip(cells, is_lead, strict=True)
+    ]
 
 
 def _line(rows: Rows, row: int) -> str:

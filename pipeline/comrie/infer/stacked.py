@@ -16,8 +16,9 @@ _MOST_COLUMNS = 14
 _FEWEST_ROWS = 4
 _LINES_TO_COUNT = 240
 _LINES_TO_SAMPLE = 2000
-# One more column can always explain a little more.
-_COLUMN_COST = 3.0
+# In the units of `arrange`. One more column can always explain a little more.
+_COLUMN_COST, _NEW_PRECISION, _UNHEADED = 3.0, 6.0, 12.0
+_SOME = 0.3
 # Numbers alone on their lines are page numbers or the ticks of a figure, unless the file has little else.
 _MOST_OF_FILE = 0.7
 _LOOSE_POINT = re.compile(r" *([.,·]) *")
@@ -27,23 +28,39 @@ def stacked_sample(rows: Rows, region: Region, mark: DecimalMark | None) -> Samp
     """None if the lines make no table."""
     part = max(region.parts, key=lambda part: len(part.body))
     texts = [_LOOSE_POINT.sub(r"\1", rows.text(row)) for row in part.body[:_LINES_TO_SAMPLE]]
-    fills_file = sum(len(part.body) for part in region.parts) >= _MOST_OF_FILE * len(rows)
+    fills_file = np.mean((rows.figures > 0) & (rows.words == 0)) >= _MOST_OF_FILE
     if len(texts) < (_FEWEST_ROWS if fills_file else 3 * _FEWEST_ROWS):
         return None
     mark = mark or decimal_mark([texts]) or "."
-    is_time = np.mean([":" in text for text in texts]) > 0.3
-    any_number = Column(name="any", point=mark, notation="minutes" if is_time else "decimal")
-    counted = texts if len(texts) <= _LINES_TO_SAMPLE // 3 else texts[:_LINES_TO_COUNT]
-    widths = range(1, min(_MOST_COLUMNS, len(counted) // _FEWEST_ROWS) + 1)
-    width = min(widths, key=lambda k: arrange(counted, [any_number] * k).cost + _COLUMN_COST * k)
+    headings = [rows.text(row) for row in region.parts[0].headings]
+    rough = _best_grid(
+        texts if len(texts) < _LINES_TO_SAMPLE // 3 else texts[:_LINES_TO_COUNT], mark, len(headings)
+    )
+    width = len(rough[0])
     if width == 1 and not fills_file:
         return None
-    rough = _grid(texts, arrange(texts, [any_number] * width))
-    columns = [infer_column([row[at] for row in rough], mark) for at in range(width)]
-    grid = _grid(texts, arrange(texts, columns))
-    above = [rows.text(row) for row in region.parts[0].headings[-width:]]
+    grid = _grid(texts, arrange(texts, [infer_column(cells, mark) for cells in zip(*rough, strict=True)]))
     complete = len(region.parts) == 1 and len(part.body) <= _LINES_TO_SAMPLE
-    return Sample.of(above if len(above) == width else [""] * width, grid, [0] * len(grid), complete)
+    return Sample.of(
+        headings[-width:] if len(headings) >= width else [""] * width, grid, [0] * len(grid), complete
+    )
+
+
+def _best_grid(texts: list[str], mark: DecimalMark, headings: int) -> list[list[str]]:
+    """The lines in the number of columns that makes them simplest, in their values and their precision."""
+    is_time = np.mean([":" in text for text in texts]) > _SOME
+    any_number = Column(name="any", point=mark, notation="minutes" if is_time else "decimal")
+    trials = []
+    for width in range(1, min(_MOST_COLUMNS, len(texts) // _FEWEST_ROWS) + 1):
+        found = arrange(texts, [any_number] * width)
+        grid = _grid(texts, found)
+        decimals = np.array([[len(text.partition(mark)[2]) for text in row] for row in grid]).reshape(
+            -1, width
+        )
+        changes = np.count_nonzero(np.diff(decimals, axis=0))
+        cost = found.cost + _COLUMN_COST * width + _NEW_PRECISION * changes + _UNHEADED * (width != headings)
+        trials.append((cost if grid else np.inf, grid))
+    return min(trials, key=lambda trial: trial[0])[1] or [[text] for text in texts]
 
 
 def _grid(texts: list[str], arrangement: Arrangement) -> list[list[str]]:

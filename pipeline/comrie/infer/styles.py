@@ -12,8 +12,7 @@ from comrie.infer.omissions import with_omissions
 from comrie.infer.precision import decimals_of
 from comrie.infer.rows import is_figure
 from comrie.infer.smoothness import runs_smoothly
-from comrie.infer.values import values_of
-from comrie.layout.plausible import plausible
+from comrie.infer.values import readings_of, values_of
 from comrie.model.column import Column
 from comrie.notation import notation_for, text_notation_for
 from comrie.notation.marks import is_blank, is_ditto
@@ -50,8 +49,9 @@ _COMMON = 0.3
 _MOST = 0.6
 _NEARLY_ALL = 0.85
 _LEAST_LEGIBLE = 0.4
-# The cost of a lost or changed mark, or of one figure read as a letter.
-_SLIGHT_DAMAGE = 5.0
+# The cost of a changed mark and a speck, or of one figure read as a letter.
+_SLIGHT_DAMAGE = 5.5
+_FEWEST_CLASSES = 4
 # With this many different two-digit endings all under 60, they are no hundredths.
 _ENDINGS_TO_TELL = 12
 
@@ -71,7 +71,9 @@ def infer_column(texts: Sequence[str], mark: DecimalMark) -> Column:
     options = _decorations(texts, figures)
     bare = [text.strip("()") if options.get("brackets") else text for text in figures]
     options |= _sixtieths(bare, mark) or _decimal(bare, mark)
-    column = with_omissions(Column(name=_UNNAMED, **options), texts)
+    column = Column(name=_UNNAMED, **options)
+    if (carried := with_omissions(column, texts)) is not column:
+        return carried
     return column if _is_legible(column, printed) else Column(name=_UNNAMED, notation="text")
 
 
@@ -88,7 +90,8 @@ def _is_legible(column: Column, texts: Sequence[str]) -> bool:
     notation = notation_for(column)
     unread = [text for text, value in zip(texts, notation.read_all(texts), strict=True) if np.isnan(value)]
     illegible = sum(
-        notation.literal(text) is None and all(each.cost > _SLIGHT_DAMAGE for each in plausible(column, text))
+        notation.literal(text) is None
+        and all(each.cost > _SLIGHT_DAMAGE for each in readings_of(column, text))
         for text in unread
     )
     return illegible <= (1 - _LEAST_LEGIBLE) * len(texts)
@@ -97,7 +100,9 @@ def _is_legible(column: Column, texts: Sequence[str]) -> bool:
 def _are_ranges(texts: Sequence[str]) -> bool:
     """Classes such as 10-19, which are no numbers with a misread point."""
     ends = [match for text in texts if (match := _RANGE.fullmatch(text))]
-    return sum(float(match[1]) < float(match[2]) for match in ends) >= _MOST * len(texts)
+    rising = sum(float(match[1]) < float(match[2]) for match in ends)
+    starts = {match[1] for match in ends}
+    return rising >= _MOST * len(texts) and len(starts) >= min(len(ends), _FEWEST_CLASSES)
 
 
 def _decorations(texts: Sequence[str], figures: Sequence[str]) -> Options:

@@ -11,7 +11,7 @@ from comrie.infer.headings import named
 from comrie.infer.lookalikes import is_contents, is_scattered, looks_the_part
 from comrie.infer.marks import DecimalMark, ambiguous_text, decimal_mark
 from comrie.infer.precision import loosened
-from comrie.infer.regions import Region
+from comrie.infer.regions import Region, without_totals
 from comrie.infer.rows import Rows
 from comrie.infer.samples import Sample, delimited_sample, transposed_sample
 from comrie.infer.sixtieths import ANGLE_HEADING, paired
@@ -39,10 +39,11 @@ def infer_table(
     if all(field.column.is_text for field in fields):
         return None
     columns, declared = _declared(fields, folding.offsets)
-    if not any(check.kind == "smooth" for check in declared.checks) and not looks_the_part(
-        rows, region, fields
-    ):
+    is_smooth = any(check.kind == "smooth" for check in declared.checks)
+    if not looks_the_part(rows, region, fields, is_smooth):
         return None
+    if is_smooth and not sample.transposed:
+        region = without_totals(rows, region)
     guarded = {name for check in declared.checks for name in check.names()}
     columns[: len(fields)] = [
         column if column.name in guarded else loosened(column, field.texts)
@@ -73,7 +74,8 @@ def _decimal_mark(rows: Rows, region: Region, sample: Sample) -> DecimalMark:
         return ","
     body = region.parts[0].body
     line = rows.line(next((row for row in body if text in rows.text(row)), body[0]))
-    cause = f"{text} may be {text.replace(',', '')} or {text.replace(',', '.')}, and nothing in the table says which"
+    whole, fraction = text.replace(",", ""), text.replace(",", ".")
+    cause = f"{text} may be {whole} or {fraction}, and nothing in the table says which"
     remedy = "Give --decimal point if commas part thousands, or --decimal comma if they mark decimals."
     raise InputError(rows.document.source, cause, remedy, line)
 

@@ -9,10 +9,12 @@ from comrie.layout.plausible import plausible
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
 from comrie.notation import notation_for
+from comrie.notation.base import Reading
 from comrie.notation.marks import is_ditto
 from comrie.repair.carry import carry_down
 
 _NEIGHBOURHOOD = 7
+_MOST_STRAYS = 3
 
 
 def values_of(column: Column, texts: Sequence[str]) -> Floats:
@@ -27,13 +29,19 @@ def values_of(column: Column, texts: Sequence[str]) -> Floats:
     for at in np.flatnonzero(np.isnan(values)).tolist():
         if at and is_ditto(texts[at]):
             values[at] = values[at - 1]
-        elif readings := plausible(column, texts[at]):
+        elif readings := readings_of(column, texts[at]):
             misses = np.abs([reading.value - around[at] for reading in readings]) / notation.resolution()
             values[at] = readings[np.argmin([r.cost for r in readings] + np.log1p(misses))].value
     if column.wraps:
         known = np.isfinite(values)
         values[known] = np.unwrap(values[known], period=column.wraps)
     return values
+
+
+def readings_of(column: Column, text: str) -> tuple[Reading, ...]:
+    """None for a text so damaged that its readings would be slow to list, and tell nothing."""
+    strays = sum(not glyph.isdigit() for glyph in text)
+    return plausible(column, text) if strays <= _MOST_STRAYS and sum(map(str.isalpha, text)) <= 1 else ()
 
 
 def units_of(column: Column, texts: Sequence[str]) -> Floats:
@@ -51,6 +59,11 @@ def typical(numbers: Floats) -> float:
     """The median of what is known; NaN if nothing is."""
     known = numbers[np.isfinite(numbers)]
     return float(np.median(known)) if len(known) else np.nan
+
+
+def swing(values: Floats, units: Floats) -> float:
+    """How far the values range in units of their last digit, leaving out a few at each extreme."""
+    return float(np.ptp(np.nanquantile(values, [0.15, 0.85])) / typical(units))
 
 
 def without_first_figure(values: Floats) -> Floats | None:
