@@ -13,6 +13,7 @@ from comrie.model.evidence import Expectation
 # How much each column that agrees on a key may count, as a log of odds.
 _WEIGHT_OF_COLUMN = 5.0
 _AGREEMENT = 3.0
+_LEAST_ERROR = 0.03
 
 
 class Abscissa(Check):
@@ -34,7 +35,7 @@ class Abscissa(Check):
         places = np.flatnonzero(np.isin(self._rows, rows))
         unit = self.sheet.resolution[name][self._rows[places]]
         keys, errors = np.moveaxis([self._inverse(field, places) for field in self._smooth.fields], 1, 0)
-        errors = errors + 0.1 * unit
+        errors = errors + _LEAST_ERROR * unit
         # agree[a, b]: columns a and b give the same key. The largest party speaks, through its surest member.
         agree = np.abs(keys[:, None] - keys) <= _AGREEMENT * np.minimum(errors[:, None], errors)
         party = agree.sum(axis=1)

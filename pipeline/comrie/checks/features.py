@@ -7,8 +7,9 @@ themselves, and those of a steep end bend more and more in one direction.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.polynomial import polyvander
 
-from comrie.checks.curve import ROUNDING, Curves
+from comrie.checks.curve import EMPIRICAL, ROUNDING, Curves
 from comrie.model.arrays import Floats, Ints, Mask
 
 # Each side of a break is fitted with one of these degrees, through this many more points than it needs.
@@ -17,6 +18,10 @@ _SPARE_POINTS = 3
 _SHORTEST_SIDE = 3
 # Squared misfit for each spare point, in units of the noise: a fit passes below one, fails above the other.
 _FITS, _FAILS = 2.2, 3.5
+# The share of the misfit that a break leaves when any one point is dropped.
+_PERSISTING = 0.3
+# In units of the noise, how far two sides must miss each other to be a jump and not a kink.
+_APART = 8.0
 _STEEP_POINTS = 8
 # Towards a singularity, the log of the growth in curvature may itself grow this much from point to point.
 _STEEPENING = 4.5
@@ -60,29 +65,59 @@ def find_breaks(curves: Curves, doubted: Ints) -> list[Break]:
 
 
 def _try_break(curves: Curves, points: Ints, left: int, degree: int) -> tuple[Floats, Mask]:
-    """The misfit of two curves through each row of points (infinite if no break), and whether they fail to meet."""
+    """The misfit of two curves through each row of points (infinite if no break), and whether they part."""
     noise = ROUNDING * (curves.resolution[points] * curves.noise[points]).max(axis=1, keepdims=True)
     x, y = curves.x[points], (curves.y[points] - curves.y[points[:, :1]]) / noise
     x = (x - x[:, left, None]) / np.maximum(x[:, -1:] - x[:, :1], 1e-300)
-    two, spare, at_gap = np.zeros(len(x)), 0, []
-    for side in (slice(left), slice(left, None)):
-        count = x[:, side].shape[1]
-        order = min(degree, count - 2)
-        solver = np.linalg.pinv(design := np.polynomial.polynomial.polyvander(x[:, side], order))
-        coefficients = solver @ y[:, side, None]
-        two += ((design @ coefficients - y[:, side, None]) ** 2).sum(axis=(1, 2))
-        spare += count - order - 1
-        at_gap.append(
-            (np.polynomial.polynomial.polyvander(x[:, left - 1 : left + 1], order) @ coefficients)[..., 0]
+    before, after = _Fit.of(x[:, :left], y[:, :left], degree), _Fit.of(x[:, left:], y[:, left:], degree)
+    is_break = _both_fit(before, after) & _one_curve_fails(x, y, degree + 1)
+    if degree > _DEGREES[0]:
+        # A high degree can swallow an error at the break, so the rest of an exact curve must need it.
+        outer = (
+            _Fit.of(x[:, side], y[:, side], degree - 1) for side in (slice(left - 1), slice(left + 1, None))
         )
-    basis = np.linalg.qr(np.polynomial.polynomial.polyvander(x, degree + 1)).Q
-    miss = y - (basis @ (y[:, None, :] @ basis).mT)[..., 0]
-    # One curve must fail even without its worst point, or one error explains it all.
-    one = (miss**2).sum(axis=1) - (miss**2 / np.maximum(1 - (basis**2).sum(axis=2), 1e-9)).max(axis=1)
-    is_break = (two <= _FITS * spare + 2) & (one > _FAILS * (x.shape[1] - degree - 3))
-    gap = at_gap[1] - at_gap[0]
-    apart = (gap[:, 0] * gap[:, 1] > 0) & (np.abs(gap).min(axis=1) > 8 + np.abs(gap[:, 1] - gap[:, 0]))
-    return np.where(is_break, two / spare, np.inf), apart
+        is_break &= ~_both_fit(*outer) & (curves.noise[points[:, 0]] <= EMPIRICAL)
+    gap = after.at(x[:, left - 1 : left + 1]) - before.at(x[:, left - 1 : left + 1])
+    apart = (gap[:, 0] * gap[:, 1] > 0) & (np.abs(gap).min(axis=1) > _APART + np.abs(gap[:, 1] - gap[:, 0]))
+    # Two neighbours misread alike also part a curve, but it closes again without them.
+    for pair in ([left - 2, left - 1], [left, left + 1]):
+        is_break &= ~apart | _one_curve_fails(np.delete(x, pair, 1), np.delete(y, pair, 1), degree + 1)
+    return np.where(is_break, (before.misfit + after.misfit) / (before.spare + after.spare), np.inf), apart
+
+
+class _Fit(NamedTuple):
+    """Least-squares polynomials, one for each row of points."""
+
+    coefficients: Floats
+    misfit: Floats
+    spare: int
+
+    @classmethod
+    def of(cls, x: Floats, y: Floats, degree: int) -> "_Fit":
+        degree = max(min(degree, x.shape[1] - 2), 1)
+        design = polyvander(x, degree)
+        coefficients = np.linalg.pinv(design) @ y[..., None]
+        return cls(
+            coefficients,
+            ((design @ coefficients - y[..., None]) ** 2).sum(axis=(1, 2)),
+            x.shape[1] - degree - 1,
+        )
+
+    def at(self, x: Floats) -> Floats:
+        return np.asarray(polyvander(x, self.coefficients.shape[1] - 1) @ self.coefficients)[..., 0]
+
+
+def _both_fit(before: _Fit, after: _Fit) -> Mask:
+    return before.misfit + after.misfit <= _FITS * (before.spare + after.spare + 1)
+
+
+def _one_curve_fails(x: Floats, y: Floats, degree: int) -> Mask:
+    """Even without its worst point, or else one error explains it all."""
+    basis = np.linalg.qr(polyvander(x, degree)).Q
+    squares = (y - (basis @ (y[:, None, :] @ basis).mT)[..., 0]) ** 2
+    whole = squares.sum(axis=1)
+    rest = whole - (squares / np.maximum(1 - (basis**2).sum(axis=2), 1e-9)).max(axis=1)
+    return np.asarray(rest > np.maximum(_FAILS * (x.shape[1] - degree - 2), _PERSISTING * whole))
 
 
 def steep_points(curves: Curves, hidden: Mask) -> Mask:
@@ -97,20 +132,26 @@ def steep_points(curves: Curves, hidden: Mask) -> Mask:
 
 
 def _steepening(curves: Curves, points: Ints, hidden: Mask) -> Mask:
-    """For points that run inwards from an end."""
+    """For points that run inwards from an end. The steepening must hold all the way out to it."""
+    x, y = curves.x[points], curves.y[points]
     steep = np.zeros(len(points), bool)
-    for at in reversed(np.flatnonzero(hidden[:_STEEP_POINTS])):
-        window = points[[at, *(p for p in range(at + 1, len(points)) if steep[p] or not hidden[p])][:5]]
-        x, y = curves.x[window], curves.y[window]
-        if len(window) < 5 or not np.diff(x).all():
-            continue
-        bends = np.diff(np.diff(y) / np.diff(x)) / (x[2:] - x[:-2])
-        slack = ROUNDING * curves.resolution[window].max() * 3 / np.abs(np.diff(x)[:-1] * np.diff(x)[1:])
-        own, inner, innermost = bends * np.sign(bends[1])
-        if inner < slack[1] or inner + slack[1] < innermost - slack[2]:
-            continue
-        growth = np.clip((inner + slack[1] / 2) / max(innermost - slack[2] / 2, slack[2] / 2), 1.0, 10.0)
-        most = min(growth**_STEEPENING, _MOST_GROWTH) * (inner + slack[1]) + slack[0]
-        # A curve that changes the sense of its bend is turning, not steepening.
-        steep[at] = innermost > -slack[2] and inner - slack[1] <= own <= most
-    return steep
+    if len(points) < 5 or not np.diff(x).all():
+        return steep
+    bends = np.diff(np.diff(y) / np.diff(x)) / (x[2:] - x[:-2])
+    noise = ROUNDING * (curves.resolution[points] * np.sqrt(curves.noise[points])).max()
+    slack = 3 * noise / np.abs(np.diff(x)[:-1] * np.diff(x)[1:])
+    bends *= np.sign(bends[0])
+    for at in range(min(_STEEP_POINTS, len(bends) - 2)):
+        own, inner, innermost = bends[at : at + 3]
+        growth = (inner + slack[at + 1] / 2) / max(innermost - slack[at + 2] / 2, slack[at + 2] / 2)
+        most = (
+            min(np.clip(growth, 1.0, 10.0) ** _STEEPENING, _MOST_GROWTH) * (inner + slack[at + 1]) + slack[at]
+        )
+        # Further in, the bend fades into the rounding; at the very end it must stand out.
+        least = slack[at + 1] if at == 0 else -slack[at + 1]
+        if inner < least or not -slack[at + 2] < innermost < inner + 2 * slack[at + 1]:
+            break
+        if not inner - slack[at + 1] <= own <= most:
+            break
+        steep[at] = own > inner + slack[at]
+    return steep & hidden

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from comrie.checks.base import BOUND_SPREAD, Check, Objections, Place, Sheet
 from comrie.checks.curve import ROUNDING
@@ -15,6 +16,7 @@ Term = tuple[str, int]
 
 _NEWTON_STEPS = 8
 _ROWS_TO_MEASURE = 8
+_MOSTLY = 0.85
 
 
 class Identity(Check):
@@ -82,11 +84,11 @@ class Identity(Check):
         rounding = ROUNDING * np.sqrt(sum((swing**2 for swing in others), 0 * own))
         if len(self._holds) < _ROWS_TO_MEASURE:
             return np.maximum(rounding, (self._tolerance or 0) / 2)
-        measured = np.sqrt(np.mean(self._holds**2))
         if self._tolerance:
-            return np.maximum(measured, 0 * rounding + self._tolerance / 4)
-        # Whole numbers often obey an identity exactly, with no rounding at all.
-        return np.minimum(rounding, 2 * measured)
+            return np.full(len(own), max(np.sqrt(np.mean(self._holds**2)), self._tolerance / 4))
+        # Counts and printed differences obey an identity exactly, with no rounding at all.
+        exact = np.mean(self._holds < 1e-9) >= _MOSTLY
+        return rounding / 2 if exact else rounding
 
     def has_run_on(self, name: str) -> bool:
         return len(self._holds) + len(self._broken) > 0
@@ -98,7 +100,9 @@ def _next_row_is_not_next(sheet: Sheet, shift: int) -> Mask:
     if not shift or key is None:
         return np.zeros(len(sheet.values), bool)
     steps = (shifted(sheet.numbers(key), shift) - sheet.numbers(key)).round(9)
-    return np.asarray((steps != shifted(steps, 1)) & (steps != shifted(steps, -1)))
+    three_alike = (steps == shifted(steps, 1)) & (steps == shifted(steps, 2))
+    in_a_run = three_alike | (shifted(three_alike, -1) == 1) | (shifted(three_alike, -2) == 1)
+    return np.asarray(~in_a_run & (steps != pd.Series(steps).median()))
 
 
 def _term(sheet: Sheet, name: str) -> str:

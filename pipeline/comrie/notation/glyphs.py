@@ -11,7 +11,7 @@ MINUS_MARKS = '-~–—‐‑‒―=_“"”'
 
 # What each digit turns into when it stops looking like a digit.
 _DISGUISES = {
-    "0": "OoCcDQGUu©®€¢°()Øø@aenθО",
+    "0": "OoCcDQGUu©®€¢()Øø@aenθО",
     "1": "IlLi|!][)(}{JjtTfr/\\⊥",
     "2": "Zz?eua",
     "3": "B§&SsJjЗ",
@@ -51,8 +51,9 @@ SPACE_ADDED = 3.2
 LETTER_ADDED = 7.4
 UNRELATED = 8.0
 
-# A page's own counts outweigh the usual costs once a glyph has been printed about this often.
-_PRIOR_WEIGHT = 150.0
+# A page's own counts outweigh a usual cost once the glyph has been printed this often, or sooner,
+# often enough for the usual cost to predict this many faults.
+_PRIOR_WEIGHT, _PRIOR_EVENTS = 150.0, 0.3
 _LONGEST = 40
 
 # (printed, seen). One side is "" for a glyph lost or added, and both have two characters for a swap.
@@ -190,6 +191,7 @@ def learn(repairs: Iterable[tuple[str, str]], glyph_counts: Mapping[str, int]) -
     for (printed, seen), count in counts.items():
         usual = _usual_cost(printed, seen)
         chances = glyph_counts.get(printed, 0) if printed else cells
-        rate = (count + _PRIOR_WEIGHT * math.exp(-usual)) / (max(chances, count) + _PRIOR_WEIGHT)
+        weight = min(_PRIOR_WEIGHT, _PRIOR_EVENTS * math.exp(usual))
+        rate = (count + weight * math.exp(-usual)) / (chances + count + weight)
         learnt[printed, seen] = min(usual, -math.log(rate))
     return Confusions(learnt)

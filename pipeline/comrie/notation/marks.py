@@ -2,6 +2,7 @@
 
 import html
 import re
+from decimal import Decimal
 from functools import lru_cache
 
 _TAGS = re.compile(r"</?[A-Za-z][^<>]*>")
@@ -20,13 +21,15 @@ _LATEX = [
 ]
 _EN_DASH = re.compile(r"^(?:--|–)(?=[0-9.])")
 _SAME = str.maketrans({"−": "-", "\t": " ", "\u00a0": " ", "\u2009": " ", "\u202f": " ", "\u200b": None})
+_SAME |= {fullwidth: chr(fullwidth - 0xFEE0) for fullwidth in range(0xFF01, 0xFF5F)}
+_SCIENTIFIC = re.compile(r"[-+]?[0-9]\.[0-9]+[eE][-+][0-9]{1,2}")
 _DASH = re.compile(r"[-‐‑‒–—―_.…·\s]*")
 _DITTO = re.compile(r"""["“”„〃″]|''|,,|’’|do\.?|ditto|id\.""", re.IGNORECASE)
 
 
 @lru_cache(maxsize=4096)
 def plain(text: str) -> str:
-    """The text without HTML, LaTeX or Markdown markup, and with ordinary spaces and minus signs."""
+    """The text without HTML, LaTeX or Markdown markup, in ordinary characters, and with no exponent."""
     if "<" in text:
         text = _TAGS.sub("", _BREAKS.sub(" ", text))
     if "&" in text and ";" in text:
@@ -38,7 +41,8 @@ def plain(text: str) -> str:
         # Braces stay where a command still needs them, as in a fraction.
         if "\\" not in text:
             text = text.replace("{", "").replace("}", "")
-    return _EN_DASH.sub("-", text.translate(_SAME).strip())
+    text = _EN_DASH.sub("-", text.translate(_SAME).strip())
+    return f"{Decimal(text):f}" if _SCIENTIFIC.fullmatch(text) else text
 
 
 def is_blank(text: str) -> bool:

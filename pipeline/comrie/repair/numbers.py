@@ -74,7 +74,9 @@ def _is_unopposed(weighing: Weighing) -> bool:
     if any(clue.miss(best.value, case.resolution) for clue in case.clues):
         return False
     edits = USUAL.edits(*case.notation.as_printed(best.value, case.raw))
-    dropped = any(not printed and seen.isalnum() for printed, seen in edits)
+    # With nothing at all to check it by, `5 3` may as well be two numbers.
+    parted = ("", " ") in edits and not case.clues and case.notation.column.notation == "decimal"
+    dropped = parted or any(not printed and seen.isalnum() for printed, seen in edits)
     return (
         not dropped
         and weighing.chance_wrong < 0.5
