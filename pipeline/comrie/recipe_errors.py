@@ -35,6 +35,8 @@ def syntax_error(path: Path, text: str, error: tomllib.TOMLDecodeError) -> Input
         remedy = 'Replace the curly quotation marks with straight ones (").'
     elif "\xa0" in lines[line - 1]:
         remedy = "Replace the no-break spaces with plain ones."
+    elif lines[line - 1].startswith("```"):
+        remedy = "Remove the Markdown fence."
     elif lines[line - 1].startswith(("<<<<<<<", "=======", ">>>>>>>")):
         remedy = "Resolve the merge conflict."
     else:
@@ -146,4 +148,4 @@ def _suggest(given: object, known: list[str]) -> str:
 
 
 def _choose(given: object, choices: str) -> str:
-    return _suggest(given, re.findall(r"'(.*?)'", choices)) or f"Use one of {choices}."
+    return _suggest(given, re.findall(r"'(.*?)'", choices)) or f"Use {choices}."
