@@ -2,9 +2,9 @@ import math
 import random
 
 import pytest
-from tiny import STEP, cell, findings, judged_curve, printed, smooth, transcribed
 
 from comrie.repair import judge
+from tiny import STEP, cell, findings, judged_curve, printed, smooth, transcribed
 
 
 def logs():

@@ -1,10 +1,10 @@
 import math
 
 import pytest
-from tiny import cell, findings, judged_curve, printed
 
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
+from tiny import cell, findings, judged_curve, printed
 
 
 def judged(action, value="", raw="1.60706", **keys):

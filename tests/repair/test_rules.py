@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from tiny import STEP, cell, findings, smooth, transcribed
 
 from comrie.model.evidence import Expectation
 from comrie.repair import judge
+from tiny import STEP, cell, findings, smooth, transcribed
 
 WHOLE = {"decimals": 0}
 
@@ -41,7 +41,9 @@ def test_a_repeated_key_is_a_warning():
 
 
 def test_a_sorted_list_names_the_value_out_of_order():
-    table = column("86 87 87.5 89 69.5 90.5 91 91".split(), [{"kind": "monotonic", "fields": ["x"]}])
+    table = column(
+        ["86", "87", "87.5", "89", "69.5", "90.5", "91", "91"], [{"kind": "monotonic", "fields": ["x"]}]
+    )
     assert findings(table) == [(5, "69.5", "error", "not-monotonic", 89.5)]
 
 

@@ -34,7 +34,9 @@ class Abscissa(Check):
     def expect(self, name: str, rows: Ints) -> Expectation:
         places = np.flatnonzero(np.isin(self._rows, rows))
         unit = self.sheet.resolution[name][self._rows[places]]
-        keys, errors = np.moveaxis([self._inverse(field, places) for field in self._smooth.fields], 1, 0)
+        keys, errors = np.array([self._inverse(field, places) for field in self._smooth.fields]).swapaxes(
+            0, 1
+        )
         errors = errors + _LEAST_ERROR * unit
         # agree[a, b]: columns a and b give the same key. The largest party speaks, through its surest member.
         agree = np.abs(keys[:, None] - keys) <= _AGREEMENT * np.minimum(errors[:, None], errors)

@@ -69,7 +69,7 @@ class Curves:
         return best
 
     def sharpen(self, at: Ints, best: Prediction, wanted: Mask) -> None:
-        """Improve a prediction in place: on an exact and gentle curve, many more points tell the last digit."""
+        """Improve a prediction in place: on an exact, gentle curve, many points tell the last digit."""
         gentle = np.flatnonzero(wanted & (best.error < _GENTLE * ROUNDING * self.resolution[at]))
         wider = self._predict(np.flatnonzero(np.isfinite(self.y)), at[gentle], WIDEST)
         _improve(best, gentle, wider, wider.error < best.error[gentle])

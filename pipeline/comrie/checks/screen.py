@@ -32,7 +32,7 @@ _LONG = 1500
 
 
 class Screened(NamedTuple):
-    """`curves` has its noise measured, its series parted at `breaks`, and outliers and `steep` points taken out.
+    """`curves` has its noise measured, is parted at `breaks`, and lacks outliers and `steep` points.
 
     `odd` points, the outliers among them, are worth weighing.
     """

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from comrie.notation.base import Notation
-from comrie.notation.glyphs import DIGITS, USUAL, Edit, are_similar
+from comrie.notation.glyphs import DIGITS, LOOKS_LIKE, USUAL, Edit, are_similar
 from comrie.repair.likelihood import Clue
 from comrie.repair.weighing import Candidate, Case
 
@@ -19,7 +19,8 @@ CODES = {
 }
 OUTSIDE_CODE = "differs-from-copy"
 
-_MOST_QUOTED = 3
+_MOST_QUOTED = 2
+_MOST_SLIPS = 3
 
 
 def objecting(case: Case, value: float) -> list[Clue]:
@@ -30,16 +31,12 @@ def objecting(case: Case, value: float) -> list[Clue]:
 
 def slip(case: Case, candidate: Candidate) -> str:
     """The likeliest way from a candidate to the text."""
-    if case.twin and candidate.value != case.reading:
-        edits = USUAL.edits(*case.notation.as_printed(candidate.value, case.raw))
-        if len(edits) > 1 or candidate.is_estimate:
-            return f"a copy of the neighbour {case.twin}"
-    if candidate.is_estimate:
-        return "an estimate"
-    named = dict.fromkeys(map(_name, USUAL.edits(*case.notation.as_printed(candidate.value, case.raw))))
-    return ", ".join(named) or (
-        "as it stands" if candidate.value == case.reading else "other carried figures"
-    )
+    edits = USUAL.edits(*case.notation.as_printed(candidate.value, case.raw))
+    if case.twin and (len(edits) > 1 or candidate.is_estimate):
+        return f"a copy of the neighbour {case.twin}"
+    if candidate.is_estimate or len(edits) > _MOST_SLIPS:
+        return "an estimate, which no simple slip explains" if case.raw else "an estimate"
+    return ", ".join(dict.fromkeys(map(_name, edits))) or "other carried figures"
 
 
 def _name(edit: Edit) -> str:
@@ -53,6 +50,8 @@ def _name(edit: Edit) -> str:
         return f"a lost {kind}"
     if kind != "digit":
         return f"a damaged {kind}"
+    if seen not in DIGITS and printed not in LOOKS_LIKE.get(seen, ""):
+        return "an illegible digit"
     alike = seen not in DIGITS or are_similar(printed, seen)
     return f"a {'look-alike' if alike else 'wrong'} digit ({seen} for {printed})"
 
@@ -88,6 +87,8 @@ def _expects(case: Case, clue: Clue) -> str:
     if clue.is_prediction:
         spread = f" ± {float(f'{clue.spread:.1g}'):g}" if clue.spread >= case.resolution / 2 else ""
         return f"{clue.basis} gives {low}{spread}"
+    if low == high:
+        return f"{clue.basis} allows only {low}"
     if low and high:
         return f"{clue.basis} allows {low} to {high}"
     return f"{clue.basis} allows {'at least ' + low if low else 'at most ' + high}"

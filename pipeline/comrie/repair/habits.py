@@ -16,7 +16,7 @@ from comrie.notation.glyphs import DIGITS, Confusions, are_similar
 _MOST_OPTIONS = 7
 _DEAREST = 14.0
 # The cost of a bend grows as this power of its size, as in a Student distribution.
-_BEND = 3.0
+_BEND = 4.0
 
 
 def smoothest_path(
@@ -41,7 +41,7 @@ def smoothest_path(
     total, back = costs[0][:, None] + costs[1], []
     for row in range(len(share)):
         bends = bend(row, values[row][:, None, None], values[row + 1][:, None], values[row + 2])
-        paths = total[:, :, None] + _BEND * np.log1p(bends / (2 * usual)) + costs[row + 2]
+        paths = total[:, :, None] + _BEND / 2 * np.log1p((bends / (2 * usual)) ** 2) + costs[row + 2]
         back.append(paths.argmin(axis=0))
         total = paths.min(axis=0)
     chosen = [int(option) for option in np.unravel_index(total.argmin(), total.shape)]

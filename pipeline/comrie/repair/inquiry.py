@@ -125,7 +125,7 @@ class Inquiry:
             self._questioned[self._cell_numbers(name, rows)] = True
         due = self._questioned & self._open & among & ~self._settled
         self._weigh(due & self._keys)
-        # A row whose key has just moved was checked in the wrong place, so its values wait for the next round.
+        # A row whose key has just moved was checked in the wrong place, so its values wait a round.
         waiting = (
             self._beside_moved_keys(due & self._keys) & due if number < _MOST_ROUNDS - 1 else due & False
         )
@@ -204,7 +204,7 @@ class Inquiry:
         return len(misread) <= _LARGEST_PAGE and misread.sum() > _BADLY_READ * len(misread)
 
     def _undo_habits(self, declared: Sequence[CheckRecipe]) -> None:
-        """Each field is read by the confusions of the others, since its own may have been learnt backwards."""
+        """Each field is read by the others' confusions, since its own may have been learnt backwards."""
         table = self.readout.transcription
         axes = {c.field: (None, c.by) for c in declared if isinstance(c, StepCheck)}
         smooth = [check for check in reversed(declared) if isinstance(check, SmoothCheck)]

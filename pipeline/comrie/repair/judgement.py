@@ -11,13 +11,12 @@ from comrie.model.evidence import Expectation
 from comrie.model.finding import Severity, Status
 from comrie.model.position import PositionCheck
 from comrie.model.table import CheckedTable, Transcription
-from comrie.repair import explain
+from comrie.repair import explain, rows
 from comrie.repair.dashes import blank_misread_dashes
 from comrie.repair.decisions import decided_number, match_decisions
 from comrie.repair.inquiry import Inquiry
 from comrie.repair.numbers import doubt_rivals, join_unplaced, judge_drift, judge_number
 from comrie.repair.readout import Readout, read_out
-from comrie.repair.rows import jump_findings, key_findings
 from comrie.repair.texts import judge_texts
 from comrie.repair.verdicts import Verdicts
 
@@ -53,9 +52,13 @@ def judge(
         verdicts.decide(cell, decided[cell], value)
     _close_findings(verdicts, inquiry, decided)
 
-    rows = key_findings(transcription, readout.sheet(inquiry.values))
-    findings = [*transcription.findings, *verdicts.findings.values(), *rows]
-    findings += jump_findings(transcription, inquiry.checks)
+    findings = [
+        *transcription.findings,
+        *verdicts.findings.values(),
+        *rows.missing_rows(transcription, readout.sheet(inquiry.values)),
+        *rows.repeated_keys(transcription, readout.sheet(verdicts.value)),
+        *rows.jumps(transcription, inquiry.checks),
+    ]
     findings.sort(key=lambda finding: (finding.line or 0, finding.start or 0, finding.field, finding.code))
     checks_run = _checks_run(inquiry, outside)
     return CheckedTable(transcription, verdicts.frame(), tuple(findings), checks_run, tuple(decided.values()))

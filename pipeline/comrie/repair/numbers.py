@@ -134,7 +134,7 @@ def judge_number(verdicts: Verdicts, inquiry: Inquiry, cell: int) -> None:
     for rival in rivals:
         evidence += f" The fault may instead be in {verdicts.raw(rival)!r} on line {verdicts.line(rival)}."
     severity = Severity.ERROR if status is Status.SUSPECT else Severity.WARNING
-    verdicts.report(cell, severity, code, evidence, repairs=repairs, cells=(cell, *rivals))
+    verdicts.report(cell, severity, code, evidence, repairs, rivals)
 
 
 def _offered(weighing: Weighing, status: Status) -> list[Candidate]:
@@ -215,5 +215,5 @@ def judge_drift(verdicts: Verdicts, drift: Drift) -> None:
     proposal = float(verdicts.proposal[first])
     repair = Repair(proposal, notation.format(proposal), float(verdicts.confidence[first]), "an estimate")
     verdicts.report(
-        first, Severity.ERROR, "constant-step-run", evidence, repairs=(repair,), cells=tuple(cells.tolist())
+        first, Severity.ERROR, "constant-step-run", evidence, (repair,), tuple(cells[1:].tolist())
     )

@@ -11,19 +11,18 @@ from comrie.model.finding import Finding, Severity
 from comrie.model.table import NO_CELL, Transcription
 
 
-def key_findings(table: Transcription, sheet: Sheet) -> Iterator[Finding]:
+def missing_rows(table: Transcription, sheet: Sheet) -> Iterator[Finding]:
     for check in table.recipe.checks:
         if isinstance(check, StepCheck) and check.field in sheet.cells:
-            yield from _missing_rows(table, sheet, check)
-    yield from _repeated_keys(table, sheet)
+            yield from _skipped(table, sheet, check)
 
 
-def jump_findings(table: Transcription, checks: Sequence[Check]) -> Iterator[Finding]:
+def jumps(table: Transcription, checks: Sequence[Check]) -> Iterator[Finding]:
     for check in checks:
         for name, row in check.jumps() if isinstance(check, Smooth) else ():
             evidence = (
-                f"{check.sheet.heading(name)} jumps here to {check.sheet.numbers(name)[row]:.10g} and goes on "
-                "smoothly. Either the table does, or all the cells on one side are wrong or out of place."
+                f"{check.sheet.heading(name)} jumps here to {check.sheet.numbers(name)[row]:.10g} and goes "
+                "on smoothly. Either the table does, or all the cells on one side are wrong or out of place."
             )
             yield _about_row(table, int(check.sheet.cells[name][row]), Severity.WARNING, "jump", evidence)
 
@@ -35,7 +34,7 @@ def _about_row(table: Transcription, cell: int, severity: Severity, code: str, e
     )
 
 
-def _missing_rows(table: Transcription, sheet: Sheet, check: StepCheck) -> Iterator[Finding]:
+def _skipped(table: Transcription, sheet: Sheet, check: StepCheck) -> Iterator[Finding]:
     rows, _, series = sheet.series(None, check.by)
     cells = sheet.cells[check.field][rows]
     own = np.sort(np.unique(cells, return_index=True)[1]) if not check.by else np.arange(len(rows))
@@ -56,7 +55,7 @@ def _missing_rows(table: Transcription, sheet: Sheet, check: StepCheck) -> Itera
         yield _about_row(table, int(cells[at + 1]), Severity.WARNING, "missing-row", evidence)
 
 
-def _repeated_keys(table: Transcription, sheet: Sheet) -> Iterator[Finding]:
+def repeated_keys(table: Transcription, sheet: Sheet) -> Iterator[Finding]:
     key = list(table.recipe.key)
     keys = sheet.values[key].dropna()
     for row in keys.index[keys.duplicated()] if key else ():

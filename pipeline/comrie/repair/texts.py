@@ -32,7 +32,7 @@ def judge_texts(verdicts: Verdicts, column: Column, decisions: Mapping[int, Deci
                 Repair(None, text, 0.5 / len(reading.repairs), "a misread glyph") for text in reading.repairs
             )
             evidence = reading.evidence or f"the text {verdicts.raw(cell)!r} cannot be read."
-            verdicts.report(cell, *_FINDINGS[reading.status], evidence, repairs=repairs)
+            verdicts.report(cell, *_FINDINGS[reading.status], evidence, repairs)
         text = reading.text
         if decision := decisions.get(cell):
             text = _decided_text(column, decision, reading)

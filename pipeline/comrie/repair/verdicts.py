@@ -1,18 +1,21 @@
 """The verdict on every cell of a table, as it is filled in."""
 
 import math
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from comrie.model.decision import Decision
-from comrie.model.finding import Finding, Severity, Status
+from comrie.model.finding import Finding, Repair, Severity, Status
 from comrie.repair.readout import Readout
 
 _STATUSES = list(Status)
 _PUBLISHED = (Status.OK, Status.NORMALIZED, Status.DOUBTFUL, Status.CORRECTED, Status.CONFIRMED)
 DECIDED_STATUS = {"correct": Status.CORRECTED, "confirm": Status.CONFIRMED, "blank": Status.BLANK}
+
+
+def _number(value: float) -> float | None:
+    return None if math.isnan(value) else float(value)
 
 
 class Verdicts:
@@ -55,17 +58,32 @@ class Verdicts:
         period = self.readout.transcription.recipe.column(self.field(cell)).wraps
         return round(value % period, 10) if period else value
 
-    def report(self, cell: int, severity: Severity, code: str, evidence: str, **details: Any) -> None:
+    def report(
+        self,
+        cell: int,
+        severity: Severity,
+        code: str,
+        evidence: str,
+        repairs: tuple[Repair, ...] = (),
+        others: tuple[int, ...] = (),
+    ) -> None:
+        """Record the cell's finding, which may mark `others` too."""
         table = self.readout.transcription
-        read, proposal, confidence = (
-            None if math.isnan(numbers[cell]) else float(numbers[cell])
-            for numbers in (self.readout.literal, self.proposal, self.confidence)
-        )
         self.findings[cell] = Finding(
-            *(severity, code, table.name, table.source, evidence[0].upper() + evidence[1:]),
-            *(self.field(cell), self.line(cell), int(self._start[cell]), self.raw(cell)),
-            *(read, proposal, confidence),
-            **{"cells": (cell,)} | details,
+            severity=severity,
+            code=code,
+            table=table.name,
+            source=table.source,
+            evidence=evidence[0].upper() + evidence[1:],
+            field=self.field(cell),
+            line=self.line(cell),
+            start=int(self._start[cell]),
+            raw=self.raw(cell),
+            read=_number(self.readout.literal[cell]),
+            proposal=_number(self.printed(cell, self.proposal[cell])),
+            confidence=_number(self.confidence[cell]),
+            repairs=repairs,
+            cells=(cell, *others),
         )
 
     def decide(self, cell: int, decision: Decision, value: float) -> None:
