@@ -34,9 +34,8 @@ class Abscissa(Check):
     def expect(self, name: str, rows: Ints) -> Expectation:
         places = np.flatnonzero(np.isin(self._rows, rows))
         unit = self.sheet.resolution[name][self._rows[places]]
-        keys, errors = np.array([self._inverse(field, places) for field in self._smooth.fields]).swapaxes(
-            0, 1
-        )
+        inverses = [self._inverse(field, places) for field in self._smooth.fields]
+        keys, errors = np.array(inverses).swapaxes(0, 1)
         errors = errors + _LEAST_ERROR * unit
         # agree[a, b]: columns a and b give the same key. The largest party speaks, through its surest member.
         agree = np.abs(keys[:, None] - keys) <= _AGREEMENT * np.minimum(errors[:, None], errors)

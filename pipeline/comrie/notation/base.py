@@ -85,8 +85,13 @@ class Notation(ABC):
         forms = self.forms(value)
         if len(forms) == 1 or len(seen) < 4:
             return forms
-        # A form that differs in a glyph or two spares the dearer comparison with the rest.
-        return [form for form in forms if plain_edits(form, seen) is not None] or forms
+        # A form that differs in a digit or two spares the dearer comparison with the rest.
+        return [form for form in forms if _differs_in_digits(form, seen)] or forms
+
+
+def _differs_in_digits(form: str, seen: str) -> bool:
+    edits = plain_edits(form, seen)
+    return edits is not None and all((was + now).isdigit() for was, now in edits)
 
 
 class TextReading(NamedTuple):

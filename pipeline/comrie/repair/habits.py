@@ -27,7 +27,7 @@ def smoothest_path(
     if len(known) < 5:
         return believed
     values, costs = np.zeros((len(known), _MOST_OPTIONS)), np.full((len(known), _MOST_OPTIONS), np.inf)
-    for row, at in enumerate(known):
+    for row, at in enumerate(known.tolist()):
         options = _options(notation, confusions, texts[at], float(believed[at]))
         costs[row, : len(options)], values[row, : len(options)] = zip(*options, strict=True)
     share = np.diff(x[known])[:-1] / (x[known][2:] - x[known][:-2])

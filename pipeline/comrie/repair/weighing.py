@@ -85,7 +85,7 @@ def weigh(case: Case, confusions: Confusions) -> Weighing:
     }
     right = _log_sum(list(scores.values()))
     # A value that stands for several untried ones counts for them all against the reading.
-    against = []
+    against: list[float] = []
     estimates = set()
     lead = right
     others = [(fit(value), value, width) for value, width in dict(_alternatives(case)).items()]
