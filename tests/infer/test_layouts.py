@@ -183,3 +183,23 @@ def test_a_row_of_totals_is_set_aside(tmp_path):
     table = only(tmp_path, printed([HEAD, *roots(), ("Mean", "5.9134", "3.538")]))
     assert_roots(table, roots())
     assert table.transcription.set_aside["text"].iloc[-1] == "Mean 5.9134 3.538"
+
+
+@pytest.mark.parametrize("first", [("London", 958863, 1138815), ("London", 5, 7), ("Under ten", 90, 4)])
+def test_a_first_row_that_is_unlike_the_rest_is_still_data(tmp_path, first):
+    rows = [first, ("Ayr", 471, 512), ("Elgin", 230, 198), ("Oban", 88, 96), ("Wick", 301, 340)]
+    table = only(tmp_path, printed([("Town", "Then", "Now"), *rows], "\t"))
+    assert table.values().to_numpy().tolist() == list(map(list, rows))
+
+
+def test_years_head_the_columns_of_a_table_of_names(tmp_path):
+    rows = [("Station", 1901, 1902, 1903), ("Kew", 2141, 1628, 1326), ("Ayr", 1747, 1838, 1198)]
+    assert labels(only(tmp_path, printed(rows, ","), "rain.csv")) == ["Station", "1901", "1902", "1903"]
+
+
+def test_differences_between_the_lines_are_not_taken_for_keys(tmp_path):
+    lines = [line for row in roots() for line in (row[:2], [round(5000 / float(row[1]))])]
+    table = only(tmp_path, printed([("n", "root", "d"), *lines[:-1]]))
+    np.testing.assert_allclose(
+        table.values()[["n", "root"]].dropna(how="all"), np.array(roots(), float)[:, :2]
+    )

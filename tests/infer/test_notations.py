@@ -103,7 +103,7 @@ def test_commas_that_could_be_either_are_refused_until_the_option_settles_them(t
     assert_values(only(tmp_path, text.replace("\t", ";"), "semicolons.csv"), "v", ROOT)
 
 
-@pytest.mark.parametrize("form", ["{0}-{1}", "1901-02-{0:02}", "Station {0}", "$1{0}.50"])
+@pytest.mark.parametrize("form", ["{0}-{1}", "1901-02-{0:02}", "Station {0}", "$1{0}.50", "A{0}"])
 def test_what_is_no_number_is_published_as_text(tmp_path, form):
     texts = [form.format(n, n + 9) for n in range(1, 21)]
     table = only(tmp_path, printed([("what", "v"), *zip(texts, ROOT, strict=False)], "\t"))

@@ -9,6 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
+from comrie.infer.keys import trend
 from comrie.infer.values import swing
 from comrie.model.arrays import Floats, Ints
 
@@ -19,6 +20,9 @@ _MOST_TRIALS = 1500
 _HIT, _HIT_SHARE, _NEAR = 1.2, 0.015, 8
 _MOST_NEAR_MISSES = 0.5
 _LEAST_SWING = 25
+_IN_ORDER = 0.92
+# Keys nearer than this share of their stretch leave a polynomial undefined.
+_CLOSEST = 1e-3
 # Of the points that did not define the polynomial: the share that must be hits, by the length of the series.
 _LENGTHS, _FEWEST_HITS = (7, 11, 16, 24), (0.64, 0.55, 0.45, 0.32)
 
@@ -33,12 +37,20 @@ def has_consensus(x: Floats, y: Floats, units: Floats) -> bool:
     stretches = [slice(at, at + size) for at in np.unique(np.linspace(0, len(x) - size, count).astype(int))]
     misses = np.concatenate([_best_misses(x[s], y[s], float(units[s].max()), terms) for s in stretches])
     hits, near = (misses <= 1).sum(), ((misses > 1) & (misses <= _NEAR)).sum()
-    enough = hits >= np.interp(len(x), _LENGTHS, _FEWEST_HITS) * len(misses)
+    # Many misreads would break the order of the values. A sorted list keeps it.
+    fewest = (
+        _FEWEST_HITS[0]
+        if abs(trend(y[np.append(True, np.diff(y) != 0)])) > _IN_ORDER
+        else np.interp(len(x), _LENGTHS, _FEWEST_HITS)
+    )
+    enough = hits >= fewest * len(misses)
     return bool(enough and near <= _MOST_NEAR_MISSES * hits)
 
 
 def _best_misses(x: Floats, y: Floats, unit: float, terms: int) -> Floats:
     """How far the best polynomial is from each point that did not define it, where 1 is still a hit."""
+    if np.diff(x).min() < _CLOSEST * np.ptp(x):
+        return np.full(len(x) - terms, np.inf)
     trials, powers = _trials(len(x), terms), np.vander((x - x.mean()) / np.ptp(x), terms)
     heights = y - np.median(y)
     curves = np.linalg.solve(powers[trials], heights[trials][..., None])[..., 0] @ powers.T

@@ -113,6 +113,8 @@ def named(columns: Sequence[Column], headings: Sequence[str]) -> list[Column]:
         unit = _UNITS.get(column.notation)
         ending = unit_suffix(unit) if unit else ""
         stem = slug(heading).removesuffix(ending) or str(place)
+        if stem == unit:
+            stem = "angle" if unit == "deg" else "time"
         if stem[0].isdigit() or keyword.iskeyword(stem):
             stem = f"column_{stem}"
         name = unique(stem, done, ending=ending)

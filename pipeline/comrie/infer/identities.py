@@ -98,6 +98,9 @@ def _differences(columns: Mapping[str, Series], key: str | None) -> Iterator[_Cl
                 f"{name} - previous({name})": behind,
                 f"{name} - next({name})": -ahead,
                 f"previous({name}) - {name}": -behind,
+                # Printed on a line of its own, between the two values.
+                f"next({name}) - previous({name})": shifted(values, 1) - shifted(values, -1),
+                f"previous({name}) - next({name})": shifted(values, -1) - shifted(values, 1),
             }
             for scale in dict.fromkeys([1, round(typical(own.units) / typical(units))]):
                 for text, steps in forms.items() if scale else ():

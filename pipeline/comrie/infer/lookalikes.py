@@ -41,8 +41,8 @@ def is_scattered(rows: Rows, region: Region, sample: Sample) -> bool:
     return bool(filled < _LEAST_FILLED and figures < _MOSTLY and not _is_surely_table(rows, region))
 
 
-def looks_the_part(rows: Rows, region: Region, fields: Sequence[Field], is_smooth: bool) -> bool:
-    """Whether there are numbers and rows enough. A smooth column makes up for few rows."""
+def looks_the_part(rows: Rows, region: Region, fields: Sequence[Field], has_checks: bool) -> bool:
+    """Whether there are numbers and rows enough. A check that they bear out makes up for few rows."""
     height, is_headed = len(_body(region)), any(field.heading for field in fields)
     if _is_surely_table(rows, region):
         return height > 1 or (is_headed and region.split == "cells")
@@ -51,7 +51,7 @@ def looks_the_part(rows: Rows, region: Region, fields: Sequence[Field], is_smoot
     if numbers <= 2 or share < (_FEWEST_NUMBERS if region.split == "cells" else _FEWEST_NUMBERS_IN_WORDS):
         return False
     least = 2 if is_headed and region.split == "cells" else _FEWEST_UNHEADED_ROWS
-    return is_smooth or (region.split != "stack" and height >= least)
+    return has_checks or (region.split != "stack" and height >= least)
 
 
 def _is_surely_table(rows: Rows, region: Region) -> bool:

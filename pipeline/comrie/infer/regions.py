@@ -8,8 +8,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from comrie.infer.bodies import MOST_HEADING_ROWS, bodies
 from comrie.infer.keys import trend
-from comrie.infer.rows import Rows, is_figure, is_word, rough_numbers
+from comrie.infer.rows import Rows, is_word, rough_numbers
 from comrie.model.arrays import Ints, Mask
 from comrie.model.document import UNPLACED
 
@@ -18,17 +19,16 @@ Split = Literal["cells", "spaces", "stack"]
 _CAPTION = re.compile(r"[#*\s]*(?:tab(?:le|la|leau|elle|ella)?|tafel)\b", re.IGNORECASE)
 _CONTINUED = re.compile(r"\b(?:cont|concl|suite|forts)", re.IGNORECASE)
 _TOTAL = re.compile(r"[^\W\d_]{4}|sum\b", re.IGNORECASE)
-_SHAPE = str.maketrans("012345678,·", "999999999..", "+-")
 # A row of a table may hold a name of this many words more than it has figures.
 _NAME_WORDS = 3
 _MOST_JUNK_ROWS = 2
-_MOST_HEADING_ROWS = 4
 # Page numbers, running heads and a caption may stand between a table and its continuation.
 _MOST_ROWS_BETWEEN = 8
 _PROSE_WORDS = 14
 _ROWS_COMPARED = 5
 _LONGEST_TITLE = 120
 _ALIKE = 0.75
+_MOSTLY = 0.7
 _WIDEST_JOIN = 6
 
 
@@ -50,7 +50,7 @@ def find_regions(rows: Rows) -> list[Region]:
     regions: list[Region] = []
     floor = 0
     for split, run in _runs(rows):
-        for body in _bodies(rows, run, split):
+        for body in [run] if split == "stack" else bodies(rows, run):
             part = Part(body, _headings(rows, body, split, floor))
             if regions and regions[-1].split == split and _continues(rows, regions[-1], part):
                 regions[-1].parts.append(part)
@@ -77,7 +77,7 @@ def _runs(rows: Rows) -> Iterator[tuple[Split, range]]:
     spaced = ~rows.delimited & (rows.figures >= 2) & ((rows.words < rows.figures) | named)
     alone = ~rows.delimited & (rows.figures >= 1) & (rows.words == 0) & (rows.filled <= 3)
     # `1 . 28403` is one cell, so the company that a row keeps says whether it is in a stack.
-    stacked = alone & (_share_around(alone & (rows.filled == 1)) > 0.5)
+    stacked = alone & (_share_around(alone & (rows.filled == 1)) > _MOSTLY)
     # A key may stand with nothing beside it but dittos or dashes.
     spaced |= alone & (rows.filled > 1) & rows.opens_with_figure & (_share_around(spaced) > 0)
     beside_names = ~rows.delimited & named & (_share_around(named & (rows.words > 0)) == 1)
@@ -118,68 +118,10 @@ def _changes_width(rows: Rows, body: Ints) -> Mask:
     return np.asarray(spaced & changed & steady[:-3] & steady[3:])
 
 
-def _bodies(rows: Rows, run: range, split: Split) -> Iterator[range]:
-    """A run without its headings of figures, such as `Years 2% 3% 4%`, at its top or further down."""
-    cuts = [run.start]
-    opens = rows.opens_with_figure[run.start : run.stop]
-    if split != "stack" and opens.mean() > 0.5:
-        odd = (np.flatnonzero(~opens[1:]) + run.start + 1).tolist()
-        tops = {rows.text(row) for row in run[:2] if not rows.opens_with_figure[row]}
-        cuts += [row for row in odd if _may_head(rows, row, tops) and _is_heading(rows, row, run.stop)]
-    for start, stop in zip(cuts, [*cuts[1:], run.stop], strict=True):
-        first, last_heading = start, min(start + _MOST_HEADING_ROWS, stop)
-        while split != "stack" and first < last_heading and _is_heading(rows, first, run.stop):
-            first += 1
-        if first < stop:
-            yield range(first, stop)
-
-
-def _may_head(rows: Rows, row: int, tops: set[str]) -> bool:
-    follows_gap = rows.number[row] - rows.number[row - 1] > 1
-    return bool(rows.figures[row]) and (bool(follows_gap) or rows.text(row) in tops)
-
-
-def _is_heading(rows: Rows, row: int, stop: int) -> bool:
-    """Whether a row with figures in it is unlike the rows below."""
-    below = [rows.texts(other) for other in range(row + 1, min(row + 1 + _ROWS_COMPARED, stop))]
-    below = [texts for texts in below if texts]
-    own = [text for text in rows.texts(row) if any(map(str.isalnum, text))]
-    if not own or not below or not rows.figures[row]:
-        return not rows.figures[row] or (not below and _CAPTION.match(rows.text(row)) is not None)
-    shapes = {text.translate(_SHAPE) for texts in below for text in texts}
-    named = np.mean(rows.words[row + 1 : row + 1 + len(below)] > 0) > 0.5
-    alike = np.mean(
-        [text.translate(_SHAPE) in shapes or (named and not is_figure(text)) for text in own[1:] or own]
-    )
-    numbers = rough_numbers(own)
-    if len(own) > 2 and numbers.tolist() == list(range(1, len(own) + 1)) and alike < 1:
-        return True
-    if np.mean([is_figure(texts[0]) for texts in below]) <= 0.5:
-        return bool(alike < 0.5 or (alike < 0.75 and _is_progression(numbers[1:])))
-    if rows.opens_with_figure[row] and not rows.words[row]:
-        labels = rough_numbers([re.sub("[^0-9.]", "", text) for text in own[1:]])
-        if not np.all(np.diff(labels) > 0) or _leads_on(numbers[0], [texts[0] for texts in below]):
-            return False
-    unkeyed = not rows.opens_with_figure[row] or rows.filled[row] < np.median([len(t) for t in below])
-    lettered = is_word(own[0]) and alike < 1
-    return bool(alike < (0.5 if unkeyed else 0.2) or lettered or (unkeyed and _is_progression(numbers[1:])))
-
-
-def _is_progression(numbers: np.ndarray) -> bool:
-    return len(numbers) > 2 and bool(np.all(np.diff(numbers) > 0) and np.allclose(np.diff(numbers, 2), 0))
-
-
-def _leads_on(first: float, below: list[str]) -> bool:
-    """Whether a number is as near to those below it as they are to one another."""
-    numbers = rough_numbers(below)
-    numbers = numbers[np.isfinite(numbers)]
-    return len(numbers) < 2 or bool(abs(first - numbers[0]) <= 3 * np.abs(np.diff(numbers)).max())
-
-
 def _headings(rows: Rows, body: range, split: Split, floor: int) -> range:
     top = body.start
     width = int(np.median(rows.filled[body.start : body.stop]))
-    while top > floor and (split == "stack" or body.start - top < _MOST_HEADING_ROWS):
+    while top > floor and (split == "stack" or body.start - top < MOST_HEADING_ROWS):
         row = top - 1
         if split == "cells":
             same = rows.block[row] == rows.block[body.start] or rows.block[body.start] == UNPLACED

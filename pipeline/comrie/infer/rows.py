@@ -118,5 +118,9 @@ class Rows:
         line = self.document.lines[self.line(row) - 1]
         return bool(self.delimited[row]) and line.count(";") >= max(self.width[row] - 1, 1)
 
+    def count(self, pattern: str) -> int:
+        """How many tokens of the whole document match an RE2 pattern."""
+        return int(np.count_nonzero(pc.match_substring_regex(self._text, pattern)))
+
     def _plain(self, row: int) -> list[str]:
         return [plain(text) for text in self._text[self._first[row] : self._stop[row]].to_pylist()]

@@ -93,8 +93,8 @@ def _misfit(x: Floats, y: Floats, units: Floats) -> float:
 def _scatter(x: Floats, y: Floats, order: int) -> Floats:
     """Divided differences, scaled so that for pure noise they have its standard deviation."""
     windows = sliding_window_view(x, order + 1)
-    scaled = (windows - windows[:, :1]) / (windows[:, -1:] - windows[:, :1])
-    weights = 1 / (scaled[:, :, None] - scaled[:, None, :] + np.eye(order + 1)).prod(axis=2)
+    gaps = (windows[:, :, None] - windows[:, None, :]) / np.ptp(windows, axis=1)[:, None, None]
+    weights = 1 / (gaps + np.eye(order + 1)).prod(axis=2)
     heights = sliding_window_view(y, order + 1)
     differences = (weights * (heights - heights[:, :1])).sum(axis=1)
     return np.asarray(np.abs(differences) / np.linalg.norm(weights, axis=1))

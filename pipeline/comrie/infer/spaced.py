@@ -32,7 +32,7 @@ _MOST_GROUPS = 3
 _FEWEST_ACROSS = 6
 _MOSTLY, _NEARLY_ALL = 0.7, 0.9
 _WIDE_GAP = re.compile(r"\s{2,}")
-_FEWEST_ROWS = 3
+_FEWEST_ROWS = 2
 _FEWEST_WIDER = 0.1
 _ENOUGH_REGULAR = 0.75
 _LINED_UP = 2.0
@@ -84,7 +84,7 @@ def _rough_cells(rows: Rows, every: Ints) -> list[list[str]]:
         [[word for word in row if _is_cell(word, dashes)] for row in words] for dashes in (False, True)
     ]
     cells = max(options, key=_agreement)
-    return _with_thousands_joined(cells) or _with_leads_joined(cells) or cells
+    return _with_thousands_joined(cells) or _with_leads_joined(cells) or _with_interlines(cells) or cells
 
 
 def _agreement(cells: Sequence[Sequence[str]]) -> float:
@@ -123,6 +123,20 @@ def _with_leads_joined(cells: Sequence[Sequence[str]]) -> list[list[str]] | None
     ]
 
 
+def _with_interlines(cells: Sequence[Sequence[str]]) -> list[list[str]] | None:
+    """Differences that are printed between the lines get columns of their own, on the right."""
+    if (
+        len(cells) < 2 * _FEWEST_ACROSS
+        or _agreement(cells[::2]) < _MOSTLY
+        or _agreement(cells[1::2]) < _MOSTLY
+    ):
+        return None
+    full, between = (int(np.median([len(row) for row in cells[start::2]])) for start in (0, 1))
+    if not 0 < between < full:
+        return None
+    return [[*[""] * full, *row] if at % 2 else [*row, *[""] * between] for at, row in enumerate(cells)]
+
+
 def _line(rows: Rows, row: int) -> str:
     line = ""
     for text, start in zip(rows.texts(row), rows.starts(row), strict=True):
@@ -156,7 +170,7 @@ def _width(cells: Sequence[Sequence[str]]) -> int:
 
     for wider in sorted(count for count in counts if count > usual > 0):
         holds_more = digits(wider) - digits(width) >= max(0.7 * digits(width) / width, 1) * (wider - width)
-        if counts[wider] >= max(_FEWEST_ROWS, _FEWEST_WIDER * len(cells)) and holds_more:
+        if counts[wider] >= max(_FEWEST_ROWS + 1, _FEWEST_WIDER * len(cells)) and holds_more:
             width = wider
     return width
 

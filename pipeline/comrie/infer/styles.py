@@ -42,8 +42,10 @@ _FRACTION = re.compile(r"[0-9]* ?(?:[¼½¾⅓⅔⅛⅜⅝⅞]|\\[dt]?frac.*)|[0
 _SUFFIX = re.compile(r"(?<=[0-9]) ?([%‰°′″'.]|°[CF]|[^\W\d_]{1,4}\.?)$")
 _DATE = re.compile(r"(?=.*[0-9]{4})(?:.*[^\W\d_]{3}.*|[0-9]+[-/.][0-9]+[-/.][0-9]+)")
 # Figures that no notation reads, and that would be misread as damaged ones.
-_FOREIGN = re.compile(r"[$£€] ?[0-9][0-9,.]*|[-+]?[0-9.,]+[eE][-+]?[0-9]+|[0-9.]+[-–/][0-9.]+[-–/][0-9.]+")
+_FOREIGN = re.compile(r"[$£€] ?[0-9][0-9,.]*|[0-9.]+[-–/][0-9.]+[-–/][0-9.]+")
 _RANGE = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?(?:--?|[–—]) ?([0-9]+(?:\.[0-9]+)?)")
+_CODE = re.compile(r"(?![OoIl])[A-Za-z]{1,2}[-. ]?[0-9]+[A-Za-z]?")
+_LETTERED = re.compile(r"[0-9][0-9.°′' ]*[A-Za-z]")
 _GROUPS = ",. '’"
 _COMMON = 0.3
 _MOST = 0.6
@@ -66,7 +68,12 @@ def infer_column(texts: Sequence[str], mark: DecimalMark) -> Column:
     ):
         return Column(name=_UNNAMED, notation="fraction")
     figures = [text for text in printed if is_figure(text)]
-    if len(figures) <= len(printed) / 2 or _share(_FOREIGN, figures) > _MOST or _are_ranges(figures):
+    if (
+        len(figures) <= len(printed) / 2
+        or _share(_FOREIGN, figures) > _MOST
+        or _are_ranges(figures)
+        or _are_codes(figures)
+    ):
         return Column(name=_UNNAMED, notation="text")
     options = _decorations(texts, figures)
     bare = [text.strip("()") if options.get("brackets") else text for text in figures]
@@ -95,6 +102,14 @@ def _is_legible(column: Column, texts: Sequence[str]) -> bool:
         for text in unread
     )
     return illegible <= (1 - _LEAST_LEGIBLE) * len(texts)
+
+
+def _are_codes(texts: Sequence[str]) -> bool:
+    """A17 and 34S have letters that are no misread digits. One letter after them all is a unit."""
+    endings = {text[-1] for text in texts if text[-1].isalpha()}
+    return _share(_CODE, texts) >= _NEARLY_ALL or (
+        _share(_LETTERED, texts) >= _NEARLY_ALL and len(endings) > 1
+    )
 
 
 def _are_ranges(texts: Sequence[str]) -> bool:

@@ -25,6 +25,7 @@ from comrie.model.recipe import TableRecipe
 
 # Past this, one block that passes over the repeated headings is more readable, and faster.
 _MOST_BLOCKS = 40
+_TELLING_NUMBERS = 10
 
 
 def infer_table(
@@ -32,17 +33,17 @@ def infer_table(
 ) -> TableRecipe | None:
     """None if the region turns out to be no table of numbers."""
     sample = None if is_contents(rows, region) else _sample(rows, region, decimal)
-    if sample is None or not sample.columns or is_scattered(rows, region, sample):
+    if sample is None or not sample.columns or not sample.part.size or is_scattered(rows, region, sample):
         return None
     folding = fold(sample, decimal or _decimal_mark(rows, region, sample))
     fields = [_as_angle(field) for field in folding.fields]
     if all(field.column.is_text for field in fields):
         return None
     columns, declared = _declared(fields, folding.offsets)
-    is_smooth = any(check.kind == "smooth" for check in declared.checks)
-    if not looks_the_part(rows, region, fields, is_smooth):
+
+    if not looks_the_part(rows, region, fields, bool(declared.checks)):
         return None
-    if is_smooth and not sample.transposed:
+    if any(check.kind == "smooth" for check in declared.checks) and not sample.transposed:
         region = without_totals(rows, region)
     guarded = {name for check in declared.checks for name in check.names()}
     columns[: len(fields)] = [
@@ -72,6 +73,10 @@ def _decimal_mark(rows: Rows, region: Region, sample: Sample) -> DecimalMark:
         return "."
     if rows.has_semicolons:
         return ","
+    # The rest of the document may show which mark it uses, and never the other.
+    points, commas = (rows.count(rf"^[0-9]+\{mark}([0-9]{{1,2}}|[0-9]{{4,}})$") for mark in ".,")
+    if max(points, commas) >= _TELLING_NUMBERS and not min(points, commas):
+        return "." if points else ","
     body = region.parts[0].body
     line = rows.line(next((row for row in body if text in rows.text(row)), body[0]))
     whole, fraction = text.replace(",", ""), text.replace(",", ".")
