@@ -22,6 +22,9 @@ _FITS, _FAILS = 2.2, 3.5
 _PERSISTING = 0.3
 # In units of the noise, how far two sides must miss each other to be a jump and not a kink.
 _APART = 8.0
+# The turn that noise alone gives, in units of the noise, and the spread that each unit of a further turn adds.
+_TURN_BY_CHANCE = 11.0
+_CORNER_CUT = 0.25
 _STEEP_POINTS = 8
 # Towards a singularity, the log of the growth in curvature may itself grow this much from point to point.
 _STEEPENING = 4.5
@@ -118,6 +121,28 @@ def _one_curve_fails(x: Floats, y: Floats, degree: int) -> Mask:
     whole = squares.sum(axis=1)
     rest = whole - (squares / np.maximum(1 - (basis**2).sum(axis=2), 1e-9)).max(axis=1)
     return np.asarray(rest > np.maximum(_FAILS * (x.shape[1] - degree - 2), _PERSISTING * whole))
+
+
+def corner_spread(curves: Curves, at: Ints) -> Floats:
+    """How far a point may be cut off by a corner that is too slight or too bumpy to be found as a break.
+
+    Three neighbours on each side show it: the slope turns more across the point than beside it.
+    """
+    known = np.flatnonzero(np.isfinite(curves.y))
+    before, after = np.searchsorted(known, at, "left"), np.searchsorted(known, at, "right")
+    places = np.column_stack([before[:, None] + np.arange(-3, 0), after[:, None] + np.arange(3)])
+    near = np.append(known, 0)[places.clip(0, len(known))]
+    enclosed = ((places >= 0) & (places < len(known)) & (curves.series[near] == curves.series[at, None])).all(
+        axis=1
+    )
+    x = curves.x[near]
+    with np.errstate(all="ignore"):
+        slopes, middles = np.diff(curves.y[near]) / np.diff(x), (x[:, 1:] + x[:, :-1]) / 2
+        beside = (np.diff(slopes) / np.diff(middles))[:, [0, 3]].mean(axis=1)
+        turn = slopes[:, 3] - slopes[:, 1] - beside * (middles[:, 3] - middles[:, 1])
+        excess = np.abs(turn) * (x[:, 3] - x[:, 2]) / 2
+    by_chance = _TURN_BY_CHANCE * ROUNDING * curves.resolution[at] * curves.noise[at]
+    return np.where(enclosed & np.isfinite(excess), np.maximum(excess - by_chance, 0.0) * _CORNER_CUT, 0.0)
 
 
 def steep_points(curves: Curves, hidden: Mask) -> Mask:

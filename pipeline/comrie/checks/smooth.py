@@ -7,6 +7,7 @@ import numpy as np
 
 from comrie.checks.base import Check, Objections, Place, Sheet
 from comrie.checks.curve import EMPIRICAL, FEWEST_NEIGHBOURS, Curves
+from comrie.checks.features import corner_spread
 from comrie.checks.screen import Screened, screen
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import SmoothCheck
@@ -69,6 +70,7 @@ class Smooth(Check):
         bumpy = curves.noise[at] > EMPIRICAL
         least_bump = np.interp(curves.noise[at], *_LEAST_BUMP)
         spread = np.maximum(curves.spread(at, prediction), least_bump * curves.resolution[at])
+        spread = np.maximum(spread, bumpy * corner_spread(curves, at))
         spread *= np.where(bumpy & curves.is_end(at), _END_OF_BUMPY, 1.0)
         departure = np.abs(self.sheet.numbers(name)[rows] - prediction.mean)
         spread = np.where(self._screened.steep[at], np.fmax(spread, departure), spread)

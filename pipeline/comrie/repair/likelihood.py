@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 _FLOOR = 1e-300
 _HEAVY_SHARE = 0.3
+_LARGEST_BUMP = 12.0
 
 
 class Clue(NamedTuple):
@@ -33,7 +34,7 @@ class Clue(NamedTuple):
         above = (value - resolution / 2 - self.high) / self.spread
         below = (self.low - value - resolution / 2) / self.spread
         near, far = (above, -below) if above > below else (below, -above)
-        tail = _student_3 if self.bumpy else _mostly_normal
+        tail = _bumps if self.bumpy else _mostly_normal
         chance = _beyond(near, tail) - _beyond(far, tail)
         if self.weight < math.inf:
             chance += math.exp(-self.weight) * min(1.0, 0.4 * resolution / self.spread)
@@ -41,7 +42,7 @@ class Clue(NamedTuple):
 
 
 def _beyond(t: float, tail: Callable[[float], float]) -> float:
-    if abs(t) > 1e40:
+    if abs(t) > 1e30:
         return float(t < 0)
     return 1 - tail(-t) if t < 0 else tail(t)
 
@@ -54,9 +55,11 @@ def _mostly_normal(t: float) -> float:
     return (1 - _HEAVY_SHARE) * math.erfc(t / math.sqrt(2)) / 2 + _HEAVY_SHARE * student
 
 
-def _student_3(t: float) -> float:
+def _bumps(t: float) -> float:
+    """Student's t with three degrees of freedom, which dies away faster beyond the largest true bumps."""
     angle = math.atan2(math.sqrt(3), t)
-    return (angle - math.sin(2 * angle) / 2 if angle > 1e-3 else 2 * angle**3 / 3) / math.pi
+    student = (angle - math.sin(2 * angle) / 2 if angle > 1e-3 else 2 * angle**3 / 3) / math.pi
+    return student / (1 + (t / _LARGEST_BUMP) ** 4)
 
 
 def consensus(clues: Sequence[Clue]) -> tuple[float, float]:

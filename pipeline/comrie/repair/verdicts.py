@@ -115,6 +115,6 @@ class Verdicts:
             spread=self.spread,
             resolution=readout.resolution,
             uncertainty=np.nan,
-            bracketed=bracketed & np.isfinite(self.value),
+            bracketed=bracketed & (self._status != _STATUSES.index(Status.BLANK)),
             estimate=self.estimate,
         )

@@ -11,7 +11,7 @@ from comrie.repair.carry import UNPRINTED_CHANGE, with_lead
 from comrie.repair.likelihood import Clue, consensus
 
 # Costs, as minus the log of a chance, of faults that glyphs do not explain.
-_COPIED = 6.3
+_COPIED = 8.5
 _MISCALCULATED = 7.0
 # A miscalculation grows rarer as this power of its size.
 _FALLING_OFF = 1.5
@@ -167,12 +167,12 @@ def _misread_cost(case: Case, value: float, confusions: Confusions) -> float:
 
 def _unexplained_cost(case: Case, value: float, readings: dict[float, float]) -> float:
     """The text is garbled, or is a fair reading of a cell that is simply wrong."""
-    wrong = (
-        cost
-        + (_COPIED if case.twin else _MISCALCULATED)
-        + _FALLING_OFF * math.log1p(abs(value - read) / case.resolution)
+    wrong = [
+        cost + _MISCALCULATED + _FALLING_OFF * math.log1p(abs(value - read) / case.resolution)
         for read, cost in readings.items()
-    )
+    ]
+    if case.twin:
+        wrong.append(_COPIED)
     garbled = _GARBLED + _GARBLED_GLYPH * len(case.raw) if math.isnan(case.reading) else math.inf
     return min([garbled, *wrong])
 
