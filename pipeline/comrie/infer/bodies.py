@@ -42,6 +42,9 @@ def _is_heading(rows: Rows, row: int, stop: int) -> bool:
     own = [text for text in rows.texts(row) if any(map(str.isalnum, text))]
     if not own or not below or not rows.figures[row]:
         return not rows.figures[row]
+    # One misread figure must not pass for a row of labels.
+    if len(own) <= 2 and not rows.words[row] and _is_headed(rows, row):
+        return False
     shapes = {text.translate(_SHAPE) for texts in below for text in texts[1:] or texts}
     has_names = np.mean(rows.words[later] > 0) > 0.5
     alike = np.mean(

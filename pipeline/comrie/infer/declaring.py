@@ -7,7 +7,7 @@ import numpy as np
 
 from comrie.infer.folding import Field
 from comrie.infer.identities import Series, find_identities
-from comrie.infer.keys import Key, find_key, grouping, repeated_share, trend
+from comrie.infer.keys import Key, find_key, grouping, repeated_share, trend, usual_step
 from comrie.infer.smoothness import is_smooth
 from comrie.infer.values import units_of
 from comrie.model.arrays import Floats
@@ -65,7 +65,7 @@ def _groups(fields: Mapping[str, Field], key: str) -> tuple[str, ...]:
 def _has_true_repeats(x: Floats) -> bool:
     """Whether the print gives a key twice, as where panels join. A misread key leaves a gap beside it."""
     steps = np.diff(x[np.isfinite(x)]).round(9)
-    repeats = (steps[1:-1] == 0) & (steps[:-2] == steps[2:])
+    repeats = (steps[1:-1] == 0) & (steps[:-2] == steps[2:]) & (steps[2:] == usual_step(x))
     return bool(repeats.any()) or repeated_share(x) > _MOST_REPEATS
 
 

@@ -24,6 +24,9 @@ _WIDEST_JOIN = 6
 _ROW_LENGTHS = (20, 12, 10, 6, 5, 4)
 _FEWEST_ACROSS = 3
 _FIRST_ROWS = 30
+# The share by which a step may differ from those beside it.
+_BEND = 0.05
+_FEWEST_UNJOLTED = 0.2
 
 
 @dataclass(frozen=True)
@@ -162,9 +165,10 @@ def _reads_across(columns: Sequence[Sequence[str]], keys: Floats, step: float, m
         return False
     grid, unit = series.values.reshape(count, -1), typical(units_of(series.column, series.texts))
     within = (grid[:-1, -1] - grid[:-1, -2] + grid[1:, 1] - grid[1:, 0]) / 2
-    misses = np.abs(grid[1:, 0] - grid[:-1, -1] - within)
+    jolts = (grid[1:, 0] - grid[:-1, -1] - within) / (unit + _BEND * np.abs(within))
     moves = typical(np.abs(np.diff(grid[:, 0]))) >= len(columns) * unit
-    if not moves or not typical(misses - 0.05 * np.abs(within)) <= unit:
+    # Misreads jolt either way, and a grid of two arguments always one way.
+    if not moves or not abs(typical(jolts)) <= 1 or np.mean(np.abs(jolts) <= 1) < _FEWEST_UNJOLTED:
         return False
     x = (keys[:count, None] + step * np.arange(len(columns)) / len(columns)).ravel()
     return is_smooth(x, series.values, unit)

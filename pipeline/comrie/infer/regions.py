@@ -156,7 +156,8 @@ def _continues(rows: Rows, region: Region, part: Part) -> bool:
         return False
     heads = [rows.text(each.body.start - 1) if each.headings else "" for each in (first, part)]
     repeated = all(heads) and SequenceMatcher(None, heads[0], heads[1]).ratio() >= _ALIKE
-    renamed = not repeated and part.headings and rows.filled[part.body.start - 1] >= max(widths[1], 2)
+    labels = [text for row in part.headings[-1:] for text in rows.texts(row) if any(map(str.isalnum, text))]
+    renamed = not repeated and len(labels) >= max(widths[1], 2)
     above = [rows.text(row) for row in between]
     if renamed or any(_CAPTION.match(t) and not _CONTINUED.search(t) and t != region.title for t in above):
         return False

@@ -196,7 +196,7 @@ def _are_minutes_of_arc(texts: Sequence[str]) -> bool:
     """Whether 19°51 is 19° 51′. If not, the degree sign stands for the point."""
     endings = [text.partition("°")[2] for text in texts if "°" in text]
     minutes = [ending for ending in endings if re.fullmatch("[0-5][0-9]", ending)]
-    if len(minutes) < 0.95 * len(endings):
+    if len(minutes) < _NEARLY_ALL * len(endings):
         return False
     as_minutes = Column(name=_UNNAMED, notation="degrees", decimals=0)
     as_hundredths = Column(name=_UNNAMED, point="°", decimals=2)
