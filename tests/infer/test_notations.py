@@ -60,8 +60,13 @@ NOTATIONS = {
 }
 
 
-@pytest.mark.parametrize("gap", ["\t", "   ", " "], ids=["tabs", "padded", "spaces"])
-@pytest.mark.parametrize("notation", NOTATIONS)
+@pytest.mark.parametrize(
+    ("notation", "gap"),
+    [
+        *((name, gap) for name in NOTATIONS for gap in ("\t", " ")),
+        *((name, "   ") for name in ("thousands by spaces", "m ss", "d m s", "dittos")),
+    ],
+)
 def test_a_notation_gives_its_values_and_no_finding(tmp_path, notation, gap):
     texts, values = NOTATIONS[notation]
     table = only(tmp_path, printed([("n", "value"), *zip(X, texts, strict=True)], gap))

@@ -73,6 +73,19 @@ def without_totals(rows: Rows, region: Region) -> Region:
 
 def _runs(rows: Rows) -> Iterator[tuple[Split, range]]:
     """Rows of figures that follow one another, but for a few of junk."""
+    splits = _splits(rows)
+    body = np.flatnonzero(splits != "")
+    above, below = body[:-1], body[1:]
+    headings = np.cumsum((splits == "") & _is_heading_like(rows))
+    differ = (splits[above] != splits[below]) | (rows.block[above] != rows.block[below])
+    far = (below - above > _MOST_JUNK_ROWS + 1) & (rows.block[above] == UNPLACED)
+    broken = differ | far | (headings[below] > headings[above]) | _changes_width(rows, body)
+    for run in np.split(body, np.flatnonzero(broken) + 1) if len(body) else ():
+        yield splits[run[0]].item(), range(run[0], run[-1] + 1)
+
+
+def _splits(rows: Rows) -> np.ndarray:
+    """The kind of table that each row may belong to; "" for none."""
     named = rows.ends_with_figure & (rows.words <= rows.figures + _NAME_WORDS)
     spaced = ~rows.delimited & (rows.figures >= 2) & ((rows.words < rows.figures) | named)
     alone = ~rows.delimited & (rows.figures >= 1) & (rows.words == 0) & (rows.filled <= 3)
@@ -84,17 +97,7 @@ def _runs(rows: Rows) -> Iterator[tuple[Split, range]]:
     celled = rows.delimited & (rows.figures >= 1)
     # A row that lost its delimiters belongs with the rows around it.
     celled |= spaced & np.append(False, celled[:-1]) & np.append(celled[1:], False)
-    kind = np.select([celled, stacked, spaced | beside_names], [1, 3, 2], 0)
-    splits: dict[int, Split] = {1: "cells", 2: "spaces", 3: "stack"}
-    body = np.flatnonzero(kind)
-    above, below = body[:-1], body[1:]
-    headings = np.cumsum((kind == 0) & _is_heading_like(rows))
-    broken = (kind[above] != kind[below]) | (rows.block[above] != rows.block[below])
-    far = below - above > _MOST_JUNK_ROWS + 1
-    broken |= (headings[below] > headings[above]) | (far & (rows.block[above] == UNPLACED))
-    broken |= _changes_width(rows, body)
-    for run in np.split(body, np.flatnonzero(broken) + 1) if len(body) else ():
-        yield splits[kind[run[0]]], range(run[0], run[-1] + 1)
+    return np.select([celled, stacked, spaced | beside_names], ["cells", "stack", "spaces"], "")
 
 
 def _share_around(mask: Mask) -> np.ndarray:
@@ -142,31 +145,35 @@ def _title(rows: Rows, above: range) -> str:
 
 def _continues(rows: Rows, region: Region, part: Part) -> bool:
     """The same columns go on after a page break, under the same heading or none, and do not start again."""
-    first, last = region.parts[0], region.parts[-1]
-    between = range(last.body.stop, part.headings.start)
+    last = region.parts[-1].body
+    between = range(last.stop, part.headings.start)
     if len(between) > _MOST_ROWS_BETWEEN or (rows.words[between] > _PROSE_WORDS).any():
         return False
     if region.split == "stack":
         # Runs of one length are more likely the columns of a table, each under its own heading.
-        return len(part.headings) <= 2 * _MOST_ROWS_BETWEEN and _ROWS_COMPARED < len(part.body) != len(
-            last.body
-        )
-    widths = [np.median(rows.width[each.body.start : each.body.stop]) for each in (last, part)]
-    if widths[0] != widths[1]:
-        return False
-    heads = [rows.text(each.body.start - 1) if each.headings else "" for each in (first, part)]
-    repeated = all(heads) and SequenceMatcher(None, heads[0], heads[1]).ratio() >= _ALIKE
+        is_another_column = len(part.body) == len(last)
+        is_near = len(part.headings) <= 2 * _MOST_ROWS_BETWEEN
+        return is_near and len(part.body) > _ROWS_COMPARED and not is_another_column
+    width, new_width = (np.median(rows.width[body.start : body.stop]) for body in (last, part.body))
+    repeated = _repeats_heading(rows, region.parts[0], part)
     labels = [text for row in part.headings[-1:] for text in rows.texts(row) if any(map(str.isalnum, text))]
-    renamed = not repeated and len(labels) >= max(widths[1], 2)
-    above = [rows.text(row) for row in between]
-    if renamed or any(_CAPTION.match(t) and not _CONTINUED.search(t) and t != region.title for t in above):
+    if width != new_width or (not repeated and len(labels) >= max(width, 2)):
         return False
-    is_retitled = any(len(text.split()) > 1 and is_word(text) for text in above)
-    is_retitled &= not any(_CONTINUED.search(text) or text == region.title for text in above)
-    steps = _steps_across(rows, last.body, part.body)
-    if steps is None:
-        return not is_retitled and bool(repeated or (not between and not part.headings))
+    above = [rows.text(row) for row in between]
+    new = [text for text in above if not _CONTINUED.search(text) and text != region.title]
+    if any(map(_CAPTION.match, new)):
+        return False
+    is_retitled = new == above and any(" " in text and is_word(text) for text in above)
+    if (steps := _steps_across(rows, last, part.body)) is None:
+        return not is_retitled and (repeated or (not between and not part.headings))
     return steps > 0 and (not is_retitled or steps <= _WIDEST_JOIN)
+
+
+def _repeats_heading(rows: Rows, first: Part, later: Part) -> bool:
+    if not first.headings or not later.headings:
+        return False
+    old, new = (rows.text(part.headings[-1]) for part in (first, later))
+    return SequenceMatcher(None, old, new).ratio() >= _ALIKE
 
 
 def _steps_across(rows: Rows, before: range, after: range) -> float | None:

@@ -39,7 +39,7 @@ def values_of(column: Column, texts: Sequence[str]) -> Floats:
 
 
 def readings_of(column: Column, text: str) -> tuple[Reading, ...]:
-    """None for a text so damaged that its readings would be slow to list, and tell nothing."""
+    """Nothing for a text so damaged that its readings would be slow to list, and tell nothing."""
     strays = sum(not glyph.isdigit() for glyph in text)
     return plausible(column, text) if strays <= _MOST_STRAYS and sum(map(str.isalpha, text)) <= 1 else ()
 
