@@ -24,6 +24,7 @@ _GROSSLY_OFF = 14.0
 # A patch is rough when its predictions are this many times worse than the series' noise.
 _ROUGH = 3.0
 _AGREEING = 1.5
+_END_SPARED = 0.7
 _RIVAL_REACH = 4
 _MOST_PASSES = 14
 _LEAST_KEPT = 0.55
@@ -155,6 +156,9 @@ class _Search:
                 due |= (miss > _PEELED) & (self.error > _ROUGH * self.curves.noise) & spare[series]
             # The position breaks ties, or two equal misses would spare each other for ever.
             score = np.where(due, miss * (1 + 1e-12 * np.arange(len(miss))), 0.0)
+            # An error beside an end throws the end's prediction further than its own.
+            contested = np.flatnonzero(due)
+            score[contested[self.curves.without(self.hidden).is_end(contested)]] *= _END_SPARED
             worst = score > self._highest_beside(score, _RIVAL_REACH)
             if not worst.any():
                 return
