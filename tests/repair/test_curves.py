@@ -145,3 +145,14 @@ def test_only_checks_that_could_run_are_listed():
     rows = [[str(x), str(x * x), "7" if x < 3 else ""] for x in range(9)]
     table = judge(transcribed(rows, {"x": {}, "y": {}, "z": {}}, [STEP, smooth("y", "z")]))
     assert table.checks_run == {"x": ("the even step of the key",), "y": ("smoothness along x",), "z": ()}
+
+
+def test_a_column_whose_leading_zeros_are_nearly_all_misread_is_restored():
+    rows = printed(lambda x: math.tanh(x / 20), range(1, 41), 4)
+    misread = [row for row in range(40) if row % 4]
+    expected = [
+        (row + 1, "6" + rows[row][1][1:], "error", "off-curve", float(rows[row][1])) for row in misread
+    ]
+    for row in misread:
+        rows[row][1] = "6" + rows[row][1][1:]
+    assert findings(judged_curve(rows, 4)) == expected

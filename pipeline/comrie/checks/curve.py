@@ -21,7 +21,7 @@ FEWEST_NEIGHBOURS = 4
 # The standard deviation of a rounding error, in units of the last digit.
 ROUNDING = 12**-0.5
 # A curve this much noisier than its rounding was smoothed or interpolated by hand, and has true bumps.
-EMPIRICAL = 1.4
+EMPIRICAL = 1.2
 
 # The series' usual noise counts as this many observations beside a window's own.
 _NOISE_PRIOR = 4.0

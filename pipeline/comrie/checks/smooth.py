@@ -16,7 +16,7 @@ from comrie.model.evidence import Expectation
 # Noise hides the first signs of a steep start, so an end may lie further out than its neighbours show.
 _END_OF_BUMPY = 2.0
 # By its noise, how finely a curve drawn by hand can be known in last digits, however smooth a stretch looks.
-_LEAST_BUMP = ((EMPIRICAL, 1.9), (0.0, 0.9))
+_LEAST_BUMP = ((EMPIRICAL, 1.6), (0.0, 0.9))
 _GROSS = 9.5
 # A feature too near an end, or too narrow, to be recognised may take a point this many steps off the curve.
 _LEEWAY_STEPS = 3.0

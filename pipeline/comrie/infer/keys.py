@@ -1,6 +1,6 @@
 """Find the column that a table is entered with."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -91,10 +91,32 @@ def _on_progression(values: Floats) -> Mask:
     return np.asarray(on | (agreeing >= 2))
 
 
+def _with_last_zeros(values: Floats) -> Iterator[Floats]:
+    """The values as read, and then with each 6, 8 or 9 in ever more last places taken for a misread zero."""
+    known = values[np.isfinite(values)]
+    scale = next((10**n for n in range(9) if np.allclose(known * 10**n, (known * 10**n).round(), 0, 1e-6)), 1)
+    yield values
+    for place in (1, 10, 100):
+        digit = (np.abs(values) * scale).round() // place % 10
+        values = np.where(np.isin(digit, (6, 8, 9)), values - np.sign(values) * digit * place / scale, values)
+        yield values
+
+
+def _bridged(values: Floats, on: Mask) -> Mask:
+    """Keys that stand where a progression passes, since the sound keys on both sides keep its count."""
+    sound, bridged = np.flatnonzero(on), np.zeros(len(values), bool)
+    steps = np.diff(values[sound]) / np.diff(sound)
+    beside = np.diff(values)[on[1:] & on[:-1]]
+    for at in np.flatnonzero(np.isin(steps.round(9), beside.round(9)) & (np.diff(sound) > 1)):
+        bridged[sound[at] + 1 : sound[at + 1]] = True
+    return bridged
+
+
 def _uneven_share(values: Floats) -> float:
-    """Keys off their progression that keep their order. A misread key seldom does."""
+    """Keys that keep their order but break the count. A misread key seldom does both."""
     known = np.isfinite(values)
-    off, values = ~_on_progression(values)[known], values[known]
+    on = np.any([_on_progression(form) for form in _with_last_zeros(values)], axis=0)
+    off, values = ~(on | _bridged(values, on))[known], values[known]
     onward = np.diff(values) * np.sign(typical(np.diff(values))) > 0
     in_order = np.append(True, onward) & np.append(onward, True)
     return float(max((off & in_order).sum() - 1, 0) / len(values))

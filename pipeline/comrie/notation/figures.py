@@ -12,6 +12,7 @@ from comrie.notation.glyphs import DIGITS, LOOKS_LIKE, MINUS_LOST, MINUS_MARKS, 
 
 _MOST_SPELLINGS = 200
 _MOST_GLYPHS = 30
+_REMEMBERED = 2048
 # More damage than this, and a "reading" would be a guess.
 _DEAREST_READING = 17.0
 # The print itself, or a spreadsheet since, gave this one cell more or fewer decimals than its column.
@@ -21,11 +22,18 @@ _DECLARED_LOSS = 0.5
 
 
 class Figures(Notation):
+    def __init__(self, column: Column) -> None:
+        super().__init__(column)
+        self._remembered = lru_cache(maxsize=_REMEMBERED)(self._readings)
+
     @abstractmethod
     def magnitudes(self, digits: str, marks: tuple[int, ...]) -> Iterator[float]:
         """What these digits may say, when marks were seen after that many of them."""
 
     def readings(self, text: str) -> list[Reading]:
+        return list(self._remembered(text))
+
+    def _readings(self, text: str) -> list[Reading]:
         seen = self.clean(text)
         if len(seen) > _MOST_GLYPHS:
             return []

@@ -54,7 +54,9 @@ UNRELATED = 8.0
 # A page's own counts outweigh a usual cost once the glyph has been printed this often, or sooner,
 # often enough for the usual cost to predict this many faults.
 _PRIOR_WEIGHT, _PRIOR_EVENTS = 150.0, 0.3
+_ZERO_HABIT = 0.7
 _LONGEST = 40
+_REMEMBERED = 8192
 
 # (printed, seen). One side is "" for a glyph lost or added, and both have two characters for a swap.
 Edit = tuple[str, str]
@@ -120,6 +122,18 @@ class Confusions:
 
     def __init__(self, learnt: Mapping[Edit, float] | None = None) -> None:
         self._learnt = dict(learnt or {})
+        # The same texts are priced again and again, by layout and in every round of checks.
+        self._fates = lru_cache(maxsize=_REMEMBERED)(self._fates_of)
+        self._table = lru_cache(maxsize=_REMEMBERED)(self._distances)
+
+    def with_crossed_zeros(self) -> "Confusions":
+        """The same page, if its zeros seldom survive OCR, and so are not made of other digits either."""
+        kept = {
+            edit: cost
+            for edit, cost in self._learnt.items()
+            if edit[1] not in "0" + _DISGUISES["0"] or not edit[1]
+        }
+        return Confusions(kept | {("0", seen): _ZERO_HABIT for seen in "689" + _DISGUISES["0"]})
 
     def step(self, printed: str, seen: str) -> float:
         """The cost of one glyph's fate."""
@@ -158,20 +172,25 @@ class Confusions:
         cost = self.step("", seen)
         return min(cost, SPECK_AT_EDGE) if at_edge and not seen.isalnum() else cost
 
-    def _table(self, printed: str, seen: str) -> list[list[float]]:
-        step = self.step
-        inside = [self._added(glyph, False) for glyph in seen]
+    def _fates_of(self, glyph: str, seen: str) -> list[float]:
+        return [self.step(glyph, other) for other in seen]
+
+    def _distances(self, printed: str, seen: str) -> list[list[float]]:
+        """The cost of making each beginning of `printed` into each beginning of `seen`."""
+        inside = self._fates("", seen)
         at_edge = [self._added(glyph, True) for glyph in seen]
         table = [[0.0]]
         for glyph, cost in zip(seen, at_edge, strict=True):
             table[0].append(table[0][-1] + cost + _stray_minus(glyph))
         for i, glyph in enumerate(printed):
-            above, lost = table[i], step(glyph, "")
+            above, lost = table[i], self.step(glyph, "")
             added = at_edge if i == len(printed) - 1 else inside
-            row = [above[0] + lost]
-            for j, other in enumerate(seen):
-                best = min(above[j] + step(glyph, other), above[j + 1] + lost, row[j] + added[j])
-                if i and j and glyph == seen[j - 1] and other == printed[i - 1] and glyph != other:
+            swap = glyph + printed[i - 1] if i and glyph != printed[i - 1] else ""
+            may_swap = bool(swap) and swap in seen
+            row = [best := above[0] + lost]
+            for j, fate in enumerate(self._fates(glyph, seen)):
+                best = min(above[j] + fate, above[j + 1] + lost, best + added[j])
+                if may_swap and j and seen[j - 1 : j + 1] == swap:
                     best = min(best, table[i - 1][j - 1] + SWAP)
                 row.append(best)
             table.append(row)

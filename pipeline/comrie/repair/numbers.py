@@ -39,13 +39,8 @@ def status_of(weighing: Weighing) -> Status:
         return Status.OK if readings[0].value == case.reading else Status.NORMALIZED
     predicted = any(clue.is_prediction for clue in case.clues)
     if readings and (readings[0].probability >= _ONE_READING if predicted else _is_unopposed(weighing)):
-        return Status.NORMALIZED if _on_the_grid(weighing, readings[0].value) else Status.DOUBTFUL
-    if (
-        readings
-        and _on_the_grid(weighing, readings[0].value)
-        and _is_plain(weighing)
-        and weighing.chance_wrong < SUSPECT
-    ):
+        return Status.NORMALIZED if case.is_printable(readings[0].value) else Status.DOUBTFUL
+    if readings and _is_plain(weighing) and weighing.chance_wrong < SUSPECT:
         return Status.DOUBTFUL
     best = next(iter(weighing.candidates), None)
     if not best or best.is_reading:
@@ -92,11 +87,6 @@ def _is_plain(weighing: Weighing) -> bool:
     edits = USUAL.edits(*case.notation.as_printed(readings[0].value, case.raw))
     only_marks = not any(glyph.isalnum() for edit in edits for glyph in "".join(edit))
     return len(edits) <= 1 and only_marks
-
-
-def _on_the_grid(weighing: Weighing, value: float) -> bool:
-    steps = value / weighing.case.resolution
-    return weighing.case.notation.column.decimals is None or abs(steps - round(steps)) < 1e-3
 
 
 def judge_number(verdicts: Verdicts, inquiry: Inquiry, cell: int) -> None:

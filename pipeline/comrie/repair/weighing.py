@@ -40,6 +40,11 @@ class Case:
     reread: str = ""
     ocr_confidence: float = math.nan
 
+    def is_printable(self, value: float) -> bool:
+        """Whether a value has no more decimals than the column."""
+        steps = value / self.resolution
+        return self.notation.column.decimals is None or abs(steps - round(steps)) < 1e-3
+
 
 class Candidate(NamedTuple):
     value: float
@@ -128,16 +133,17 @@ def _log_sum(logs: Sequence[float]) -> float:
 def _readings(case: Case, confusions: Confusions) -> dict[float, float]:
     """What the text may say with no legible digit changed, and the cost of each."""
     notation, column = case.notation, case.notation.column
+    expected, _ = consensus(case.clues)
     if math.isnan(case.reading):
         found = [
             Reading(value, min(cost, notation.misread_cost(value, case.raw, confusions)))
             for value, cost in notation.readings(case.raw)
+            if math.isnan(expected) or case.is_printable(value)
         ]
     elif notation.is_short(case.raw):
         found = [Reading(round(case.reading - case.inherited, 10), 0.0)]
     else:
         return {case.reading: _distrust(case)}
-    expected, _ = consensus(case.clues)
     period = column.carry or column.wraps
     costs: dict[float, float] = {}
     for value, cost in found:
