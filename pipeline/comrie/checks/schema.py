@@ -12,6 +12,7 @@ from comrie.checks.abscissa import Abscissa
 from comrie.checks.base import Check, Objections, Sheet
 from comrie.checks.bounds import Monotonic, Order, Range
 from comrie.checks.identity import Identity
+from comrie.checks.screen import Scrutiny
 from comrie.checks.smooth import Smooth
 from comrie.checks.step import Step
 from comrie.model.arrays import Ints
@@ -20,7 +21,7 @@ from comrie.model.column import Column
 from comrie.model.recipe import TableRecipe
 
 
-def apply_checks(sheet: Sheet, declared: Sequence[CheckRecipe], thorough: bool) -> list[Check]:
+def apply_checks(sheet: Sheet, declared: Sequence[CheckRecipe], scrutiny: Scrutiny) -> list[Check]:
     """The columns' ranges and the declared checks, on the sheet as it stands."""
     checks: list[Check] = [Range(sheet, column) for column in sheet.recipe.columns if column.range]
     for recipe in declared:
@@ -28,7 +29,7 @@ def apply_checks(sheet: Sheet, declared: Sequence[CheckRecipe], thorough: bool) 
             case StepCheck():
                 checks.append(Step(sheet, recipe))
             case SmoothCheck():
-                checks.append(smooth := Smooth(sheet, recipe, thorough))
+                checks.append(smooth := Smooth(sheet, recipe, scrutiny))
                 if recipe.along and len(smooth.fields) > 1:
                     checks.append(Abscissa(smooth, recipe.along, recipe.by))
             case MonotonicCheck():

@@ -24,12 +24,20 @@ _GROSSLY_OFF = 14.0
 # A patch is rough when its predictions are this many times worse than the series' noise.
 _ROUGH = 3.0
 _AGREEING = 1.5
+_CLEANEST = 0.1
 _END_SPARED = 0.7
 _RIVAL_REACH = 4
 _MOST_PASSES = 14
 _LEAST_KEPT = 0.55
 # In a longer family, plain differences pick the points that need a closer look, and a sample gives the noise.
 _LONG = 1500
+
+
+class Scrutiny(NamedTuple):
+    """`thorough` peels past the guilty. On a `badly_read` page, roughness is more likely OCR's than the print's."""
+
+    thorough: bool = True
+    badly_read: bool = False
 
 
 class Screened(NamedTuple):
@@ -45,13 +53,13 @@ class Screened(NamedTuple):
     breaks: list[Break]
 
 
-def screen(curves: Curves, family: Ints, thorough: bool = True) -> Screened:
+def screen(curves: Curves, family: Ints, scrutiny: Scrutiny) -> Screened:
     """Screen all the series. Those of one `family` (a printed column) share a noise level."""
-    search = _Search(curves, family).run(thorough)
+    search = _Search(curves, family, scrutiny).run()
     if breaks := find_breaks(search.curves, search.beside_a_break()):
         starts = np.isin(np.arange(len(family)), [found.point for found in breaks])
         parted = np.cumsum(starts | (np.diff(curves.series, prepend=0) != 0))
-        search = _Search(replace(curves, series=parted), family).run(thorough)
+        search = _Search(replace(curves, series=parted), family, scrutiny).run()
     steep = steep_points(search.curves, search.odd())
     left_out = search.curves.without(search.hidden | steep)
     return Screened(left_out, search.hidden & ~steep, search.odd() & ~steep, steep, breaks)
@@ -61,12 +69,13 @@ def outliers(x: Floats, y: Floats, resolution: Floats | float) -> Mask:
     """Which points of one series are off its curve."""
     order = np.argsort(x, kind="stable")
     curves = Curves.single(np.asarray(x)[order], np.asarray(y)[order], (resolution * np.ones(len(x)))[order])
-    return screen(curves, curves.series).outliers[np.argsort(order)]
+    return screen(curves, curves.series, Scrutiny()).outliers[np.argsort(order)]
 
 
 class _Search:
-    def __init__(self, curves: Curves, family: Ints) -> None:
+    def __init__(self, curves: Curves, family: Ints, scrutiny: Scrutiny) -> None:
         self.curves = curves
+        self.scrutiny = scrutiny
         self.families = [np.flatnonzero(family == member) for member in np.unique(family)]
         self.known = np.isfinite(curves.y)
         self.hidden = np.zeros_like(self.known)
@@ -80,8 +89,8 @@ class _Search:
             if len(points) > _LONG:
                 self._narrow_down(points)
 
-    def run(self, thorough: bool) -> "_Search":
-        if thorough:
+    def run(self) -> "_Search":
+        if self.scrutiny.thorough:
             self.peel(past_the_guilty=True)
             self.take_back(_GROSSLY_OFF)
         else:
@@ -139,7 +148,7 @@ class _Search:
         for points in self.families:
             scatter = self.scatter[points[~self.hidden[points]]]
             if not self.sampled[points[0]] and np.isfinite(scatter).any():
-                noise[points] = np.nanmedian(scatter)
+                noise[points] = np.nanquantile(scatter, _CLEANEST if self.scrutiny.badly_read else 0.5)
         self.stale |= np.abs(noise / self.curves.noise - 1) > 0.1
         self.curves = replace(self.curves, noise=noise)
 

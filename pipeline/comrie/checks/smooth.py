@@ -8,7 +8,7 @@ import numpy as np
 from comrie.checks.base import Check, Objections, Place, Sheet
 from comrie.checks.curve import EMPIRICAL, FEWEST_NEIGHBOURS, Curves
 from comrie.checks.features import corner_spread
-from comrie.checks.screen import Screened, screen
+from comrie.checks.screen import Screened, Scrutiny, screen
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import SmoothCheck
 from comrie.model.evidence import Expectation
@@ -26,11 +26,11 @@ _NARROW_FEATURE = 3
 class Smooth(Check):
     kind = "smooth"
 
-    def __init__(self, sheet: Sheet, recipe: SmoothCheck, thorough: bool) -> None:
+    def __init__(self, sheet: Sheet, recipe: SmoothCheck, scrutiny: Scrutiny) -> None:
         along = f"along {sheet.heading(recipe.along)}" if recipe.along else "down the column"
         super().__init__(sheet, recipe.fields, f"smoothness {along}")
         self._rows, self._x, self._series = sheet.series(recipe.along, recipe.by)
-        self._thorough = thorough
+        self._scrutiny = scrutiny
 
     @cached_property
     def _screened(self) -> Screened:
@@ -43,7 +43,7 @@ class Smooth(Check):
             series=np.tile(self._series, len(self.fields)) + family * (len(self._rows) + 1),
             noise=np.ones(len(family)),
         )
-        return screen(curves, family, self._thorough)
+        return screen(curves, family, self._scrutiny)
 
     def objections(self) -> Objections:
         if not self.fields:

@@ -14,6 +14,7 @@ import numpy as np
 from comrie.checks.base import Check, Objections
 from comrie.checks.drift import Drift, find_drifts
 from comrie.checks.schema import apply_checks, failing_rows
+from comrie.checks.screen import Scrutiny
 from comrie.model.arrays import Floats, Mask
 from comrie.model.checks import CheckRecipe, SeriesCheck, SmoothCheck, StepCheck
 from comrie.model.evidence import Expectation
@@ -119,7 +120,9 @@ class Inquiry:
     def _round(self, declared: Sequence[CheckRecipe], among: Mask, number: int) -> bool:
         """Check, weigh and believe; say whether another round is called for."""
         sheet = self.readout.sheet(self.values)
-        self.checks = apply_checks(sheet, declared, thorough=number < _THOROUGH_ROUNDS)
+        badly_read = self._is_badly_read()
+        scrutiny = Scrutiny(number < _THOROUGH_ROUNDS or badly_read, badly_read)
+        self.checks = apply_checks(sheet, declared, scrutiny)
         objections = [check.objections() for check in self.checks]
         for name, rows in failing_rows(sheet, objections).items():
             self._questioned[self._cell_numbers(name, rows)] = True
