@@ -22,7 +22,7 @@ _FITS, _FAILS = 2.2, 3.5
 _PERSISTING = 0.3
 # In units of the noise, how far two sides must miss each other to be a jump and not a kink.
 _APART = 8.0
-# The turn that noise alone gives, in units of the noise, and the spread that each unit of a further turn adds.
+# The turn that noise alone gives, in units of the noise, and the spread that each further unit adds.
 _TURN_BY_CHANCE = 11.0
 _CORNER_CUT = 0.25
 _STEEP_POINTS = 8

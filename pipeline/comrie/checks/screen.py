@@ -34,7 +34,7 @@ _LONG = 1500
 
 
 class Scrutiny(NamedTuple):
-    """`thorough` peels past the guilty. On a `badly_read` page, roughness is more likely OCR's than the print's."""
+    """`thorough` peels past the guilty. On a `badly_read` page, roughness is more likely the OCR's."""
 
     thorough: bool = True
     badly_read: bool = False
@@ -63,13 +63,6 @@ def screen(curves: Curves, family: Ints, scrutiny: Scrutiny) -> Screened:
     steep = steep_points(search.curves, search.odd())
     left_out = search.curves.without(search.hidden | steep)
     return Screened(left_out, search.hidden & ~steep, search.odd() & ~steep, steep, breaks)
-
-
-def outliers(x: Floats, y: Floats, resolution: Floats | float) -> Mask:
-    """Which points of one series are off its curve."""
-    order = np.argsort(x, kind="stable")
-    curves = Curves.single(np.asarray(x)[order], np.asarray(y)[order], (resolution * np.ones(len(x)))[order])
-    return screen(curves, curves.series, Scrutiny()).outliers[np.argsort(order)]
 
 
 class _Search:

@@ -25,7 +25,7 @@ from comrie.repair.cases import Cases
 from comrie.repair.habits import smoothest_path
 from comrie.repair.likelihood import consensus
 from comrie.repair.readout import Readout
-from comrie.repair.weighing import Weighing, weigh
+from comrie.repair.weighing import Weighing, blend, weigh
 
 _MOST_ROUNDS = 6
 _THOROUGH_ROUNDS = 2
@@ -82,13 +82,27 @@ class Inquiry:
             self._round(steps, self._cells_of([step.field for step in steps]), number=0)
             self._settled[:] = False
         self._set_drifts_aside([check for check in declared if isinstance(check, SmoothCheck)])
+        held: list[Floats] = []
         for number in range(_MOST_ROUNDS):
+            held.append(self.values.copy())
+            earlier = dict(self.weighings)
             if not self._round(declared, self._open, number):
                 break
+            if number > _THOROUGH_ROUNDS:
+                swinging = _same(self.values, held[-2]) & ~_same(self.values, held[-1])
+                if number == _MOST_ROUNDS - 1 or (swinging.any() and _same(self.values, held[-2]).all()):
+                    self._split_the_difference(swinging, earlier)
+                    break
             if number < _THOROUGH_ROUNDS and self._is_badly_read():
                 self._undo_habits(declared)
             self.confusions = self._learn()
         return self
+
+    def _split_the_difference(self, swinging: Mask, earlier: Mapping[int, Weighing]) -> None:
+        """Where beliefs swing to and fro, the verdict must not hang on which round came last."""
+        for cell in np.flatnonzero(swinging).tolist():
+            if cell in earlier:
+                self.weighings[cell] = blend(earlier[cell], self.weighings[cell])
 
     def _cells_of(self, names: Sequence[str]) -> Mask:
         mask = np.zeros(len(self.values), bool)
@@ -159,7 +173,7 @@ class Inquiry:
         self.values[cells] = list(map(_belief, weighings, self._keys[cells]))
         if len(weighed) > _LARGEST_PAGE:
             self._settled[cells] = list(map(_is_settled, weighings))
-        return int((~np.isclose(before, self.values[cells], 0, 0, equal_nan=True)).sum())
+        return int((~_same(before, self.values[cells])).sum())
 
     def _name_culprits(self, check: Check, objections: Objections, weighed: Mask) -> None:
         """One wrong cell explains a conflict, so the others in it are weighed again without that check."""
@@ -228,6 +242,10 @@ class Inquiry:
                 moved = cells[np.isfinite(path) & (path != self.values[cells])]
                 self.values[cells] = path
                 self._questioned[moved] = True
+
+
+def _same(first: Floats, second: Floats) -> Mask:
+    return np.asarray((first == second) | (np.isnan(first) & np.isnan(second)))
 
 
 def _is_settled(weighing: Weighing) -> bool:

@@ -113,6 +113,17 @@ def weigh(case: Case, confusions: Confusions) -> Weighing:
     return Weighing(case, tuple(candidates), -math.expm1(right - total) if readings else 1.0)
 
 
+def blend(first: Weighing, second: Weighing) -> Weighing:
+    """The mean of two weighings of one cell, with the evidence of the more accusing."""
+    lenient, accusing = sorted((first, second), key=lambda weighing: weighing.chance_wrong)
+    merged: dict[float, Candidate] = {}
+    for candidate in (*lenient.candidates, *accusing.candidates):
+        so_far = merged[candidate.value].probability if candidate.value in merged else 0.0
+        merged[candidate.value] = candidate._replace(probability=so_far + candidate.probability / 2)
+    ranked = sorted(merged.values(), key=lambda candidate: (-candidate.probability, candidate.value))
+    return Weighing(accusing.case, tuple(ranked), (first.chance_wrong + second.chance_wrong) / 2)
+
+
 def _fit_of_reading(case: Case) -> float:
     """How well the reading fits, given that sound tables are often a unit out in the last place."""
     total = 0.0
