@@ -121,3 +121,12 @@ def test_what_is_only_nearly_true_is_no_identity(tmp_path):
     rows = [(n, f"{math.radians(n / 3):.4f}", f"{math.sin(math.radians(n / 3)):.4f}") for n in range(1, 25)]
     table = only(tmp_path, printed([("n", "arc", "sine"), *rows]))
     assert (checks(table), findings(table)) == ([("step", "n"), ("smooth", "arc sine")], [])
+
+
+def test_an_identity_of_many_figures_is_found_though_a_quarter_of_its_rows_break_it(tmp_path):
+    rows = [[a, b, a + b] for a, b in np.random.default_rng(2).integers(10_000, 50_000, (16, 2)).tolist()]
+    for row, slip in {2: 300, 6: -50, 9: 2000, 14: -700}.items():
+        rows[row][2] += slip
+    table = only(tmp_path, printed([("a", "b", "c"), *rows], "\t"))
+    assert checks(table) == [("identity", "c = a + b")]
+    assert [line for line, _, _ in findings(table)] == [4, 8, 11, 16]

@@ -40,7 +40,7 @@ def test_the_conflicts_between_published_values_are_these_and_no_others(relation
         ("nelson/viii-nelson-against-jeffreys", "branch 1, distance_deg 20", "original"),
         ("nelson/station-shocks", "all rows", "original"),
         ("nelson/vi-against-iv", "normal, Sinkiang", "unknown"),
-        ("nelson/both-stations-dates", "serial 82, with serial 252: 1942-04-03 and 1942-04-08", "unknown"),
+        ("nelson/both-stations-dates", "serial 82, with serial 252", "unknown"),
     ]
 
 

@@ -35,17 +35,25 @@ class Order(Check):
     def __init__(self, sheet: Sheet, recipe: OrderCheck) -> None:
         super().__init__(sheet, recipe.fields, "the order " + " ≤ ".join(map(sheet.heading, recipe.fields)))
         self._names = recipe.fields
+        # The values that bound the others in their row.
         self._values = np.column_stack([sheet.numbers(name) for name in recipe.fields])
+        self._objections = Objections()
+        falls = np.fmax.accumulate(self._values, axis=1) > self._values
+        for row in np.flatnonzero(falls.any(axis=1)).tolist():
+            self._screen(row)
+
+    def _screen(self, row: int) -> None:
+        known = np.flatnonzero(np.isfinite(self._values[row]))
+        stray, ties = _out_of_order(self._values[row, known])
+        for at in (*known[stray], *known[ties].ravel()):
+            self._objections.add(self._names[at], np.array([row]))
+        self._objections.conflicts += [
+            tuple(Place(self._names[at], row) for at in tie) for tie in known[ties]
+        ]
+        self._values[row, known[stray]] = np.nan
 
     def objections(self) -> Objections:
-        found = Objections()
-        for right, later in enumerate(self._names):
-            for left, earlier in enumerate(self._names[:right]):
-                rows = np.flatnonzero(self._values[:, left] > self._values[:, right])
-                found.add(earlier, rows)
-                found.add(later, rows)
-                found.conflicts += [(Place(earlier, row), Place(later, row)) for row in rows.tolist()]
-        return found
+        return self._objections
 
     def expect(self, name: str, rows: Ints) -> Expectation:
         at, values = self._names.index(name), self._values[rows]

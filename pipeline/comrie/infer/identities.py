@@ -13,6 +13,8 @@ from comrie.model.expression import MAX_LENGTH, shifted
 
 _FEWEST_ROWS = 6
 _NEARLY_ALL = 0.8
+# A column that varies by this many roundings cannot agree by chance, so a smaller share of rows will do.
+_BEYOND_CHANCE, _MOST = 300.0, 0.6
 # A formula that is only nearly true misses by little, or on one side for rows on end. Misreads do neither.
 _NEAR_MISS, _MOST_NEAR_MISSES = 3.0, 0.08
 _LONGEST_DRIFT, _MOST_CORRELATED = 3, 0.5
@@ -57,7 +59,9 @@ def _holds(claim: _Claim, column: Series) -> bool:
     misses = (column.values - claim.expected) / (claim.slack + column.units / 2 * (1 + 1e-6))
     misses = misses[np.isfinite(misses)]
     broken = np.abs(misses) > 1
-    if len(misses) < _FEWEST_ROWS or broken.mean() > 1 - _NEARLY_ALL:
+    if len(misses) < _FEWEST_ROWS or broken.mean() > 1 - _MOST:
+        return False
+    if broken.mean() > 1 - _NEARLY_ALL and not _is_beyond_chance(claim, column):
         return False
     near = broken & (np.abs(misses) <= _NEAR_MISS)
     drift = np.abs(np.convolve(np.sign(misses) * broken, np.ones(_LONGEST_DRIFT))).max()
@@ -66,6 +70,13 @@ def _holds(claim: _Claim, column: Series) -> bool:
     return bool(
         near.sum() <= max(_MOST_NEAR_MISSES * len(misses), 1) and drift < _LONGEST_DRIFT and not bends
     )
+
+
+def _is_beyond_chance(claim: _Claim, column: Series) -> bool:
+    allowed = claim.slack + column.units / 2
+    agreeing = np.abs(column.values - claim.expected) <= allowed
+    enough = len(np.unique(column.values[agreeing])) >= _FEWEST_ROWS
+    return enough and swing(column.values[agreeing], allowed[agreeing]) >= _BEYOND_CHANCE
 
 
 def _is_telling(claim: _Claim, columns: Mapping[str, Series]) -> bool:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from comrie.model.recipe import Citation
@@ -49,3 +50,8 @@ class SourceResult:
     citation: Citation | None
     tables: tuple[CheckedTable, ...]
     reconciliations: tuple[Reconciliation, ...] = ()
+
+
+def as_date(days: float) -> str:
+    """Relations count a date in days from 1970."""
+    return str(np.datetime64(round(days), "D"))

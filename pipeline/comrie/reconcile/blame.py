@@ -12,10 +12,11 @@ import pandas as pd
 from comrie.checks.curve import predict
 from comrie.model.column import Column
 from comrie.model.finding import Status
+from comrie.model.result import as_date
 from comrie.model.table import NO_CELL, CheckedTable
 from comrie.notation import notation_for
 from comrie.notation.glyphs import DIGIT_ADDED, OTHER_DIGIT, USUAL
-from comrie.reconcile.operands import DAMAGE, DECIDED, as_date, smooth_checks
+from comrie.reconcile.operands import DAMAGE, DECIDED, smooth_checks
 
 # The dearest single slip, and the dearest that is typical of OCR: swapped digits are as likely a misprint.
 _ONE_SLIP = DIGIT_ADDED + 0.01

@@ -187,10 +187,6 @@ class TableView:
         return self._transcription.by_row(name, per_cell.to_numpy(float), 0.0)
 
 
-def as_date(days: float) -> str:
-    return str(np.datetime64(round(days), "D"))
-
-
 def smooth_checks(table: CheckedTable) -> list[SmoothCheck]:
     return [check for check in table.recipe.checks if isinstance(check, SmoothCheck)]
 

@@ -7,7 +7,6 @@ from comrie.model.result import PAIR_COLUMNS, Reconciliation
 from comrie.model.table import NO_CELL
 from comrie.reconcile.blame import Party
 from comrie.reconcile.comparison import Comparison, Conflict
-from comrie.reconcile.operands import as_date
 from comrie.reconcile.outcomes import AGREES, CONFLICTS, EXPECTED, verdict
 
 _MOST_NAMED = 5
@@ -59,9 +58,6 @@ def _pairs(comparison: Comparison, x: np.ndarray) -> pd.DataFrame:
         columns[side] = operand["value"].to_numpy(float).round(9)
         columns[f"{side}_table"] = np.where(operand["cell"] != NO_CELL, operand["table"], "")
         columns |= {f"{side}_{name}": operand[name].to_numpy(np.int64) for name in ("cell", "line")}
-    if comparison.unit == "days":
-        dated = zip(columns["label"], columns["left"], columns["right"], strict=True)
-        columns["label"] = [f"{label}: {as_date(left)} and {as_date(right)}" for label, left, right in dated]
     return pd.DataFrame(columns, columns=list(PAIR_COLUMNS))
 
 

@@ -45,7 +45,8 @@ class Cases:
                 chosen["ocr_confidence"].tolist() if "ocr_confidence" in chosen else [np.nan] * len(cells),
                 strict=True,
             )
-            yield from zip(cells.tolist(), (Case(notation, *fact) for fact in facts), strict=True)
+            signed = bool((readout.likeliest[members] < 0).any())
+            yield from zip(cells.tolist(), (Case(notation, *fact, signed) for fact in facts), strict=True)
 
     @cached_property
     def _print_order(self) -> tuple[Ints, Ints]:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from comrie.notation.base import Notation
 from comrie.notation.glyphs import DIGITS, LOOKS_LIKE, USUAL, Edit, are_similar
 from comrie.repair.likelihood import Clue
@@ -85,7 +87,8 @@ def _expects(case: Case, clue: Clue) -> str:
         for bound in (clue.low, clue.high)
     )
     if clue.is_prediction:
-        spread = f" ± {float(f'{clue.spread:.1g}'):g}" if clue.spread >= case.resolution / 2 else ""
+        figure = np.format_float_positional(clue.spread, 1, fractional=False, trim="-")
+        spread = f" ± {figure}" if clue.spread >= case.resolution / 2 else ""
         return f"{clue.basis} gives {low}{spread}"
     if low == high:
         return f"{clue.basis} allows only {low}"

@@ -39,6 +39,8 @@ class Case:
     twin: str = ""
     reread: str = ""
     ocr_confidence: float = math.nan
+    # Whether any value of its column reads as negative.
+    signed: bool = True
 
     def is_printable(self, value: float) -> bool:
         """Whether a value has no more decimals than the column."""
@@ -215,7 +217,9 @@ def _alternatives(case: Case) -> Iterator[tuple[float, float]]:
         for step in range(-(steps // stride), steps // stride + 1):
             yield _on_grid(centre + step * stride * unit, unit), stride
     if sampled:
-        yield from ((value, 1) for value in _one_slip_away(case, mean))
+        # A lost minus satisfies any upper bound, so it needs a prediction or a precedent.
+        floor = -math.inf if case.signed or not math.isnan(mean) or high < 0 else 0.0
+        yield from ((value, 1) for value in _one_slip_away(case, mean) if value >= floor)
     if case.reread:
         yield from ((found.value, 1) for found in case.notation.readings(case.reread)[:2])
 

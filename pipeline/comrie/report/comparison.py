@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from comrie.model.result import Reconciliation, SourceResult, Verdict
+from comrie.model.result import Reconciliation, SourceResult, Verdict, as_date
 
 VERDICTS = get_args(Verdict)
 MOST_CONFLICTS = 200
@@ -53,6 +53,10 @@ class Comparison:
     def largest(self) -> str:
         known = self.sizes[~np.isnan(self.sizes)]
         return f"{number(known.max(), 4)} {self.relation.unit}".strip() if len(known) else "none"
+
+    def shown(self, value: float) -> str:
+        """One side of a pair."""
+        return as_date(value) if self.relation.unit == "days" else number(value)
 
     @cached_property
     def worst_first(self) -> np.ndarray:
