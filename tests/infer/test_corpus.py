@@ -12,7 +12,7 @@ RAW = Path(__file__).parents[2] / "raw"
 @pytest.mark.parametrize(
     ("file", "errors"),
     [
-        ("gershanik/focus.txt", [(65, "23°74"), (99, "19°51"), (107, "09:38.6")]),
+        ("gershanik/focus.txt", [(47, "3°93"), (65, "23°74"), (99, "19°51"), (107, "09:38.6")]),
         ("merino/distance.txt", [(22, "6.7")]),
         ("gutenberg-richter/origin-times.txt", [(8, "22 06")]),
         ("gutenberg-richter/ratio.txt", []),

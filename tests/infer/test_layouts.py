@@ -203,3 +203,29 @@ def test_differences_between_the_lines_are_not_taken_for_keys(tmp_path):
     np.testing.assert_allclose(
         table.values()[["n", "root"]].dropna(how="all"), np.array(roots(), float)[:, :2]
     )
+
+
+@pytest.mark.parametrize("gap", [" ", "\t"])
+def test_falling_figures_above_the_columns_are_headings(tmp_path, gap):
+    rows = [(n, *(f"{k * math.sqrt(n + 5):.3f}" for k in (1, 2, 3))) for n in range(1, 21)]
+    table = only(tmp_path, printed([("n", ".10", ".05", ".01"), *rows], gap))
+    assert [column.label for column in table.recipe.columns] == ["n", ".10", ".05", ".01"]
+    assert findings(table) == []
+
+
+@pytest.mark.parametrize("gap", [" ", "   "])
+def test_degrees_printed_only_where_the_minutes_start_again(tmp_path, gap):
+    angles = [(degree, minute) for degree in range(20, 26) for minute in range(0, 60, 10)]
+    rows = [(*(() if m else (d,)), m, f"{math.sin(math.radians(d + m / 60)):.4f}") for d, m in angles]
+    table = only(tmp_path, printed([("Deg", "Min", "Sine"), *rows], gap))
+    key = table.values().iloc[:, 0].tolist()
+    assert key == pytest.approx([d + m / 60 for d, m in angles])
+    assert findings(table) == []
+
+
+def test_a_row_with_no_legible_key_and_specks_on_its_values_is_kept(tmp_path):
+    rows = [list(row) for row in roots()]
+    rows[10] = ["SQ", f"{rows[10][1]})", f"({rows[10][2]}"]
+    rows[11][0] = "I2)"
+    table = only(tmp_path, printed([("n", "root", "log"), *rows]))
+    assert table.values()["root"].tolist() == [float(row[1]) for row in roots()]

@@ -2,6 +2,7 @@ import math
 import random
 
 import pytest
+from scipy import stats
 
 from comrie.repair import judge
 from tiny import STEP, cell, findings, judged_curve, printed, smooth, transcribed
@@ -156,3 +157,22 @@ def test_a_column_whose_leading_zeros_are_nearly_all_misread_is_restored():
     for row in misread:
         rows[row][1] = "6" + rows[row][1][1:]
     assert findings(judged_curve(rows, 4)) == expected
+
+
+POLES = {
+    "logarithm": (math.log10, range(1, 41), 7),
+    "reciprocal": (lambda x: 1 / x, range(1, 41), 5),
+    "root": (math.sqrt, range(41), 4),
+    "Student's t": (lambda n: stats.t.ppf(0.995, n), range(1, 31), 3),
+    "infant deaths": (lambda age: 1500 * math.exp(-1.1 * age) + 40 + age, range(41), 0),
+}
+
+
+@pytest.mark.parametrize("name", POLES)
+@pytest.mark.parametrize("row", [3, 4, 5])
+def test_an_error_near_a_pole_is_found_and_the_steep_rows_are_spared(name, row):
+    rows = printed(*POLES[name])
+    true = rows[row][1]
+    rows[row][1] = f"{true[:-2]}{(int(true[-2]) + 5) % 10}{true[-1]}"
+    found = findings(judged_curve(rows, POLES[name][2]))
+    assert found == [(row + 1, rows[row][1], "error", "off-curve", float(true))]

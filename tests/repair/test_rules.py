@@ -153,3 +153,12 @@ def test_a_second_copy_is_evidence():
     rows = [[text, "a"] for text in ("412", "95", "283", "760")]
     table = judge(transcribed(rows, {"x": WHOLE, "n": {"notation": "text"}}), outside=[outside])
     assert findings(table) == [(3, "283", "error", "differs-from-copy", 233)]
+
+
+def test_a_wrong_term_of_an_identity_does_not_move_the_key():
+    rows = [[str(n), str(n * n), str(n**3)] for n in range(260, 290)]
+    rows[17][:2] = ["277°", "=76729"]
+    checks = [STEP, smooth("y", "z"), {"kind": "identity", "field": "z", "equals": "x * y"}]
+    table = judge(transcribed(rows, {name: {"decimals": 0} for name in "xyz"}, checks))
+    assert findings(table) == []
+    assert table.values().iloc[17].tolist() == [277, 76729, 21253933]

@@ -1,42 +1,30 @@
-"""Predict a value from its neighbours on a smooth curve, with an honest uncertainty.
+"""Predict the points of many series, each from the window of neighbours that suits it best."""
 
-In a window of points, the coefficients of a smooth function on orthogonal polynomials die away until
-they meet the noise. How fast they die, and from what height, is not known, so a bank of such spectra
-is weighed by how well each explains the neighbours. A steep start or a kink favours the slow
-spectra, and so widens the prediction by itself.
-"""
-
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
+from comrie.checks.axes import on_stretched_axes
+from comrie.checks.window import ROUNDING, Prediction, Windows, from_windows
 from comrie.model.arrays import Floats, Ints, Mask
 
 WIDEST = 60
 WIDE = 18
 NARROW = 8
 FEWEST_NEIGHBOURS = 4
-# The standard deviation of a rounding error, in units of the last digit.
-ROUNDING = 12**-0.5
 # A curve this much noisier than its rounding was smoothed or interpolated by hand, and has true bumps.
 EMPIRICAL = 1.2
 
-# The series' usual noise counts as this many observations beside a window's own.
-_NOISE_PRIOR = 4.0
 # The narrow window is the less sure of its own error, so it must win by this factor.
 _NARROW_HANDICAP = 1.4
 _GENTLE = 1.25
 _CHUNK = 2048
-
-
-class Prediction(NamedTuple):
-    """`error` is one standard deviation of a printed value about `mean`; `noise` is the window's scatter."""
-
-    mean: Floats
-    error: Floats
-    noise: Floats
+# Within this many points of an end, a prediction this many times worse than the noise may be due to a pole.
+_NEAR_POLE, _STRAINED = 16, 2.0
+_STRETCHED, _STRETCHED_HANDICAP = 10, 1.5
+# Past the last point of a curve whose bend grows this fast, predictions fall short by several errors.
+_GROWING_BEND, _FALLING_SHORT = 1.25, 3.0
 
 
 @dataclass(frozen=True)
@@ -66,7 +54,36 @@ class Curves:
         )
         narrow = self._predict(known, at[unsure], NARROW)
         _improve(best, unsure, narrow, narrow.error * _NARROW_HANDICAP < best.error[unsure])
+        strained = np.flatnonzero(best.error > _STRAINED * ROUNDING * self.resolution[at] * self.noise[at])
+        if len(near := strained[np.abs(self._nearer_end(at[strained])[0] - at[strained]) < _NEAR_POLE]):
+            stretched = self._predict(known, at[near], _STRETCHED, self._on_stretched_axes)
+            _improve(best, near, stretched, stretched.error * _STRETCHED_HANDICAP < best.error[near])
+            best.error[near[self._is_past_a_growing_bend(known, at[near])]] *= _FALLING_SHORT
         return best
+
+    def _nearer_end(self, at: Ints) -> tuple[Ints, Ints]:
+        """The nearer end of each point's series, and the point next to that end."""
+        first = np.searchsorted(self.series, self.series[at], "left")
+        last = np.searchsorted(self.series, self.series[at], "right") - 1
+        at_start = at - first <= last - at
+        return np.where(at_start, first, last), np.where(at_start, first + 1, last - 1).clip(first, last)
+
+    def _on_stretched_axes(self, at: Ints, windows: Windows) -> Prediction:
+        end, beside = self._nearer_end(at)
+        return on_stretched_axes(windows, self.x[end], self.x[beside] - self.x[end])
+
+    def _is_past_a_growing_bend(self, known: Ints, at: Ints) -> Mask:
+        """For points that have four known neighbours or more."""
+        before, after = np.searchsorted(known, at, "left") - 1, np.searchsorted(known, at, "right")
+        leads = np.append(self.series[known], -1)[before] != self.series[at]
+        inward = np.arange(FEWEST_NEIGHBOURS)
+        near = known[np.where(leads[:, None], after[:, None] + inward, before[:, None] - inward) % len(known)]
+        x, y = self.x[near], self.y[near]
+        with np.errstate(all="ignore"):
+            bends = np.diff(np.diff(y) / np.diff(x)) / (x[:, 2:] - x[:, :-2])
+            clear = np.abs(bends[:, 0]) * np.diff(x)[:, 0] ** 2 > self.resolution[at] * self.noise[at]
+            growing = np.abs(bends[:, 0]) > _GROWING_BEND * np.abs(bends[:, 1])
+        return np.asarray(self.is_end(at) & clear & growing)
 
     def sharpen(self, at: Ints, best: Prediction, wanted: Mask) -> None:
         """Improve a prediction in place: on an exact, gentle curve, many points tell the last digit."""
@@ -87,7 +104,9 @@ class Curves:
         own = rounding * np.where(prediction.noise < EMPIRICAL, prediction.noise, 1.0)
         return np.sqrt(np.maximum(prediction.error**2 - own**2, rounding**2 / WIDEST))
 
-    def _predict(self, known: Ints, at: Ints, width: int) -> Prediction:
+    def _predict(
+        self, known: Ints, at: Ints, width: int, method: Callable[[Ints, Windows], Prediction] | None = None
+    ) -> Prediction:
         owners = self.series[known]
         before, after = np.searchsorted(known, at, "left"), np.searchsorted(known, at, "right")
         on_left = before - np.searchsorted(owners, self.series[at], "left")
@@ -100,80 +119,17 @@ class Curves:
             for chunk in np.array_split(same, -(-len(same) // _CHUNK)):
                 slots = np.arange(size) - from_left[chunk, None]
                 neighbours = known[slots + np.where(slots < 0, before[chunk, None], after[chunk, None])]
-                result[:, chunk] = self._from_window(at[chunk], neighbours)
+                points = np.column_stack([neighbours, at[chunk]])
+                windows = Windows(
+                    self.x[points], self.y[neighbours], self.resolution[points], self.noise[at[chunk]]
+                )
+                result[:, chunk] = method(at[chunk], windows) if method else from_windows(windows)
         return Prediction(*result)
-
-    def _from_window(self, at: Ints, neighbours: Ints) -> tuple[Floats, Floats, Floats]:
-        resolution = np.sqrt((self.resolution[neighbours] ** 2).mean(axis=1))
-        unit = ROUNDING * np.maximum(resolution, self.resolution[at])
-        level = self.y[neighbours].mean(axis=1)
-        basis = _basis(np.column_stack([self.x[neighbours], self.x[at]]))
-        # The window's coefficients are `given + value * share`, for any value at the point itself.
-        heights = np.pad((self.y[neighbours] - level[:, None]) / unit[:, None], ((0, 0), (0, 1)))
-        pulse = np.broadcast_to(np.arange(heights.shape[1]) == neighbours.shape[1], heights.shape)
-        given, share = _coefficients(heights, basis), _coefficients(pulse.astype(float), basis)
-        mean, variance, noise = _weigh_spectra(given, share, neighbours.shape[1], self.noise[at])
-        return level + mean * unit, np.sqrt(variance) * unit, np.sqrt(noise)
 
 
 def _improve(best: Prediction, tried: Ints, other: Prediction, better: Mask) -> None:
     for chosen, instead in zip(best, other, strict=True):
         chosen[tried[better]] = instead[better]
-
-
-def _coefficients(heights: Floats, basis: Floats) -> Floats:
-    """From the quadratic up, since a straight line costs nothing; then what the polynomials leave over."""
-    found = (heights[:, None, :] @ basis)[:, 0]
-    if basis.shape[1] == basis.shape[2]:
-        return np.asarray(found[:, 2:])
-    return np.column_stack([found[:, 2:], heights - (basis @ found[:, :, None])[:, :, 0]])
-
-
-def _basis(x: Floats) -> Floats:
-    """Orthonormal polynomials on each row of points."""
-    low, high = x.min(axis=1, keepdims=True), x.max(axis=1, keepdims=True)
-    scaled = (2 * x - low - high) / np.where(high > low, high - low, 1.0)
-    # Most windows have the same spacing, and share one factorisation.
-    fingerprint = (scaled.round(7) * np.sqrt(np.arange(2, x.shape[1] + 2) + np.pi)).sum(axis=1)
-    _, first, pattern = np.unique(fingerprint, return_index=True, return_inverse=True)
-    powers = np.polynomial.chebyshev.chebvander(scaled[first], min(x.shape[1] - 1, WIDE))
-    return np.linalg.qr(powers).Q[pattern]
-
-
-@lru_cache
-def _spectra(count: int) -> tuple[Floats, Floats]:
-    """Each spectrum's precision on `count` coefficients, relative to the noise, and its log weight."""
-    order = np.arange(count)
-    geometric = [ratio**order for ratio in (0.008, 0.02, 0.045, 0.09, 0.16, 0.27, 0.42, 0.6)]
-    kinked = [(1 + order / 2) ** -power for power in (2.5, 3.5)]
-    heights = 3.5 ** np.arange(0, 17)
-    signal = np.array([0 * order, *(height * shape for shape in geometric + kinked for height in heights)])
-    precision = 1 / (1 + (signal * (order < WIDE - 1)) ** 2)
-    return precision.T, 0.5 * np.log(precision).sum(axis=1)
-
-
-def _weigh_spectra(
-    given: Floats, share: Floats, neighbours: int, usual_noise: Floats
-) -> tuple[Floats, Floats, Floats]:
-    precision, log_weight = _spectra(given.shape[1])
-    # Centre on a fair guess first, or the sums of squares below cancel to nothing at high precision.
-    steep = 100.0 ** np.minimum(np.arange(given.shape[1]), 8)
-    guess = -((given * share) @ steep) / np.maximum((share**2) @ steep, 1e-300)
-    given = given + guess[:, None] * share
-    grip = np.maximum((share**2) @ precision, 1e-300)
-    pull = (given * share) @ precision
-    means = -pull / grip
-    misfit = np.maximum((given**2) @ precision + pull * means, 0.0)
-    freedom = _NOISE_PRIOR + neighbours - 2
-    noise = np.maximum((misfit + _NOISE_PRIOR * usual_noise[:, None] ** 2) / freedom, 1.0)
-    log_odds = log_weight - 0.5 * (
-        np.log(grip) + freedom * np.log(noise) + (misfit + _NOISE_PRIOR * usual_noise[:, None] ** 2) / noise
-    )
-    odds = np.exp(np.maximum(log_odds - log_odds.max(axis=1, keepdims=True), -80.0))
-    odds /= odds.sum(axis=1, keepdims=True)
-    mean = (odds * means).sum(axis=1)
-    variance = (odds * (noise / grip + (means - mean[:, None]) ** 2)).sum(axis=1)
-    return guess + mean, variance, (odds * noise).sum(axis=1)
 
 
 def predict(x: Floats, y: Floats, resolution: Floats | float, at: Ints) -> tuple[Floats, Floats]:

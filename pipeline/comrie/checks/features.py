@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.polynomial import polyvander
 
-from comrie.checks.curve import EMPIRICAL, ROUNDING, Curves
+from comrie.checks.curve import EMPIRICAL, Curves
+from comrie.checks.window import ROUNDING
 from comrie.model.arrays import Floats, Ints, Mask
 
 # Each side of a break is fitted with one of these degrees, through this many more points than it needs.
@@ -145,14 +146,16 @@ def corner_spread(curves: Curves, at: Ints) -> Floats:
     return np.where(enclosed & np.isfinite(excess), np.maximum(excess - by_chance, 0.0) * _CORNER_CUT, 0.0)
 
 
-def steep_points(curves: Curves, hidden: Mask) -> Mask:
-    """Hidden points near an end that only carry on the way in which the curve steepens."""
+def steep_points(curves: Curves, hidden: Mask, at_least: int = 1) -> Mask:
+    """Hidden points near an end that only carry on its steepening, though another among them may be wrong."""
     steep = np.zeros(len(hidden), bool)
     known = np.flatnonzero(np.isfinite(curves.y))
     for points in np.split(known, np.flatnonzero(np.diff(curves.series[known])) + 1):
         for end in (points[: _STEEP_POINTS + 4], points[::-1][: _STEEP_POINTS + 4]):
-            if hidden[end[:_STEEP_POINTS]].any():
-                steep[end] |= _steepening(curves, end, hidden[end])
+            if len(doubted := np.flatnonzero(hidden[end[:_STEEP_POINTS]])) >= at_least:
+                choices = (end, *(np.delete(end, wrong) for wrong in doubted if len(doubted) > 1))
+                run = max((some[_steepening(curves, some, hidden[some])] for some in choices), key=len)
+                steep[run] |= len(run) >= at_least
     return steep
 
 

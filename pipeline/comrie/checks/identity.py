@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from comrie.checks.base import BOUND_SPREAD, Check, Objections, Place, Sheet
-from comrie.checks.curve import ROUNDING
+from comrie.checks.window import ROUNDING
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import IdentityCheck, StepCheck
 from comrie.model.evidence import Expectation

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comrie.checks.curve import EMPIRICAL, ROUNDING, WIDE, Curves
+from comrie.checks.curve import EMPIRICAL, WIDE, Curves
 from comrie.checks.features import Break, find_breaks, steep_points
+from comrie.checks.window import ROUNDING
 from comrie.model.arrays import Floats, Ints, Mask
 
 # In standard deviations: left out of its neighbours' predictions; worth weighing; peeled from a rough patch.
@@ -21,6 +22,9 @@ _PEELED = 1.5
 # On an empirical curve a point must be further off to be left out, and grossly off to stay out when peeled.
 _OFF_EMPIRICAL_CURVE = 5.5
 _GROSSLY_OFF = 14.0
+# No true steepening takes a point further than this from its prediction: at an end, and further in.
+_STEEPEST = (40.0, 8.0)
+_STEEP_RUN = 3
 # A patch is rough when its predictions are this many times worse than the series' noise.
 _ROUGH = 3.0
 _AGREEING = 1.5
@@ -60,7 +64,7 @@ def screen(curves: Curves, family: Ints, scrutiny: Scrutiny) -> Screened:
         starts = np.isin(np.arange(len(family)), [found.point for found in breaks])
         parted = np.cumsum(starts | (np.diff(curves.series, prepend=0) != 0))
         search = _Search(replace(curves, series=parted), family, scrutiny).run()
-    steep = steep_points(search.curves, search.odd())
+    steep = search.steep()
     left_out = search.curves.without(search.hidden | steep)
     return Screened(left_out, search.hidden & ~steep, search.odd() & ~steep, steep, breaks)
 
@@ -86,6 +90,10 @@ class _Search:
         if self.scrutiny.thorough:
             self.peel(past_the_guilty=True)
             self.take_back(_GROSSLY_OFF)
+            # Once a steep end is peeled, the gentle rest of the curve cannot vouch for it.
+            if (steep := steep_points(self.curves, self.hidden, _STEEP_RUN)).any():
+                self._flip(steep)
+                self.take_back(_GROSSLY_OFF)
         else:
             self.measure_noise()
         self.peel(past_the_guilty=False)
@@ -94,6 +102,12 @@ class _Search:
 
     def odd(self) -> Mask:
         return self.hidden | (self.known & (self.miss > _ODD))
+
+    def steep(self) -> Mask:
+        steep = steep_points(self.curves, self.odd())
+        at = np.flatnonzero(steep)
+        steep[at] = self.miss[at] < np.where(self.curves.without(self.hidden).is_end(at), *_STEEPEST)
+        return steep
 
     def beside_a_break(self) -> Ints:
         """Odd points, but not a lone one on which the curves from either side agree."""

@@ -58,6 +58,8 @@ def _is_heading(rows: Rows, row: int, stop: int) -> bool:
             return False
         if rows.filled[row] >= np.median([len(texts) for texts in below]):
             return bool(alike < _QUITE_UNLIKE)
+    if _labels_a_key(own, below) and not _is_headed(rows, row):
+        return True
     if _is_progression(numbers[1:]) and not _is_progression(rough_numbers(below[0][1:])):
         return True
     if np.isfinite(numbers[1:]).sum() <= len(own[1:]) / 2 or (rows.words[row] > 2 and not has_names):
@@ -65,6 +67,16 @@ def _is_heading(rows: Rows, row: int, stop: int) -> bool:
     if _is_headed(rows, row):
         return not has_names and _rise(own[1:]) and bool(alike < _QUITE_UNLIKE)
     return _rise(own[1:]) and bool(alike < _UNLIKE)
+
+
+def _labels_a_key(own: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    """`n .10 .05`: no figure above a column of figures, and labels in order that look like no cell below."""
+    if any(map(str.isdigit, own[0])) or not all(is_figure(texts[0]) for texts in below) or len(own) < 3:
+        return False
+    steps = np.diff(rough_numbers([label.rstrip("%°") for label in own[1:]]))
+    shapes = {text.translate(_SHAPE) for texts in below for text in texts[1:]}
+    in_order = (steps > 0).all() or (steps < 0).all()
+    return bool(in_order) and not any(label.translate(_SHAPE) in shapes for label in own[1:])
 
 
 def _is_headed(rows: Rows, row: int) -> bool:

@@ -15,6 +15,7 @@ _LONGEST_NAME = 40
 _UNITS = {"minutes": "s", "hours": "s", "degrees": "deg"}
 _SPELT = str.maketrans({"%": " pct ", "°": " deg ", "′": " min ", "ß": "ss"})
 _LATEX_NAME = re.compile(r"\\([A-Za-z]+)")
+_DEGREES_MINUTES = re.compile(r"(?:deg\w*\.?|°) (?:min\w*\.?|[′'’])", re.IGNORECASE)
 _AFTERWORD = re.compile(r"\(.*|\[.*|[^(]*\)")
 
 
@@ -53,7 +54,8 @@ def _shared_out(
     by_gap = _phrases(words, [gap > 1 for gap in gaps])
     with_units = _phrases(words, [not _AFTERWORD.fullmatch(word) for word in words[1:]])
     legible = [word for word in words if any(map(str.isalnum, word))]
-    for phrases in (by_gap, with_units, words, legible):
+    with_minutes = _phrases(words, [not _DEGREES_MINUTES.fullmatch(" ".join(two)) for two in pairwise(words)])
+    for phrases in (by_gap, with_units, words, legible, with_minutes):
         if len(phrases) == width:
             return phrases
     if centres is not None and len(by_gap) > 1:

@@ -40,6 +40,8 @@ def find_key(columns: Sequence[Floats]) -> Key | None:
     for at in numeric:
         share, is_round = evenness(columns[at]), has_round_step(columns[at])
         if at == first and share >= _EVEN_FIRST:
+            if is_round and _uneven_share(_evener(columns[at])) <= _MOST_UNEVEN:
+                return Key(first, True)
             scores[at] = share * _FIRST_PLACE * (1 if is_round else _ODD_STEP)
         elif share >= _EVEN_OTHER and (is_round or not first_in_order):
             scores[at] = share * (1 if is_round else _ODD_STEP)

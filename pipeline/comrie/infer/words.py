@@ -32,13 +32,14 @@ _MOSTLY, _NEARLY_ALL = 0.7, 0.9
 def rough_cells(rows: Rows, some: Ints) -> Cells:
     lines = [_line(rows, row) for row in some]
     if padded := _between_wide_gaps(lines):
-        return padded
+        return _with_degrees_joined(padded) or padded
     words = [_ONE_CELL.findall(line) for line in lines]
     if np.mean(rows.words[some] > 0) > 0.5:
         words = [_with_names_joined(row) for row in words]
     # Dashes and dittos hold a column's place if the rows agree better with them than without.
     cells = max(_without_specks(words, dashes=False), _without_specks(words, dashes=True), key=_agreement)
-    return _with_thousands_joined(cells) or _with_leads_joined(cells) or _with_interlines(cells) or cells
+    remedies = (_with_thousands_joined, _with_degrees_joined, _with_leads_joined, _with_interlines)
+    return next(filter(None, (remedy(cells) for remedy in remedies)), cells)
 
 
 def _line(rows: Rows, row: int) -> str:
@@ -94,6 +95,19 @@ def _with_thousands_joined(cells: Cells) -> Cells | None:
     if not any(" 0" in cell for cell in numbers) or any(cell.count(" ") > _MOST_GROUPS for cell in numbers):
         return None
     return joined if _agreement(cells) < _NEARLY_ALL <= _agreement(joined) else None
+
+
+def _with_degrees_joined(cells: Cells) -> Cells | None:
+    """A key in minutes, with its degree or hour printed before it only where the minutes start again."""
+    width = len(cells[0])
+    led, bare = ([row for row in cells if len(row) == count] for count in (width, width - 1))
+    if width < 3 or len(led) < 2 or len(bare) < len(led):
+        return None
+    start_again = np.mean([row[0].isdigit() and row[1] in ("0", "00") for row in led])
+    minutes = rough_numbers([row[0] for row in bare])
+    if min(start_again, np.mean((minutes > 0) & (minutes < 60))) < _MOSTLY or np.nanmax(minutes) < 30:
+        return None
+    return [[f"{row[0]}:{row[1]:0>2}", *row[2:]] if len(row) == width else row for row in cells]
 
 
 def _with_leads_joined(cells: Cells) -> Cells | None:

@@ -9,6 +9,7 @@ from comrie.notation import notation_for
 
 _DIGIT = "[0-9]"
 _CONTEXT = 4
+_SPECKS = "()[]{}«»=~_|!'\"‘’“”,;:* "
 
 
 def find_debris(sheet: Sheet, strip: Strip) -> Mask:
@@ -20,8 +21,10 @@ def find_debris(sheet: Sheet, strip: Strip) -> Mask:
         return debris
     legible = np.zeros(len(doubted))
     for slot in values:
-        texts = sheet.texts(sheet.places[doubted, slot])
-        legible += np.isfinite(notation_for(strip.columns[slot][0]).read_all(texts))
+        texts, notation = sheet.texts(sheet.places[doubted, slot]), notation_for(strip.columns[slot][0])
+        # A speck beside a cell of many figures does not make it a heading.
+        bare = [text.strip(_SPECKS) if sum(map(str.isdigit, text)) > 2 else text for text in texts]
+        legible += np.isfinite(notation.read_all(texts)) | np.isfinite(notation.read_all(bare))
     filled = sheet.filled[:, values].sum(axis=1)
     for row, read in zip(doubted.tolist(), legible.tolist(), strict=True):
         around = np.append(filled[max(row - _CONTEXT, 0) : row], filled[row + 1 : row + 1 + _CONTEXT])

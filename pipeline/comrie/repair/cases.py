@@ -43,10 +43,10 @@ class Cases:
                 self._twins(name, cells, rows),
                 chosen["reread"].fillna("").tolist() if "reread" in chosen else [""] * len(cells),
                 chosen["ocr_confidence"].tolist() if "ocr_confidence" in chosen else [np.nan] * len(cells),
+                [bool((readout.likeliest[members] < 0).any())] * len(cells),
                 strict=True,
             )
-            signed = bool((readout.likeliest[members] < 0).any())
-            yield from zip(cells.tolist(), (Case(notation, *fact, signed) for fact in facts), strict=True)
+            yield from zip(cells.tolist(), (Case(notation, *fact) for fact in facts), strict=True)
 
     @cached_property
     def _print_order(self) -> tuple[Ints, Ints]:

@@ -25,7 +25,7 @@ from comrie.repair.cases import Cases
 from comrie.repair.habits import smoothest_path
 from comrie.repair.likelihood import consensus
 from comrie.repair.readout import Readout
-from comrie.repair.weighing import Weighing, blend, weigh
+from comrie.repair.weighing import Case, Weighing, blend, weigh
 
 _MOST_ROUNDS = 6
 _THOROUGH_ROUNDS = 2
@@ -39,6 +39,7 @@ _SETTLED = 0.97
 _RIVAL = 1.5
 # An even conflict falls on its first cell: in an identity, the one that was calculated from the rest.
 _FIRST_BLAMED = 0.3
+_IDENTITY_ON_KEY = 6.0
 _REPAIRS_SAMPLED = 500
 _CELLS_SAMPLED = 5000
 # The share of misread cells at which faults may agree with one another.
@@ -90,7 +91,8 @@ class Inquiry:
                 break
             if number > _THOROUGH_ROUNDS:
                 swinging = _same(self.values, held[-2]) & ~_same(self.values, held[-1])
-                if number == _MOST_ROUNDS - 1 or (swinging.any() and _same(self.values, held[-2]).all()):
+                in_a_cycle = swinging.any() and _same(self.values, held[-2]).all()
+                if number == _MOST_ROUNDS - 1 or (in_a_cycle and not (swinging & self._keys).any()):
                     self._split_the_difference(swinging, earlier)
                     break
             if number < _THOROUGH_ROUNDS and self._is_badly_read():
@@ -154,7 +156,7 @@ class Inquiry:
 
     def _weigh(self, cells: Mask) -> None:
         for cell, case in self._cases.gather(cells, self.checks):
-            self.weighings[cell] = weigh(case, self.confusions)
+            self.weighings[cell] = weigh(_with_count_first(case), self.confusions)
 
     def _beside_moved_keys(self, keys: Mask) -> Mask:
         moved = np.zeros(len(keys) + 1, bool)
@@ -242,6 +244,14 @@ class Inquiry:
                 moved = cells[np.isfinite(path) & (path != self.values[cells])]
                 self.values[cells] = path
                 self._questioned[moved] = True
+
+
+def _with_count_first(case: Case) -> Case:
+    """Keys are settled before the other terms of an identity, so it must not overrule their even step."""
+    if not any(clue.kind == "step" for clue in case.clues):
+        return case
+    clues = (c._replace(weight=_IDENTITY_ON_KEY) if c.kind == "identity" else c for c in case.clues)
+    return replace(case, clues=tuple(clues))
 
 
 def _same(first: Floats, second: Floats) -> Mask:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from comrie.checks.curve import ROUNDING
+from comrie.checks.window import ROUNDING
 from comrie.model.arrays import Floats, Ints
 from comrie.model.column import Column
 from comrie.model.decision import Decision

@@ -1,0 +1,106 @@
+"""Predict a value from a window of neighbours on a smooth curve, with an honest uncertainty.
+
+In a window of points, the coefficients of a smooth function on orthogonal polynomials die away until
+they meet the noise. How fast they die, and from what height, is not known, so a bank of such spectra
+is weighed by how well each explains the neighbours. A steep start or a kink favours the slow
+spectra, and so widens the prediction by itself.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from comrie.model.arrays import Floats
+
+# The standard deviation of a rounding error, in units of the last digit.
+ROUNDING = 12**-0.5
+
+_HIGHEST_DEGREE = 18
+# The series' usual noise counts as this many observations beside a window's own.
+_NOISE_PRIOR = 4.0
+
+
+class Prediction(NamedTuple):
+    """`error` is one standard deviation of a printed value about `mean`; `noise` is the window's scatter."""
+
+    mean: Floats
+    error: Floats
+    noise: Floats
+
+
+class Windows(NamedTuple):
+    """A row for each point to predict. `y` has its neighbours; `x` and `resolution` end with its own."""
+
+    x: Floats
+    y: Floats
+    resolution: Floats
+    usual_noise: Floats
+
+
+def from_windows(windows: Windows) -> Prediction:
+    x, y, resolution, usual_noise = windows
+    unit = ROUNDING * np.maximum(np.sqrt((resolution[:, :-1] ** 2).mean(axis=1)), resolution[:, -1])
+    level = y.mean(axis=1)
+    basis = _basis(x)
+    # The window's coefficients are `given + value * share`, for any value at the point itself.
+    heights = np.pad((y - level[:, None]) / unit[:, None], ((0, 0), (0, 1)))
+    pulse = np.broadcast_to(np.arange(x.shape[1]) == y.shape[1], heights.shape)
+    given, share = _coefficients(heights, basis), _coefficients(pulse.astype(float), basis)
+    mean, variance, noise = _weigh_spectra(given, share, y.shape[1], usual_noise)
+    return Prediction(level + mean * unit, np.sqrt(variance) * unit, np.sqrt(noise))
+
+
+def _coefficients(heights: Floats, basis: Floats) -> Floats:
+    """From the quadratic up, since a straight line costs nothing; then what the polynomials leave over."""
+    found = (heights[:, None, :] @ basis)[:, 0]
+    if basis.shape[1] == basis.shape[2]:
+        return np.asarray(found[:, 2:])
+    return np.column_stack([found[:, 2:], heights - (basis @ found[:, :, None])[:, :, 0]])
+
+
+def _basis(x: Floats) -> Floats:
+    """Orthonormal polynomials on each row of points."""
+    low, high = x.min(axis=1, keepdims=True), x.max(axis=1, keepdims=True)
+    scaled = (2 * x - low - high) / np.where(high > low, high - low, 1.0)
+    # Most windows have the same spacing, and share one factorisation.
+    fingerprint = (scaled.round(7) * np.sqrt(np.arange(2, x.shape[1] + 2) + np.pi)).sum(axis=1)
+    _, first, pattern = np.unique(fingerprint, return_index=True, return_inverse=True)
+    powers = np.polynomial.chebyshev.chebvander(scaled[first], min(x.shape[1] - 1, _HIGHEST_DEGREE))
+    return np.linalg.qr(powers).Q[pattern]
+
+
+@lru_cache
+def _spectra(count: int) -> tuple[Floats, Floats]:
+    """Each spectrum's precision on `count` coefficients, relative to the noise, and its log weight."""
+    order = np.arange(count)
+    geometric = [ratio**order for ratio in (0.008, 0.02, 0.045, 0.09, 0.16, 0.27, 0.42, 0.6)]
+    kinked = [(1 + order / 2) ** -power for power in (2.5, 3.5)]
+    heights = 3.5 ** np.arange(0, 17)
+    signal = np.array([0 * order, *(height * shape for shape in geometric + kinked for height in heights)])
+    precision = 1 / (1 + (signal * (order < _HIGHEST_DEGREE - 1)) ** 2)
+    return precision.T, 0.5 * np.log(precision).sum(axis=1)
+
+
+def _weigh_spectra(
+    given: Floats, share: Floats, neighbours: int, usual_noise: Floats
+) -> tuple[Floats, Floats, Floats]:
+    precision, log_weight = _spectra(given.shape[1])
+    # Centre on a fair guess first, or the sums of squares below cancel to nothing at high precision.
+    steep = 100.0 ** np.minimum(np.arange(given.shape[1]), 8)
+    guess = -((given * share) @ steep) / np.maximum((share**2) @ steep, 1e-300)
+    given = given + guess[:, None] * share
+    grip = np.maximum((share**2) @ precision, 1e-300)
+    pull = (given * share) @ precision
+    means = -pull / grip
+    misfit = np.maximum((given**2) @ precision + pull * means, 0.0)
+    freedom = _NOISE_PRIOR + neighbours - 2
+    noise = np.maximum((misfit + _NOISE_PRIOR * usual_noise[:, None] ** 2) / freedom, 1.0)
+    log_odds = log_weight - 0.5 * (
+        np.log(grip) + freedom * np.log(noise) + (misfit + _NOISE_PRIOR * usual_noise[:, None] ** 2) / noise
+    )
+    odds = np.exp(np.maximum(log_odds - log_odds.max(axis=1, keepdims=True), -80.0))
+    odds /= odds.sum(axis=1, keepdims=True)
+    mean = (odds * means).sum(axis=1)
+    variance = (odds * (noise / grip + (means - mean[:, None]) ** 2)).sum(axis=1)
+    return guess + mean, variance, (odds * noise).sum(axis=1)
