@@ -3,7 +3,7 @@
 import multiprocessing
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -76,11 +76,16 @@ def check_files(sources: Sequence[str], options: CheckOptions) -> tuple[list[Sou
 
 def write_outputs(results: Sequence[SourceResult], failed: Mapping[str, str], folder: Path) -> None:
     tables = [table for result in results for table in result.tables]
-    for result in results:
-        publish.write_tables(result, folder)
-    publish.write_cells(tables, folder / "cells.parquet")
-    publish.write_findings([each for table in tables for each in table.findings], folder / "findings.csv")
-    write_report(results, folder, Path(), failed)
+    # Arrow writes without the interpreter's lock, so the pages are made meanwhile.
+    with ThreadPoolExecutor(1) as pool:
+        writing: list[Future[object]] = [
+            pool.submit(publish.write_tables, result, folder) for result in results
+        ]
+        writing.append(pool.submit(publish.write_cells, tables, folder / "cells.parquet"))
+        publish.write_findings([each for table in tables for each in table.findings], folder / "findings.csv")
+        write_report(results, folder, Path(), failed)
+    for job in writing:
+        job.result()
 
 
 def _outcomes(

@@ -10,7 +10,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from statistics import median
 
@@ -74,21 +74,22 @@ class Bench:
         self.folder, self.repeats = folder, repeats
         self.rows, self.sources = max(round(ROWS * scale), 200), max(round(SOURCES * scale), 10)
 
-    def typical(self, attempt: Callable[[], Usage]) -> Usage:
-        attempts = [attempt() for _ in range(self.repeats)]
-        return Usage(*map(median, zip(*attempts, strict=True)))
+    def side_by_side(self, *works: Callable[[], Usage]) -> list[Usage]:
+        """The median of each. They take turns, since a shared machine's speed drifts."""
+        turns = [[work() for work in works] for _ in range(self.repeats)]
+        return [Usage(*map(median, zip(*runs, strict=True))) for runs in zip(*turns, strict=True)]
 
     def scratch(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self.folder))
 
     def check(self, table: Path) -> Usage:
-        return self.typical(lambda: run([COMRIE, "check", table, "--out", self.scratch()], accept=FINISHED))
+        return run([COMRIE, "check", table, "--out", self.scratch()], accept=FINISHED)
 
     def build(self, workspace: Path) -> Usage:
         return run([COMRIE, "run", "--cores", "2"], workspace)
 
     def build_afresh(self, workspace: Path) -> Usage:
-        return self.typical(lambda: self.build(shutil.copytree(workspace, self.scratch() / "copy")))
+        return self.build(shutil.copytree(workspace, self.scratch() / "copy"))
 
     def workspace_of(self, sources: int) -> Path:
         root = self.scratch()
@@ -103,13 +104,10 @@ class Bench:
     def table(self) -> Path:
         return write_table(self.folder / "large.txt", self.rows)
 
-    @cached_property
-    def large_check(self) -> Usage:
-        return self.check(self.table)
-
-    @cached_property
-    def imports(self) -> float:
-        return self.typical(lambda: run([sys.executable, "-c", "import pandas, pandera.pandas"])).seconds
+    def against_imports(self, name: str, work: Callable[[], Usage], most: float) -> Result:
+        imports = partial(run, [sys.executable, "-c", "import pandas, pandera.pandas"])
+        ours, reference = self.side_by_side(work, imports)
+        return compared(name, ours.seconds, reference.seconds, most)
 
     @cached_property
     def example(self) -> Path:
@@ -120,40 +118,41 @@ class Bench:
 
 def large(bench: Bench) -> Iterator[Result]:
     script = [sys.executable, Path(__file__).with_name("hampel_script.py"), bench.table]
-    reference = bench.typical(lambda: run([*script, bench.folder / "hampel.parquet"]))
-    work, ours = f"`check`, {bench.rows * COLUMNS:,} cells", bench.large_check
+    ours, reference = bench.side_by_side(
+        partial(bench.check, bench.table), partial(run, [*script, bench.folder / "hampel.parquet"])
+    )
+    work = f"`check`, {bench.rows * COLUMNS:,} cells"
     yield compared(f"{work}, against the Hampel script", ours.seconds, reference.seconds, 5)
     peak = f"{ours.megabytes:.0f} MB"
     yield result(f"{work}: memory", peak, f"{MOST_MEGABYTES} MB", ours.megabytes <= MOST_MEGABYTES)
 
 
 def scaling(bench: Bench) -> Iterator[Result]:
-    whole, tenth = bench.large_check, bench.check(write_table(bench.folder / "tenth.txt", bench.rows // 10))
+    small = write_table(bench.folder / "tenth.txt", bench.rows // 10)
+    whole, tenth = bench.side_by_side(partial(bench.check, bench.table), partial(bench.check, small))
     yield compared("`check`, against a tenth of the size", whole.seconds, tenth.seconds, 12)
     yield compared("`check`, against a tenth of the size: memory", whole.megabytes, tenth.megabytes, 12, "MB")
 
 
 def corpus(bench: Bench) -> Iterator[Result]:
-    yield compared("the corpus from nothing", bench.build_afresh(bench.example).seconds, bench.imports, 20)
+    yield bench.against_imports("the corpus from nothing", partial(bench.build_afresh, bench.example), 20)
 
 
 def idle(bench: Bench) -> Iterator[Result]:
     built = shutil.copytree(bench.example, bench.scratch() / "built")
     bench.build(built)
-    seconds = bench.typical(lambda: bench.build(built)).seconds
-    yield compared("the corpus with nothing to do", seconds, bench.imports, 2)
+    yield bench.against_imports("the corpus with nothing to do", partial(bench.build, built), 2)
 
 
 def start_up(bench: Bench) -> Iterator[Result]:
-    yield compared(
-        "`comrie --help`", bench.typical(lambda: run([COMRIE, "--help"])).seconds, bench.imports, 0.25
-    )
+    yield bench.against_imports("`comrie --help`", partial(run, [COMRIE, "--help"]), 0.25)
 
 
 def sources(bench: Bench) -> Iterator[Result]:
     many, few = bench.workspace_of(bench.sources), bench.workspace_of(bench.sources // 10)
     work = f"{bench.sources} sources, against {bench.sources // 10}"
-    yield compared(work, bench.build_afresh(many).seconds, bench.build_afresh(few).seconds, 12)
+    longer, shorter = bench.side_by_side(partial(bench.build_afresh, many), partial(bench.build_afresh, few))
+    yield compared(work, longer.seconds, shorter.seconds, 12)
 
     bench.build(many)
     before = {log: log.stat().st_mtime_ns for log in (many / "logs").rglob("*.log")}

@@ -176,3 +176,13 @@ def test_an_error_near_a_pole_is_found_and_the_steep_rows_are_spared(name, row):
     rows[row][1] = f"{true[:-2]}{(int(true[-2]) + 5) % 10}{true[-1]}"
     found = findings(judged_curve(rows, POLES[name][2]))
     assert found == [(row + 1, rows[row][1], "error", "off-curve", float(true))]
+
+
+def test_a_long_series_gives_lone_and_neighbouring_errors_alike():
+    rows = printed(lambda x: 50 + 20 * math.sin(x / 130), range(2000), 3)
+    expected = []
+    for row in (2, 300, 700, 701, 1200, 1203, 1990):
+        true = rows[row][1]
+        rows[row][1] = f"{true[:3]}{(int(true[3]) + row % 7 + 1) % 10}{true[4:]}"
+        expected.append((row + 1, rows[row][1], "error", "off-curve", float(true)))
+    assert findings(judged_curve(rows, 3)) == expected

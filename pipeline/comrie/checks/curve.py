@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +20,8 @@ EMPIRICAL = 1.2
 # The narrow window is the less sure of its own error, so it must win by this factor.
 _NARROW_HANDICAP = 1.4
 _GENTLE = 1.25
-_CHUNK = 2048
+# This many windows at once still fit the processor's cache.
+_CHUNK = 512
 # Within this many points of an end, a prediction this many times worse than the noise may be due to a pole.
 _NEAR_POLE, _STRAINED = 16, 2.0
 _STRETCHED, _STRETCHED_HANDICAP = 10, 1.5
@@ -42,23 +44,31 @@ class Curves:
         ones = np.ones(len(x))
         return cls(np.asarray(x, float), np.asarray(y, float), resolution * ones, np.zeros(len(x), int), ones)
 
+    @cached_property
+    def known(self) -> Ints:
+        return np.flatnonzero(np.isfinite(self.y))
+
+    @cached_property
+    def _owners(self) -> Ints:
+        """The series of each known point, and then none, for a place before the first or past the last."""
+        return np.append(self.series[self.known], -1)
+
     def without(self, hidden: Mask) -> "Curves":
         return replace(self, y=np.where(hidden, np.nan, self.y))
 
     def predict(self, at: Ints) -> Prediction:
         """Each point from its known neighbours, itself left out. NaN where they are too few."""
-        known = np.flatnonzero(np.isfinite(self.y))
-        best = self._predict(known, at, WIDE)
+        best = self._predict(at, WIDE)
         unsure = np.flatnonzero(
             best.error > _NARROW_HANDICAP * ROUNDING * self.resolution[at] * self.noise[at]
         )
-        narrow = self._predict(known, at[unsure], NARROW)
+        narrow = self._predict(at[unsure], NARROW)
         _improve(best, unsure, narrow, narrow.error * _NARROW_HANDICAP < best.error[unsure])
         strained = np.flatnonzero(best.error > _STRAINED * ROUNDING * self.resolution[at] * self.noise[at])
         if len(near := strained[np.abs(self._nearer_end(at[strained])[0] - at[strained]) < _NEAR_POLE]):
-            stretched = self._predict(known, at[near], _STRETCHED, self._on_stretched_axes)
+            stretched = self._predict(at[near], _STRETCHED, self._on_stretched_axes)
             _improve(best, near, stretched, stretched.error * _STRETCHED_HANDICAP < best.error[near])
-            best.error[near[self._is_past_a_growing_bend(known, at[near])]] *= _FALLING_SHORT
+            best.error[near[self._is_past_a_growing_bend(at[near])]] *= _FALLING_SHORT
         return best
 
     def _nearer_end(self, at: Ints) -> tuple[Ints, Ints]:
@@ -72,10 +82,11 @@ class Curves:
         end, beside = self._nearer_end(at)
         return on_stretched_axes(windows, self.x[end], self.x[beside] - self.x[end])
 
-    def _is_past_a_growing_bend(self, known: Ints, at: Ints) -> Mask:
+    def _is_past_a_growing_bend(self, at: Ints) -> Mask:
         """For points that have four known neighbours or more."""
+        known = self.known
         before, after = np.searchsorted(known, at, "left") - 1, np.searchsorted(known, at, "right")
-        leads = np.append(self.series[known], -1)[before] != self.series[at]
+        leads = self._owners[before] != self.series[at]
         inward = np.arange(FEWEST_NEIGHBOURS)
         near = known[np.where(leads[:, None], after[:, None] + inward, before[:, None] - inward) % len(known)]
         x, y = self.x[near], self.y[near]
@@ -88,13 +99,12 @@ class Curves:
     def sharpen(self, at: Ints, best: Prediction, wanted: Mask) -> None:
         """Improve a prediction in place: on an exact, gentle curve, many points tell the last digit."""
         gentle = np.flatnonzero(wanted & (best.error < _GENTLE * ROUNDING * self.resolution[at]))
-        wider = self._predict(np.flatnonzero(np.isfinite(self.y)), at[gentle], WIDEST)
+        wider = self._predict(at[gentle], WIDEST)
         _improve(best, gentle, wider, wider.error < best.error[gentle])
 
     def is_end(self, at: Ints) -> Mask:
         """Whether a point has known neighbours on one side only."""
-        known = np.flatnonzero(np.isfinite(self.y))
-        owners = np.append(self.series[known], -1)
+        known, owners = self.known, self._owners
         sides = (np.searchsorted(known, at, "left") - 1, np.searchsorted(known, at, "right"))
         return np.asarray((owners[sides[0]] != self.series[at]) | (owners[sides[1]] != self.series[at]))
 
@@ -105,9 +115,9 @@ class Curves:
         return np.sqrt(np.maximum(prediction.error**2 - own**2, rounding**2 / WIDEST))
 
     def _predict(
-        self, known: Ints, at: Ints, width: int, method: Callable[[Ints, Windows], Prediction] | None = None
+        self, at: Ints, width: int, method: Callable[[Ints, Windows], Prediction] | None = None
     ) -> Prediction:
-        owners = self.series[known]
+        known, owners = self.known, self._owners[:-1]
         before, after = np.searchsorted(known, at, "left"), np.searchsorted(known, at, "right")
         on_left = before - np.searchsorted(owners, self.series[at], "left")
         on_right = np.searchsorted(owners, self.series[at], "right") - after

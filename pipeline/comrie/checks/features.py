@@ -41,7 +41,7 @@ class Break(NamedTuple):
 
 def find_breaks(curves: Curves, doubted: Ints) -> list[Break]:
     """Breaks next to the doubted points. `curves` still has those points in it."""
-    known = np.flatnonzero(np.isfinite(curves.y))
+    known = curves.known
     owners = curves.series[known]
     places = np.unique(np.searchsorted(known, doubted)[:, None] + np.arange(-1, 3))
     places = places[(places > 0) & (places < len(known))]
@@ -129,7 +129,7 @@ def corner_spread(curves: Curves, at: Ints) -> Floats:
 
     Three neighbours on each side show it: the slope turns more across the point than beside it.
     """
-    known = np.flatnonzero(np.isfinite(curves.y))
+    known = curves.known
     before, after = np.searchsorted(known, at, "left"), np.searchsorted(known, at, "right")
     places = np.column_stack([before[:, None] + np.arange(-3, 0), after[:, None] + np.arange(3)])
     near = np.append(known, 0)[places.clip(0, len(known))]
@@ -149,7 +149,7 @@ def corner_spread(curves: Curves, at: Ints) -> Floats:
 def steep_points(curves: Curves, hidden: Mask, at_least: int = 1) -> Mask:
     """Hidden points near an end that only carry on its steepening, though another among them may be wrong."""
     steep = np.zeros(len(hidden), bool)
-    known = np.flatnonzero(np.isfinite(curves.y))
+    known = curves.known
     for points in np.split(known, np.flatnonzero(np.diff(curves.series[known])) + 1):
         for end in (points[: _STEEP_POINTS + 4], points[::-1][: _STEEP_POINTS + 4]):
             if len(doubted := np.flatnonzero(hidden[end[:_STEEP_POINTS]])) >= at_least:

@@ -4,13 +4,14 @@ Errors of like size pass for roughness. So points are first peeled off for as lo
 rough, well past the guilty ones, and then taken back in one by one wherever the rest vouch for them.
 """
 
-import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from comrie.checks.curve import EMPIRICAL, WIDE, Curves
+from comrie.checks.differences import bumps, highest_near
 from comrie.checks.features import Break, find_breaks, steep_points
 from comrie.checks.window import ROUNDING
 from comrie.model.arrays import Floats, Ints, Mask
@@ -35,6 +36,7 @@ _MOST_PASSES = 14
 _LEAST_KEPT = 0.55
 # In a longer family, plain differences pick the points that need a closer look, and a sample gives the noise.
 _LONG = 1500
+_PLAIN_PEAK = 2.0
 
 
 class Scrutiny(NamedTuple):
@@ -92,7 +94,7 @@ class _Search:
             self.take_back(_GROSSLY_OFF)
             # Once a steep end is peeled, the gentle rest of the curve cannot vouch for it.
             if (steep := steep_points(self.curves, self.hidden, _STEEP_RUN)).any():
-                self._flip(steep)
+                self._flip(np.flatnonzero(steep))
                 self.take_back(_GROSSLY_OFF)
         else:
             self.measure_noise()
@@ -106,50 +108,88 @@ class _Search:
     def steep(self) -> Mask:
         steep = steep_points(self.curves, self.odd())
         at = np.flatnonzero(steep)
-        steep[at] = self.miss[at] < np.where(self.curves.without(self.hidden).is_end(at), *_STEEPEST)
+        steep[at] = self.miss[at] < np.where(self._trusted().is_end(at), *_STEEPEST)
         return steep
 
     def beside_a_break(self) -> Ints:
         """Odd points, but not a lone one on which the curves from either side agree."""
-        odd = self.odd()
-        crowded = self._highest_beside(self.hidden.astype(float), 1) > 0
-        return np.flatnonzero(odd & (crowded | (self.error > _AGREEING * self.curves.noise)))
+        odd = np.flatnonzero(self.odd())
+        crowded = self.error[odd] > _AGREEING * self.curves.noise[odd]
+        for found, others in self._beside(odd, 1):
+            crowded[found] |= self.hidden[others]
+        return odd[crowded]
+
+    def _trusted(self) -> Curves:
+        return self.curves.without(self.hidden)
 
     def _narrow_down(self, points: Ints) -> None:
-        self.watched[points] &= _bumpy(self.curves.y[points], self.curves.resolution[points])
         sample = self.curves.predict(points[:: len(points) // 200])
         noise = self.curves.noise.copy()
         noise[points] = np.nanquantile(np.append(sample.noise, 1.0), 0.4)
         self.curves = replace(self.curves, noise=noise)
         self.sampled[points] = True
+        self._hide_lone_peaks(points)
+
+    def _hide_lone_peaks(self, points: Ints) -> None:
+        """Where one point's mending levels the differences around it, its neighbours need no look."""
+        y, resolution = self.curves.y[points], self.curves.resolution[points]
+        heights = bumps(y, resolution)
+        peaks = heights > _PLAIN_PEAK
+        peaks[peaks] = heights[peaks] >= highest_near(heights, peaks)
+        own = Curves(
+            self.curves.x[points], y, resolution, self.curves.series[points], self.curves.noise[points]
+        )
+        prediction = own.without(peaks).predict(np.flatnonzero(peaks))
+        mended = y.copy()
+        mended[peaks] = prediction.mean
+        miss = np.abs(y[peaks] - prediction.mean) / prediction.error
+        lone = (highest_near(bumps(mended, resolution), peaks) <= 1) & (miss > _GROSSLY_OFF)
+        mended[np.flatnonzero(peaks)[~lone]] = y[peaks][~lone]
+        self.watched[points] &= ~(bumps(mended, resolution) <= 1)
+        culprits = points[peaks][lone]
+        self.hidden[culprits], self.miss[culprits] = True, miss[lone]
+        self.error[culprits] = prediction.error[lone] / (ROUNDING * resolution[peaks][lone])
 
     def _refresh(self, wanted: Mask) -> None:
         at = np.flatnonzero(self.stale & self.watched & wanted)
-        prediction = self.curves.without(self.hidden).predict(at)
+        if not len(at):
+            return
+        prediction = self._trusted().predict(at)
         self.miss[at] = np.nan_to_num(np.abs(self.curves.y[at] - prediction.mean) / prediction.error)
         self.error[at] = np.nan_to_num(prediction.error) / (ROUNDING * self.curves.resolution[at])
         self.scatter[at] = prediction.noise
         self.stale[at] = False
 
-    def _flip(self, points: Mask) -> None:
-        self.hidden ^= points
+    def _flip(self, points: Ints) -> None:
+        self.hidden[points] ^= True
         # A point's own prediction does not depend on it.
-        self.stale |= self._highest_beside(points.astype(float), WIDE // 2 + 2) > 0
+        for _, others in self._beside(points, WIDE // 2 + 2):
+            self.stale[others] = True
 
-    def _highest_beside(self, score: Floats, reach: int) -> Floats:
-        """For each point, the highest score of any other within reach in its series."""
-        highest = np.zeros(len(score))
-        scored = np.flatnonzero(score > 0)
+    def _beside(self, points: Ints, reach: int) -> Iterator[tuple[Mask, Ints]]:
+        """For each offset, which points have another that far away in their series, and those others."""
+        series = self.curves.series
         for offset in (*range(-reach, 0), *range(1, reach + 1)):
-            source = scored[(scored + offset >= 0) & (scored + offset < len(score))]
-            source = source[self.curves.series[source] == self.curves.series[source + offset]]
-            highest[source + offset] = np.maximum(highest[source + offset], score[source])
+            others = points + offset
+            found = (
+                (others >= 0) & (others < len(series)) & (series.take(others, mode="clip") == series[points])
+            )
+            yield found, others[found]
+
+    def _highest_beside(self, points: Ints, scores: Floats) -> Floats:
+        """For each of these points, the highest score of any other of them nearby."""
+        spread_out, highest = np.zeros(len(self.hidden)), np.zeros(len(points))
+        spread_out[points] = scores
+        for found, others in self._beside(points, _RIVAL_REACH):
+            highest[found] = np.maximum(highest[found], spread_out[others])
         return highest
 
-    def _bar(self, if_empirical: float) -> Floats:
-        return np.where(self.curves.noise > EMPIRICAL, if_empirical, _OFF_CURVE)
+    def _bar(self, points: Ints, if_empirical: float) -> Floats:
+        return np.where(self.curves.noise[points] > EMPIRICAL, if_empirical, _OFF_CURVE)
 
     def measure_noise(self) -> None:
+        if self.sampled.all():
+            return
         self._refresh(~self.hidden & ~self.sampled)
         noise = self.curves.noise.copy()
         for points in self.families:
@@ -161,52 +201,31 @@ class _Search:
 
     def peel(self, past_the_guilty: bool) -> None:
         series = self.curves.series
+        most_hidden = (1 - _LEAST_KEPT) * np.bincount(
+            series[self.known], minlength=series.max(initial=0) + 1
+        ) - 2
         for _ in range(_MOST_PASSES):
             self._refresh(~self.hidden)
-            miss = np.where(self.hidden, 0.0, self.miss)
-            due = miss > self._bar(_OFF_EMPIRICAL_CURVE)
+            at = np.flatnonzero(~self.hidden & (self.miss > _PEELED))
+            due = self.miss[at] > self._bar(at, _OFF_EMPIRICAL_CURVE)
             if past_the_guilty:
-                spare = (
-                    np.bincount(series, self.hidden) < (1 - _LEAST_KEPT) * np.bincount(series, self.known) - 2
-                )
-                due |= (miss > _PEELED) & (self.error > _ROUGH * self.curves.noise) & spare[series]
-            # The position breaks ties, or two equal misses would spare each other for ever.
-            score = np.where(due, miss * (1 + 1e-12 * np.arange(len(miss))), 0.0)
-            # An error beside an end throws the end's prediction further than its own.
-            contested = np.flatnonzero(due)
-            score[contested[self.curves.without(self.hidden).is_end(contested)]] *= _END_SPARED
-            worst = score > self._highest_beside(score, _RIVAL_REACH)
-            if not worst.any():
+                spare = np.bincount(series[self.hidden], minlength=len(most_hidden)) < most_hidden
+                due |= (self.error[at] > _ROUGH * self.curves.noise[at]) & spare[series[at]]
+            if not len(at := at[due]):
                 return
-            self._flip(worst)
+            # The position breaks ties, or two equal misses would spare each other for ever.
+            score = self.miss[at] * (1 + 1e-12 * at)
+            # An error beside an end throws the end's prediction further than its own.
+            score[self._trusted().is_end(at)] *= _END_SPARED
+            self._flip(at[score > self._highest_beside(at, score)])
 
     def take_back(self, bar_if_empirical: float) -> None:
         for _ in range(_MOST_PASSES):
             self.measure_noise()
             self._refresh(self.hidden)
-            # The best vouched for go first: far from any trusted point, every value looks right.
-            sureness = np.where(
-                self.hidden & (self.miss <= self._bar(bar_if_empirical)),
-                1 / np.maximum(self.error, 1e-9),
-                0.0,
-            )
-            cleared = (sureness > 0) & (2 * sureness >= self._highest_beside(sureness, _RIVAL_REACH))
-            if not cleared.any():
+            at = np.flatnonzero(self.hidden)
+            if not len(at := at[self.miss[at] <= self._bar(at, bar_if_empirical)]):
                 return
-            self._flip(cleared)
-
-
-def _bumpy(y: Floats, resolution: Floats) -> Mask:
-    """Where differences of the best order are larger than rounding explains, or cannot be taken."""
-    orders = (4, 6, 8, 10)
-
-    def bumps(values: Floats, order: int) -> Floats:
-        return np.abs(np.diff(values, order)) / math.sqrt(math.comb(2 * order, order))
-
-    sample = np.concatenate([y[start : start + 60] for start in range(0, len(y), len(y) // 20)])
-    usual = [np.nanmedian(np.append(bumps(sample, order), 0.0)) / 0.6745 for order in orders]
-    order, scatter = next(pair for pair in zip(orders, usual, strict=True) if pair[1] <= 1.5 * min(usual))
-    level = np.pad(bumps(y, order), order // 2, constant_values=np.nan)
-    rounding = ROUNDING * resolution
-    # A column may be rough in one stretch and exact in another, so only mild scatter raises the bar.
-    return ~(level <= 2.8 * np.clip(scatter, rounding, 3 * rounding))
+            # The best vouched for go first: far from any trusted point, every value looks right.
+            sureness = 1 / np.maximum(self.error[at], 1e-9)
+            self._flip(at[2 * sureness >= self._highest_beside(at, sureness)])

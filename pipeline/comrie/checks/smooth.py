@@ -89,7 +89,7 @@ class Smooth(Check):
 
 def _step_if_exposed(curves: Curves, at: Ints) -> Floats:
     """How fast the curve moves near a point at an end or in a wide gap; zero for any other."""
-    known = np.flatnonzero(np.isfinite(curves.y))
+    known = curves.known
     if len(known) < 2:
         return np.zeros(len(at))
     before, after = np.searchsorted(known, at, "left") - 1, np.searchsorted(known, at, "right")

@@ -95,10 +95,9 @@ def _weigh_spectra(
     means = -pull / grip
     misfit = np.maximum((given**2) @ precision + pull * means, 0.0)
     freedom = _NOISE_PRIOR + neighbours - 2
-    noise = np.maximum((misfit + _NOISE_PRIOR * usual_noise[:, None] ** 2) / freedom, 1.0)
-    log_odds = log_weight - 0.5 * (
-        np.log(grip) + freedom * np.log(noise) + (misfit + _NOISE_PRIOR * usual_noise[:, None] ** 2) / noise
-    )
+    misfit += _NOISE_PRIOR * usual_noise[:, None] ** 2
+    noise = np.maximum(misfit / freedom, 1.0)
+    log_odds = log_weight - 0.5 * (np.log(grip) + freedom * np.log(noise) + misfit / noise)
     odds = np.exp(np.maximum(log_odds - log_odds.max(axis=1, keepdims=True), -80.0))
     odds /= odds.sum(axis=1, keepdims=True)
     mean = (odds * means).sum(axis=1)

@@ -12,6 +12,7 @@ import click
 
 from comrie.cli import CANNOT_RUN
 from comrie.cli.reading import check_options, reading_options
+from comrie.tuning import tune_for_checking
 
 if TYPE_CHECKING:
     from comrie.model.finding import Finding
@@ -40,6 +41,7 @@ def command(files: tuple[str, ...], out: Path, decisions: Path | None, **reading
     Writes a Parquet file a table, cells.parquet, findings.csv and index.html. Exits 0 if there are no
     errors, 1 if there are, and 2 if any file could not be checked.
     """
+    tune_for_checking()
     options = check_options(**reading)
     from comrie.checking import check_files, write_outputs
     from comrie.publish.outdir import staged

@@ -59,7 +59,8 @@ class Transcription:
     def by_row(self, field: str, per_cell: Any, missing: Any = np.nan) -> Any:
         """Lay an array that has an entry for each cell out along the rows of one field."""
         positions = self.grid[field].to_numpy()
-        return np.where(positions == NO_CELL, missing, np.append(per_cell, [missing])[positions])
+        entries = np.asarray(per_cell) if len(per_cell) else np.array([missing])
+        return np.where(positions == NO_CELL, missing, entries[positions])
 
     def frame(self, numbers: Any, texts: Any = None) -> pd.DataFrame:
         """The table with these cell values, and with its labels and derived columns."""

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ from comrie.model.column import Column
 from comrie.model.finding import Status
 from comrie.notation.glyphs import USUAL, Confusions, plain_edits
 from comrie.notation.marks import plain
+
+_REMEMBERED = 4096
 
 
 class Reading(NamedTuple):
@@ -25,6 +28,8 @@ class Notation(ABC):
 
     def __init__(self, column: Column) -> None:
         self.column = column
+        # One cell's candidates are priced, and then explained, several times over.
+        self._compared = lru_cache(maxsize=_REMEMBERED)(self._near_forms)
 
     @abstractmethod
     def read(self, text: str) -> float | None:
@@ -73,20 +78,20 @@ class Notation(ABC):
 
     def misread_cost(self, value: float, text: str, confusions: Confusions = USUAL) -> float:
         """Minus the log of the chance that OCR makes `text` of a cell that holds `value`."""
-        seen = self.clean(text)
-        return min(confusions.cost(form, seen) for form in self._near_forms(value, seen))
+        forms, seen = self._compared(value, text)
+        return min([confusions.cost(form, seen) for form in forms])
 
     def as_printed(self, value: float, text: str) -> tuple[str, str]:
         """The form of a value that a text most resembles, and the text as it is compared with that."""
-        seen = self.clean(text)
-        return min(self._near_forms(value, seen), key=lambda form: USUAL.cost(form, seen)), seen
+        forms, seen = self._compared(value, text)
+        return forms[0] if len(forms) == 1 else min(forms, key=lambda form: USUAL.cost(form, seen)), seen
 
-    def _near_forms(self, value: float, seen: str) -> list[str]:
-        forms = self.forms(value)
+    def _near_forms(self, value: float, text: str) -> tuple[list[str], str]:
+        forms, seen = self.forms(value), self.clean(text)
         if len(forms) == 1 or len(seen) < 4:
-            return forms
+            return forms, seen
         # A form that differs in a digit or two spares the dearer comparison with the rest.
-        return [form for form in forms if _differs_in_digits(form, seen)] or forms
+        return [form for form in forms if _differs_in_digits(form, seen)] or forms, seen
 
 
 def _differs_in_digits(form: str, seen: str) -> bool:

@@ -93,8 +93,9 @@ class Decimal(Figures):
         if self.column.wraps:
             value = round(value % self.column.wraps, 10)
         least = self._decimals(value)
-        paddings = range(3) if self.column.decimals is None else (0,)
-        forms = [self._print(value, least + padding) for padding in paddings]
+        forms = [self._print(value, least)]
+        if self.column.decimals is None:
+            forms += [self._print(value, least + padding) for padding in (1, 2)]
         if abs(value) < 1 and least:
             forms += [form.replace("0", "", 1) for form in forms]
         if self.column.thousands and abs(value) >= 1000:

@@ -80,16 +80,12 @@ def expectations(case: Case, clues: Sequence[Clue]) -> str:
 
 
 def _expects(case: Case, clue: Clue) -> str:
-    low, high = (
-        shown(case.notation, bound, case.resolution if clue.is_prediction else 1e-10)
-        if math.isfinite(bound)
-        else ""
-        for bound in (clue.low, clue.high)
-    )
     if clue.is_prediction:
-        figure = np.format_float_positional(clue.spread, 1, fractional=False, trim="-")
-        spread = f" ± {figure}" if clue.spread >= case.resolution / 2 else ""
-        return f"{clue.basis} gives {low}{spread}"
+        said = f"{clue.basis} gives {shown(case.notation, clue.low, case.resolution)}"
+        if clue.spread < case.resolution / 2:
+            return said
+        return f"{said} ± {np.format_float_positional(clue.spread, 1, fractional=False, trim='-')}"
+    low, high = (shown(case.notation, end) if math.isfinite(end) else "" for end in (clue.low, clue.high))
     if low == high:
         return f"{clue.basis} allows only {low}"
     if low and high:

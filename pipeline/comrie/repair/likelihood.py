@@ -67,5 +67,7 @@ def consensus(clues: Sequence[Clue]) -> tuple[float, float]:
     predictions = [clue for clue in clues if clue.is_prediction]
     if not predictions:
         return math.nan, math.nan
+    if len(predictions) == 1:
+        return predictions[0].low, predictions[0].spread
     total = sum(clue.spread**-2 for clue in predictions)
     return sum(clue.low * clue.spread**-2 for clue in predictions) / total, total**-0.5

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from comrie.model.decision import Decision
 from comrie.model.finding import Finding, Repair, Severity, Status
@@ -34,7 +35,8 @@ class Verdicts:
         self._status[readout.damaged] = _STATUSES.index(Status.NORMALIZED)
         self._status[readout.damaged & np.isnan(self.value)] = _STATUSES.index(Status.LOST)
         frame = readout.transcription.cells
-        self._places = {name: frame[name].array for name in ("field", "raw")}
+        # Arrow gives up one text far faster than pandas does.
+        self._places = {name: pa.array(frame[name]) for name in ("field", "raw")}
         self._line, self._start = frame["line"].to_numpy(), frame["start"].to_numpy()
 
     def status(self, cell: int) -> Status:
@@ -44,10 +46,10 @@ class Verdicts:
         return int(self._line[cell])
 
     def field(self, cell: int) -> str:
-        return str(self._places["field"][cell])
+        return str(self._places["field"][cell].as_py())
 
     def raw(self, cell: int) -> str:
-        return str(self._places["raw"][cell])
+        return str(self._places["raw"][cell].as_py())
 
     def set(self, cell: int, status: Status, value: float = math.nan) -> None:
         self._status[cell] = _STATUSES.index(status)

@@ -81,7 +81,7 @@ class Weighing:
 
 def weigh(case: Case, confusions: Confusions) -> Weighing:
     def fit(value: float) -> float:
-        return sum(clue.log_chance(value, case.resolution) for clue in case.clues)
+        return sum([clue.log_chance(value, case.resolution) for clue in case.clues])
 
     readings = _readings(case, confusions)
     scores = {
@@ -139,13 +139,15 @@ def _fit_of_reading(case: Case) -> float:
 
 
 def _log_sum(logs: Sequence[float]) -> float:
-    top = max(logs, default=-math.inf)
-    return top + math.log(sum(math.exp(log - top) for log in logs)) if top > -math.inf else top
+    top = max(logs) if logs else -math.inf
+    return top + math.log(sum([math.exp(log - top) for log in logs])) if top > -math.inf else top
 
 
 def _readings(case: Case, confusions: Confusions) -> dict[float, float]:
     """What the text may say with no legible digit changed, and the cost of each."""
     notation, column = case.notation, case.notation.column
+    if not math.isnan(case.reading) and not notation.is_short(case.raw):
+        return {case.reading: _distrust(case)}
     expected, _ = consensus(case.clues)
     if math.isnan(case.reading):
         found = [
@@ -153,10 +155,8 @@ def _readings(case: Case, confusions: Confusions) -> dict[float, float]:
             for value, cost in notation.readings(case.raw)
             if math.isnan(expected) or case.is_printable(value)
         ]
-    elif notation.is_short(case.raw):
-        found = [Reading(round(case.reading - case.inherited, 10), 0.0)]
     else:
-        return {case.reading: _distrust(case)}
+        found = [Reading(round(case.reading - case.inherited, 10), 0.0)]
     period = column.carry or column.wraps
     costs: dict[float, float] = {}
     for value, cost in found:

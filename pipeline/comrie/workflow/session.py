@@ -4,7 +4,6 @@ import atexit
 import gc
 import json
 import logging
-import os
 import shutil
 import subprocess
 import sys
@@ -24,7 +23,6 @@ from comrie.workflow import plan, state
 from comrie.workspace import PROCESSED, REPORTS
 
 _RECORDS_INTACT = Path(".snakemake/comrie")
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Session:
@@ -112,7 +110,6 @@ class Session:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
-            env={**_ONE_THREAD, **os.environ},
             # If Snakemake alone is killed, the next run must wait for the jobs that outlive it.
             pass_fds=() if self._lock is None else (self._lock,),
         )

@@ -14,6 +14,7 @@ from typing import Any
 
 from comrie.model.errors import InputError
 from comrie.publish.files import explain
+from comrie.tuning import tune_for_checking
 
 
 def main() -> None:
@@ -22,6 +23,7 @@ def main() -> None:
     # Whatever a library prints must not be taken for an answer.
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    tune_for_checking()
     # Modules are never garbage, and looking through them takes a tenth of a short build.
     gc.disable()
     from comrie.workflow import jobs
