@@ -28,6 +28,7 @@ _STEEPEST = (40.0, 8.0)
 _STEEP_RUN = 3
 # A patch is rough when its predictions are this many times worse than the series' noise.
 _ROUGH = 3.0
+_VAGUE = 30.0
 _AGREEING = 1.5
 _CLEANEST = 0.1
 _END_SPARED = 0.7
@@ -49,13 +50,14 @@ class Scrutiny(NamedTuple):
 class Screened(NamedTuple):
     """`curves` has its noise measured, is parted at `breaks`, and lacks outliers and `steep` points.
 
-    `odd` points, the outliers among them, are worth weighing.
+    `odd` points, the outliers among them, are worth weighing. Little could be said of `vague` ones.
     """
 
     curves: Curves
     outliers: Mask
     odd: Mask
     steep: Mask
+    vague: Mask
     breaks: list[Break]
 
 
@@ -68,7 +70,9 @@ def screen(curves: Curves, family: Ints, scrutiny: Scrutiny) -> Screened:
         search = _Search(replace(curves, series=parted), family, scrutiny).run()
     steep = search.steep()
     left_out = search.curves.without(search.hidden | steep)
-    return Screened(left_out, search.hidden & ~steep, search.odd() & ~steep, steep, breaks)
+    return Screened(
+        left_out, search.hidden & ~steep, search.odd() & ~steep, steep, search.error > _VAGUE, breaks
+    )
 
 
 class _Search:

@@ -21,6 +21,7 @@ _GROSS = 9.5
 # A feature too near an end, or too narrow, to be recognised may take a point this many steps off the curve.
 _LEEWAY_STEPS = 3.0
 _NARROW_FEATURE = 3
+_VAGUE_SHARE = 0.25
 
 
 class Smooth(Check):
@@ -50,6 +51,13 @@ class Smooth(Check):
             return Objections()
         odd = self._screened.odd.reshape(len(self.fields), -1)
         return Objections({name: self._rows[mask] for name, mask in zip(self.fields, odd, strict=True)})
+
+    def has_vague_field(self) -> bool:
+        """Whether much of some field is too rough to predict, as it is where many errors agree."""
+        return bool(self.fields) and any(
+            vague.sum() > _VAGUE_SHARE * len(vague)
+            for vague in np.split(self._screened.vague, len(self.fields))
+        )
 
     def off_curve(self, name: str) -> Mask:
         """For every row, whether the field was left out as an outlier."""

@@ -15,6 +15,8 @@ _WRONG_KEY = 1.0
 _NEW_STEP = _SKIP = 1.2
 _NEW_START = 2.4
 _ODD_KEY = 0.6
+# Where some keys are negative, others may have lost their sign.
+_LOST_MINUS, _FEWEST_NEGATIVE = 0.2, 2
 _MOSTLY_ROUND = 0.4
 # The weight of an expectation, as a log of odds: when it barely wins, and for each unit of its lead.
 _LEAST_WEIGHT = 5.0
@@ -96,6 +98,8 @@ def _explain(keys: Floats, step: float | None) -> tuple[Floats, Floats]:
         return keys, np.zeros(len(keys))
     fits = np.abs(lines - keys[:, None]) < 0.5
     wrong = np.where(fits | np.isnan(keys)[:, None], 0.0, _WRONG_KEY)
+    if (keys < 0).sum() >= _FEWEST_NEGATIVE:
+        wrong[(lines < 0) & (np.abs(lines + keys[:, None]) < 0.5)] = _LOST_MINUS
     # Where keys are multiples of their step, a stretch of 1046, 1066, 1086 is more likely misread alike.
     is_round = np.abs((lines[0] + 0.5) % np.where(steps == 0, 1, np.abs(steps)) - 0.5) < 0.5
     if fits[:, is_round].any(axis=1).mean() >= _MOSTLY_ROUND:

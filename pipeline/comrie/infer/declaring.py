@@ -1,6 +1,7 @@
 """Choose the key and the checks that a table's own values bear out."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,12 @@ from comrie.infer.smoothness import is_smooth
 from comrie.infer.values import units_of
 from comrie.model.arrays import Floats
 from comrie.model.checks import CheckRecipe, MonotonicCheck, SmoothCheck, StepCheck
+from comrie.notation import notation_for
 
 # A key that repeats this often starts again or turns back, so that nothing is a function of it.
 _MOST_REPEATS = 0.3
 _FEWEST_FOR_ORDER = 12
+_BADLY_READ, _LEEWAY_IF_DAMAGED = 0.1, 4.0
 
 
 class Declared(NamedTuple):
@@ -80,8 +83,18 @@ def _key_checks(found: Key, key: str, values: Floats, by: tuple[str, ...]) -> li
 def _smooth(
     fields: Mapping[str, Field], along: str | None, x: Floats, by: tuple[str, ...] = ()
 ) -> list[CheckRecipe]:
-    smooth = tuple(name for name, f in fields.items() if is_smooth(x, f.values, units_of(f.column, f.texts)))
+    tests = {name: partial(is_smooth, x, f.values, units_of(f.column, f.texts)) for name, f in fields.items()}
+    smooth = tuple(name for name, test in tests.items() if test())
+    if len(smooth) >= max(len(fields) / 2, 2):
+        # Beside smooth columns, and more so beside badly read ones, roughness is likelier the OCR's.
+        leeway = _LEEWAY_IF_DAMAGED if _damaged_share([fields[name] for name in smooth]) > _BADLY_READ else 1
+        smooth = tuple(name for name, test in tests.items() if name in smooth or test(leeway))
     return [SmoothCheck(fields=smooth, along=along, by=by)] if smooth else []
+
+
+def _damaged_share(fields: Sequence[Field]) -> float:
+    read = [notation_for(field.column).read_all([text for text in field.texts if text]) for field in fields]
+    return float(np.isnan(np.concatenate(read)).mean())
 
 
 def _identities(fields: Mapping[str, Field], key: str | None) -> list[CheckRecipe]:

@@ -50,6 +50,9 @@ def decimals_of(texts: Sequence[str]) -> int | None:
     true_points = max(sum(number.mark == mark for number in marked) for mark in ".,·°")
     if count == len(sound) or true_points < _USUAL * len(marked):
         return usual
+    # Where points are plainly being lost, the few numbers that seem whole have lost theirs too.
+    if len(numbers) - len(sound) > max(len(sound) - count, _FEWEST_MARKED * len(numbers)):
+        return None if _has_two_precisions(marked) else usual
     varies = count < _USUAL * len(sound) or _has_two_precisions(sound) or _drops_zeros(sound, usual)
     return None if varies else usual
 

@@ -1,6 +1,7 @@
 """Tell a tabulated function, however damaged, from counts, magnitudes and noisy observations."""
 
 from collections.abc import Iterator
+from statistics import NormalDist
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -13,7 +14,7 @@ from comrie.model.arrays import Floats
 _FEWEST_POINTS = 5
 _ORDERS = (2, 3, 4, 6, 8)
 _FEWEST_WINDOWS = 3
-_MEDIAN_OF_NORMAL = 0.675
+_CLEANEST, _FEWEST_FOR_CLEANEST = 0.25, 24
 # Scatter in units of the last digit: at most of rounding alone, and of a table smoothed by hand.
 _ROUNDED, _BY_HAND = 0.62, 3.0
 # Scatter as a share of the step from row to row: for a table smoothed by hand, and for one so coarse
@@ -30,14 +31,19 @@ _EVEN = 0.3
 _FEWEST_LEAPS, _LEAPS = 3, 0.06
 
 
-def is_smooth(x: Floats, y: Floats, unit: Floats | float) -> bool:
-    """Whether y is a smooth function of x, though half of it may be misread."""
+def is_smooth(x: Floats, y: Floats, unit: Floats | float, leeway: float | None = None) -> bool:
+    """Whether y is a smooth function of x, though half of it may be misread.
+
+    Given a `leeway`, a long column is judged by its cleanest stretches, and may be that many times rougher.
+    """
     units = np.broadcast_to(unit, len(y))
     if _is_merely_sorted(*_known(x, y, units)[1:]):
         return False
     # The row number does for an even key that is misread, and `_tails` for misread signs and first figures.
     axes = (x, np.where(np.isfinite(x), np.arange(len(x)), np.nan)) if evenness(x) > _EVEN else (x,)
     forms = [_known(along, values, units) for values in _tails(y, units) for along in axes]
+    if leeway and len(forms[0][0]) >= _FEWEST_FOR_CLEANEST:
+        return min(_misfit(*points, _CLEANEST) for points in forms) <= leeway
     misfits = [_misfit(*points) for points in forms]
     best = forms[np.argmin(misfits)]
     return min(misfits) <= 1 or has_consensus(*forms[0]) or (best is not forms[0] and has_consensus(*best))
@@ -46,6 +52,12 @@ def is_smooth(x: Floats, y: Floats, unit: Floats | float) -> bool:
 def runs_smoothly(y: Floats, unit: float) -> bool:
     """Whether a series is plainly smooth from row to row."""
     return _misfit(*_known(np.arange(len(y), dtype=float), y, np.full(len(y), unit))) <= 1
+
+
+def is_exact(y: Floats, unit: float) -> bool:
+    """Whether much of a series follows its curve to the last digit."""
+    x, y, _ = _known(np.arange(len(y), dtype=float), y, np.full(len(y), unit))
+    return len(x) >= _FEWEST_POINTS and bool(np.quantile(_scatter(x, y, 3), 0.4) <= _ROUNDED * unit)
 
 
 def _is_merely_sorted(y: Floats, units: Floats) -> bool:
@@ -67,6 +79,10 @@ def _tails(y: Floats, units: Floats) -> Iterator[Floats]:
         yield np.abs(y)
     if (tail := without_first_figure(y)) is not None and np.nanmax(tail) > _LEAST_TAIL * typical(units):
         yield tail
+        # A crossed zero is read as 6, 8 or 9.
+        first = (np.abs(y) - tail) / 10.0 ** np.ceil(np.log10(np.nanmax(tail))) % 10
+        if (crossed := np.isin(first.round(), (6, 8, 9))).any():
+            yield np.where(crossed, np.copysign(tail, y), y)
 
 
 def _known(x: Floats, y: Floats, units: Floats) -> tuple[Floats, Floats, Floats]:
@@ -76,7 +92,7 @@ def _known(x: Floats, y: Floats, units: Floats) -> tuple[Floats, Floats, Floats]
     return x[known], y[known], units[known]
 
 
-def _misfit(x: Floats, y: Floats, units: Floats) -> float:
+def _misfit(x: Floats, y: Floats, units: Floats, share: float = 0.5) -> float:
     """The points' usual scatter about their curve, as a multiple of what a table may have."""
     if len(x) < _FEWEST_POINTS or swing(y, units) < _LEAST_SWING * max(_SHORT / len(x), 1):
         return np.inf
@@ -86,7 +102,9 @@ def _misfit(x: Floats, y: Floats, units: Floats) -> float:
         unit = sliding_window_view(units, order + 1).max(axis=1)
         by_hand = np.minimum(_BY_HAND * unit, _BY_HAND_SHARE * steps)
         allowed = np.maximum.reduce([_ROUNDED * unit, by_hand, _COARSE_SHARE * steps])
-        misfits.append(np.median(_scatter(x, y, order) / allowed) / _MEDIAN_OF_NORMAL)
+        misfits.append(
+            np.quantile(_scatter(x, y, order) / allowed, share) / NormalDist().inv_cdf(0.5 + share / 2)
+        )
     return float(min(misfits))
 
 

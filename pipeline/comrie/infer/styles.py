@@ -11,7 +11,7 @@ from comrie.infer.marks import DecimalMark
 from comrie.infer.omissions import with_omissions
 from comrie.infer.precision import decimals_of
 from comrie.infer.rows import is_figure
-from comrie.infer.smoothness import runs_smoothly
+from comrie.infer.smoothness import is_exact, runs_smoothly
 from comrie.infer.values import readings_of, values_of
 from comrie.model.column import Column
 from comrie.notation import notation_for, text_notation_for
@@ -48,6 +48,8 @@ _CODE = re.compile(r"(?![OoIl])[A-Za-z]{1,2}[-. ]?[0-9]+[A-Za-z]?")
 _LETTERED = re.compile(r"[0-9][0-9.°′' ]*[A-Za-z]")
 _GROUPS = ",. '’"
 _COMMON = 0.3
+# Two lengths of fraction are rivals if each has this share of a column, and they change places this often.
+_RIVAL, _MINGLED = 0.15, 5
 _MOST = 0.6
 _NEARLY_ALL = 0.85
 _LEAST_LEGIBLE = 0.4
@@ -146,9 +148,21 @@ def _sixtieths(texts: Sequence[str], mark: DecimalMark) -> Options | None:
         )
         is_marked = usual > 0 or not all(match[0].replace(" ", "").isdigit() for match in full)
         if len(full) > (_COMMON if is_marked else _MOST) * len(texts) or (is_marked and with_short):
-            varies = decimals[usual] < _MOST * len(full)
-            return options | {"decimals": None if varies else usual, "point": mark}
+            return options | {"decimals": _last_decimals(options, full, usual, mark), "point": mark}
     return None
+
+
+def _last_decimals(
+    options: Options, full: Sequence[re.Match[str]], usual: int, mark: DecimalMark
+) -> int | None:
+    """OCR may add a figure to half of a column. Unlike a printed one, it follows no curve."""
+    lengths = np.array([len(match["decimals"] or "") for match in full])
+    common = [length for length in np.unique(lengths).tolist() if np.mean(lengths == length) >= _RIVAL]
+    if len(common) == 2 and common[0] and np.count_nonzero(np.diff(lengths)) >= _MINGLED:
+        longer = Column(name=_UNNAMED, **options, decimals=common[1], point=mark)
+        values = notation_for(longer).read_all([match[0] for match in full])
+        return common[1] if is_exact(values, notation_for(longer).resolution()) else common[0]
+    return usual if np.mean(lengths == usual) >= _MOST else None
 
 
 def _decimal(texts: Sequence[str], mark: DecimalMark) -> Options:

@@ -1,5 +1,7 @@
 """Rows of the OCR text that were never rows of the table: rules, stains and repeated headings."""
 
+import re
+
 import numpy as np
 
 from comrie.layout.sheet import Sheet
@@ -9,6 +11,8 @@ from comrie.notation import notation_for
 
 _DIGIT = "[0-9]"
 _CONTEXT = 4
+# No heading has two such numbers in its columns' own notation.
+_MEASURED = re.compile(r"[0-9][.,·][0-9]{3}")
 _SPECKS = "()[]{}«»=~_|!'\"‘’“”,;:* "
 
 
@@ -19,12 +23,15 @@ def find_debris(sheet: Sheet, strip: Strip) -> Mask:
     doubted = np.flatnonzero(~_vouched_for(sheet, strip) & sheet.filled.any(axis=1))
     if not values or not len(doubted):
         return debris
-    legible = np.zeros(len(doubted))
+    legible, long = np.zeros((2, len(doubted)))
     for slot in values:
         texts, notation = sheet.texts(sheet.places[doubted, slot]), notation_for(strip.columns[slot][0])
         # A speck beside a cell of many figures does not make it a heading.
         bare = [text.strip(_SPECKS) if sum(map(str.isdigit, text)) > 2 else text for text in texts]
-        legible += np.isfinite(notation.read_all(texts)) | np.isfinite(notation.read_all(bare))
+        sound = np.isfinite(notation.read_all(texts)) | np.isfinite(notation.read_all(bare))
+        legible += sound
+        long += sound & [_MEASURED.search(text) is not None for text in texts]
+    legible[long >= 2] = np.inf
     filled = sheet.filled[:, values].sum(axis=1)
     for row, read in zip(doubted.tolist(), legible.tolist(), strict=True):
         around = np.append(filled[max(row - _CONTEXT, 0) : row], filled[row + 1 : row + 1 + _CONTEXT])

@@ -15,6 +15,7 @@ from comrie.checks.base import Check, Objections
 from comrie.checks.drift import Drift, find_drifts
 from comrie.checks.schema import apply_checks, failing_rows
 from comrie.checks.screen import Scrutiny
+from comrie.checks.smooth import Smooth
 from comrie.model.arrays import Floats, Mask
 from comrie.model.checks import CheckRecipe, SeriesCheck, SmoothCheck, StepCheck
 from comrie.model.evidence import Expectation
@@ -87,7 +88,10 @@ class Inquiry:
         for number in range(_MOST_ROUNDS):
             held.append(self.values.copy())
             earlier = dict(self.weighings)
-            if not self._round(declared, self._open, number):
+            unsettled = self._round(declared, self._open, number)
+            if number < _THOROUGH_ROUNDS and self._may_have_habits():
+                unsettled |= self._undo_habits(declared)
+            if not unsettled:
                 break
             if number > _THOROUGH_ROUNDS:
                 swinging = _same(self.values, held[-2]) & ~_same(self.values, held[-1])
@@ -95,8 +99,6 @@ class Inquiry:
                 if number == _MOST_ROUNDS - 1 or (in_a_cycle and not (swinging & self._keys).any()):
                     self._split_the_difference(swinging, earlier)
                     break
-            if number < _THOROUGH_ROUNDS and self._is_badly_read():
-                self._undo_habits(declared)
             self.confusions = self._learn()
         return self
 
@@ -222,9 +224,16 @@ class Inquiry:
         misread = self._open & (self.values != self.readout.reading)
         return len(misread) <= _LARGEST_PAGE and misread.sum() > _BADLY_READ * len(misread)
 
-    def _undo_habits(self, declared: Sequence[CheckRecipe]) -> None:
-        """Each field is read by the others' confusions, since its own may have been learnt backwards."""
-        table = self.readout.transcription
+    def _may_have_habits(self) -> bool:
+        vague = (check.has_vague_field() for check in self.checks if isinstance(check, Smooth))
+        return self._is_badly_read() or (len(self.values) <= _LARGEST_PAGE and any(vague))
+
+    def _undo_habits(self, declared: Sequence[CheckRecipe]) -> bool:
+        """Say whether any belief changed.
+
+        Each field is read by the others' confusions, since its own may have been learnt backwards.
+        """
+        table, before = self.readout.transcription, self.values.copy()
         axes = {c.field: (None, c.by) for c in declared if isinstance(c, StepCheck)}
         smooth = [check for check in reversed(declared) if isinstance(check, SmoothCheck)]
         series_of = axes | {name: (check.along, check.by) for check in smooth for name in check.fields}
@@ -244,6 +253,7 @@ class Inquiry:
                 moved = cells[np.isfinite(path) & (path != self.values[cells])]
                 self.values[cells] = path
                 self._questioned[moved] = True
+        return not _same(before, self.values).all()
 
 
 def _with_count_first(case: Case) -> Case:
