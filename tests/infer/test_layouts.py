@@ -229,3 +229,28 @@ def test_a_row_with_no_legible_key_and_specks_on_its_values_is_kept(tmp_path):
     rows[11][0] = "I2)"
     table = only(tmp_path, printed([("n", "root", "log"), *rows]))
     assert table.values()["root"].tolist() == [float(row[1]) for row in roots()]
+
+
+def test_one_cell_a_line_with_whole_bands_of_spaced_points(tmp_path):
+    rows = roots()
+    bands = [[row[at] for row in rows[top : top + 5]] for top in range(0, 30, 5) for at in range(3)]
+    bands[4], bands[11] = ([text.replace(".", " . ") for text in bands[at]] for at in (4, 11))
+    lines = [*HEAD, *(cell for band in bands for cell in band)]
+    assert_roots(only(tmp_path, "".join(f"{line}\n" for line in lines)), rows)
+
+
+@pytest.mark.parametrize(
+    ("name", "row"),
+    [
+        ("t.md", lambda cells: f"| {' | '.join(cells)} |\n"),
+        ("t.csv", lambda cells: ",".join(cells) + "\n"),
+        ("semicolons.csv", lambda cells: ";".join(cells) + "\n"),
+        ("t.html", lambda cells: f"<tr><td>{'</td><td>'.join(cells)}</td></tr>\n"),
+    ],
+)
+def test_an_angle_in_three_columns_that_follows_no_curve(tmp_path, name, row):
+    angles = np.random.default_rng(0).integers((0, 0, 0), (90, 60, 60), (12, 3))
+    rows = [["No", "°", "′", "″"], *([str(n), *map(str, parts)] for n, parts in enumerate(angles, 1))]
+    text = "".join(map(row, rows))
+    table = only(tmp_path, f"<table>{text}</table>" if name == "t.html" else text, name)
+    np.testing.assert_allclose(table.values().iloc[:, 1], angles @ (1, 1 / 60, 1 / 3600))

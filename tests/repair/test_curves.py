@@ -186,3 +186,22 @@ def test_a_long_series_gives_lone_and_neighbouring_errors_alike():
         rows[row][1] = f"{true[:3]}{(int(true[3]) + row % 7 + 1) % 10}{true[4:]}"
         expected.append((row + 1, rows[row][1], "error", "off-curve", float(true)))
     assert findings(judged_curve(rows, 3)) == expected
+
+
+def test_a_long_run_with_the_same_wrong_leading_digit():
+    rows = printed(math.log10, range(2400, 2480), 5)
+    expected = []
+    for row in range(30, 45):
+        true, rows[row][1] = float(rows[row][1]), f"{float(rows[row][1]) + 0.1:.5f}"
+        expected.append((row + 1, rows[row][1], "error", "off-curve", true))
+    assert findings(judged_curve(rows, 5)) == expected
+
+
+def test_a_fast_bending_column_that_ends_by_repeating_its_last_step():
+    rows = printed(lambda n: 1.05**n, range(1, 51), 6)
+    last, step = float(rows[37][1]), float(rows[37][1]) - float(rows[36][1])
+    for row in range(38, 50):
+        rows[row][1] = f"{last + (row - 37) * step:.6f}"
+    table = judged_curve(rows, 6)
+    assert [(line, code) for line, _, _, code, _ in findings(table)] == [(39, "constant-step-run")]
+    assert table.values()["y"].isna().tolist() == [False] * 38 + [True] * 12

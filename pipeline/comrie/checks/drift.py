@@ -11,6 +11,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from comrie.checks.base import Sheet
+from comrie.checks.curve import predict
 from comrie.model.arrays import Floats, Ints
 from comrie.model.checks import SmoothCheck
 
@@ -23,6 +24,7 @@ _EXACT = 0.4
 _MARKED = 1.0
 _CONVICTED = 2.0
 _STANDARD_ERRORS = 4.0
+_FEWEST_BENDS, _PLAIN_BEND = 5, 8.0
 
 
 @dataclass(frozen=True)
@@ -38,21 +40,29 @@ class Drift:
 
 
 def find_drifts(sheet: Sheet, recipe: SmoothCheck) -> Iterator[Drift]:
+    for name, cells, x, y, unit in long_series(sheet, recipe, _SHORTEST_RUN + _FEWEST_OUTSIDE):
+        checked_to = 0
+        for start, stop in _suspicious_runs(y):
+            if start < checked_to:
+                continue
+            if found := _departure(x, y, start, stop) or _straightening(x, y, start, stop):
+                (marked, expected, spread), checked_to = found, stop
+                step = (y[start + 1] - y[start]) * unit
+                yield Drift(name, cells[marked], expected * unit, spread * unit, step, stop < len(y))
+
+
+def long_series(
+    sheet: Sheet, recipe: SmoothCheck, fewest: int
+) -> Iterator[tuple[str, Ints, Floats, Floats, float]]:
+    """Each series' field, cells, x, values in units of the last digit, and that unit."""
     rows, x, series = sheet.series(recipe.along, recipe.by)
-    for name in set(recipe.fields) & set(sheet.resolution):
+    for name in (name for name in recipe.fields if name in sheet.resolution):
         values = sheet.numbers(name)[rows]
         known = np.flatnonzero(np.isfinite(values))
         for points in np.split(known, np.flatnonzero(np.diff(series[known])) + 1):
-            if len(points) < _SHORTEST_RUN + _FEWEST_OUTSIDE:
-                continue
-            unit = float(sheet.resolution[name][rows[points]].max())
-            y, checked_to = values[points] / unit, 0
-            for start, stop in _suspicious_runs(y):
-                if start >= checked_to and (found := _departure(x[points], y, start, stop)):
-                    marked, expected, spread = found
-                    cells, checked_to = sheet.cells[name][rows[points[marked]]], stop
-                    step = (y[start + 1] - y[start]) * unit
-                    yield Drift(name, cells, expected * unit, spread * unit, step, stop < len(y))
+            if len(points) >= fewest:
+                unit = float(sheet.resolution[name][rows[points]].max())
+                yield name, sheet.cells[name][rows[points]], x[points], values[points] / unit, unit
 
 
 def _suspicious_runs(y: Floats) -> Iterator[tuple[int, int]]:
@@ -94,6 +104,20 @@ def _departure(x: Floats, y: Floats, start: int, stop: int) -> tuple[Ints, Float
         return None
     marked = drift > _MARKED
     return (run[marked], expected[marked], spread[marked]) if marked.sum() >= _FEWEST_MARKED else None
+
+
+def _straightening(x: Floats, y: Floats, start: int, stop: int) -> tuple[Ints, Floats, Floats] | None:
+    """The same where the curve bends too fast for a wide fit, and the run simply repeats its last step."""
+    if start < _FEWEST_BENDS:
+        return None
+    before = slice(start - _FEWEST_BENDS, start + 2)
+    bends = np.diff(y[before], 2)
+    steady = np.abs(np.diff(bends)).max() < np.abs(bends).min() / 2
+    if not steady or np.abs(bends).min() < _PLAIN_BEND or np.ptp(np.diff(x[before.start : stop])) > 1e-9:
+        return None
+    run, outside = np.arange(start + 2, stop), y.copy()
+    outside[run] = np.nan
+    return run, *predict(x, outside, 1.0, run)
 
 
 def _exact_fits(x: Floats, y: Floats, at: Floats) -> Iterator[tuple[Floats, Floats]]:

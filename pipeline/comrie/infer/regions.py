@@ -89,8 +89,8 @@ def _splits(rows: Rows) -> np.ndarray:
     named = rows.ends_with_figure & (rows.words <= rows.figures + _NAME_WORDS)
     spaced = ~rows.delimited & (rows.figures >= 2) & ((rows.words < rows.figures) | named)
     alone = ~rows.delimited & (rows.figures >= 1) & (rows.words == 0) & (rows.filled <= 3)
-    # `1 . 28403` is one cell, so the company that a row keeps says whether it is in a stack.
-    stacked = alone & (_share_around(alone & (rows.filled == 1)) > _MOSTLY)
+    # `1 28403` may be one cell, so the company that a row keeps says whether it is in a stack.
+    stacked = alone & (_share_around(alone & rows.is_one_number) > _MOSTLY)
     # A key may stand with nothing beside it but dittos or dashes.
     spaced |= alone & (rows.filled > 1) & rows.opens_with_figure & (_share_around(spaced) > 0)
     beside_names = ~rows.delimited & named & (_share_around(named & (rows.words > 0)) == 1)

@@ -64,6 +64,10 @@ class Rows:
         self.block: Ints = tokens["block"].to_numpy(np.int64)[self._first]
         self.delimited: Mask = self._column[self._first] != UNPLACED
         self.filled, self.figures, self.words = count(printed), count(figure), count(word)
+        # Rows such as `1 . 28403`, in which OCR has spaced out the point of one number.
+        self.is_one_number: Mask = (self.filled == 1) | (
+            (self.filled == self.figures + 1) & (self.figures <= 2) & (count(self._among(".", "·", ",")) == 1)
+        )
         self.opens_with_figure: Mask = figure[self._first]
         self.ends_with_figure: Mask = figure[self._stop - 1]
         self.width: Ints = np.where(self.delimited, self._column[self._stop - 1] + 1, self.figures)
@@ -79,6 +83,9 @@ class Rows:
         word[others] = np.asarray(pc.match_substring_regex(texts, r"\pL{3}"))
         figure[others] = np.asarray(pc.match_substring_regex(texts, "[0-9]")) & ~word[others]
         return figure, word
+
+    def _among(self, *texts: str) -> Mask:
+        return np.asarray(pc.is_in(self._text, pa.array(texts, self._text.type)))
 
     def __len__(self) -> int:
         return len(self.number)

@@ -7,6 +7,9 @@ from comrie.model.column import Column
 from comrie.notation.figures import Figures
 
 _TIME_MARKS = re.compile(r"(?<=[0-9])(?: *(?::|[hm](?= *[0-9])|s$) *)+|(?<=[^ .,]) +")
+# The parts may be printed in columns of their own, and then the text has the file's delimiter in it.
+_NEXT_COLUMN = re.compile(r"(?<=[0-9]) *(?:[|│&;]|</t[dh]>\s*<t[dh][^<>]*>) *(?=[0-9])")
+_IN_CSV = re.compile(r"[-+]?[0-9]+(?:,[0-5]?[0-9])+(?:\.[0-9]+)?")
 _ANGLE_MARKS = re.compile(r"(?<=[0-9])(?: *[:°º′″'’\"”] *)+| +")
 
 
@@ -24,11 +27,18 @@ class Sexagesimal(Figures):
 
     def clean(self, text: str) -> str:
         marks = _ANGLE_MARKS if self._is_angle else _TIME_MARKS
-        cleaned = marks.sub(":", super().clean(text)).removesuffix(":")
+        cleaned = marks.sub(":", super().clean(self._without_delimiters(text))).removesuffix(":")
         if self._is_angle and "°" in text:
             # Whole degrees are printed without their minutes.
             cleaned += ":00" * (self._parts - 1 - cleaned.count(":"))
         return cleaned
+
+    def _without_delimiters(self, text: str) -> str:
+        # A lone comma may be a damaged point, where there is a point to print.
+        has_no_point = self.column.decimals == 0 or "." in text or self._parts == 3
+        if has_no_point and text.count(",") == self._parts - 1 and _IN_CSV.fullmatch(text):
+            return text.replace(",", " ")
+        return _NEXT_COLUMN.sub(" ", text)
 
     def _split(self, text: str) -> tuple[str, list[int], str] | None:
         if not (match := self._number.fullmatch(self.clean(text))):

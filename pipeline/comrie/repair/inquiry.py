@@ -13,6 +13,7 @@ import numpy as np
 
 from comrie.checks.base import Check, Objections
 from comrie.checks.drift import Drift, find_drifts
+from comrie.checks.offsets import find_offsets
 from comrie.checks.schema import apply_checks, failing_rows
 from comrie.checks.screen import Scrutiny
 from comrie.checks.smooth import Smooth
@@ -83,7 +84,9 @@ class Inquiry:
         if steps:
             self._round(steps, self._cells_of([step.field for step in steps]), number=0)
             self._settled[:] = False
-        self._set_drifts_aside([check for check in declared if isinstance(check, SmoothCheck)])
+        smooth = [check for check in declared if isinstance(check, SmoothCheck)]
+        self._undo_offsets(smooth)
+        self._set_drifts_aside(smooth)
         held: list[Floats] = []
         for number in range(_MOST_ROUNDS):
             held.append(self.values.copy())
@@ -125,6 +128,14 @@ class Inquiry:
             apart = np.fmax(found.low - said, said - found.high) > 2 * found.spread
             mask[self._cell_numbers(found.field, found.rows[apart])] = True
         return mask
+
+    def _undo_offsets(self, smooth: Sequence[SmoothCheck]) -> None:
+        """Believe such runs mended. Each cell is then weighed against the mended curve."""
+        for check in smooth:
+            for cells, offset in list(find_offsets(self.readout.sheet(self.values), check)):
+                if self._open[cells].all() and not self._pinned[cells].any():
+                    self.values[cells] = (self.values[cells] - offset).round(10)
+                    self._questioned[cells] = True
 
     def _set_drifts_aside(self, smooth: Sequence[SmoothCheck]) -> None:
         sheet = self.readout.sheet(self.values)

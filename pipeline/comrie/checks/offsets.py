@@ -1,0 +1,43 @@
+"""Runs of cells that are all wrong in the same leading digit.
+
+Such a run is smooth within itself. It shows as a jump by a round amount, and later the same jump back.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from comrie.checks.base import Sheet
+from comrie.checks.drift import long_series
+from comrie.model.arrays import Floats, Ints
+from comrie.model.checks import SmoothCheck
+
+# Shorter runs are peeled off like any other errors.
+_SHORTEST_RUN = 4
+_FEWEST_POINTS = 16
+# A jump must be this many times what its size is uncertain by.
+_PLAIN = 4.0
+_ROUNDING_OF_JUMP = 2.0
+
+
+def find_offsets(sheet: Sheet, recipe: SmoothCheck) -> Iterator[tuple[Ints, float]]:
+    """The cells of each run, and how far they lie above their curve."""
+    for _, cells, x, y, unit in long_series(sheet, recipe, _FEWEST_POINTS):
+        for (start, offset), (stop, back) in pairwise(_round_jumps(x, y)):
+            if back == -offset and _SHORTEST_RUN <= stop - start < len(y) / 2:
+                yield cells[start:stop], offset * unit
+
+
+def _round_jumps(x: Floats, y: Floats) -> Iterator[tuple[int, float]]:
+    """The first point after each jump by one figure and some zeros, and that amount."""
+    with np.errstate(all="ignore"):
+        gaps = np.diff(x)
+        slopes = np.diff(y) / gaps
+        jumps = (slopes[1:-1] - (slopes[:-2] + slopes[2:]) / 2) * gaps[1:-1]
+        doubt = _ROUNDING_OF_JUMP + np.abs(slopes[2:] - slopes[:-2]) * gaps[1:-1] / 4
+        plain = np.flatnonzero(np.abs(jumps) > _PLAIN * doubt)
+    for at in plain.tolist():
+        amount = float(f"{jumps[at]:.1g}")
+        if abs(jumps[at] - amount) <= doubt[at]:
+            yield at + 2, amount
