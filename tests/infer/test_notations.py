@@ -113,3 +113,26 @@ def test_what_is_no_number_is_published_as_text(tmp_path, form):
     texts = [form.format(n, n + 9) for n in range(1, 21)]
     table = only(tmp_path, printed([("what", "v"), *zip(texts, ROOT, strict=False)], "\t"))
     assert table.values()["what"].tolist() == texts
+
+
+@pytest.mark.parametrize("gap", ["\t", "   "])
+def test_leader_dots_and_fractions_in_groups(tmp_path, gap):
+    values = [round(1.03**n, 6) for n in range(1, 21)]
+    rows = [
+        (f"{n}.....", f"{value:.6f}"[:-3] + " " + f"{value:.6f}"[-3:]) for n, value in enumerate(values, 1)
+    ]
+    table = only(tmp_path, printed([("n", "amount"), *rows], gap))
+    assert checks(table) == [("step", "n"), ("smooth", "amount")]
+    assert_values(table, "amount", values)
+
+
+def test_a_log_table_that_stars_a_change_of_leading_figures(tmp_path):
+    logs = [[f"{math.log10(n / 100 + i / 1000):.5f}"[2:] for i in range(10)] for n in range(200, 220)]
+    rows, lead = [], ""
+    for n, (first, *rest) in enumerate(logs, 200):
+        opening = first[2:] if first[:2] == lead else f"{first[:2]} {first[2:]}"
+        lead = first[:2]
+        rows.append([n, opening, *("*" * (text[:2] != lead) + text[2:] for text in rest)])
+    table = only(tmp_path, printed([("N", *range(10)), *rows]))
+    assert findings(table) == []
+    assert_values(table, "value", [int(text) for row in logs for text in row])

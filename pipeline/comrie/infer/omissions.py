@@ -60,7 +60,7 @@ def _carry_fits(column: Column, texts: Sequence[str]) -> bool:
     if inheriting.sum() < _FEWEST_SHORT * (full.sum() + inheriting.sum()) or not inheriting.any():
         return False
     # Unless the short cells are plainly stubs, long ones at the top or all together prove nothing.
-    renewed = (full[1:] & inheriting[:-1]).sum()
+    renewed = (np.diff(full[full | inheriting].astype(int)) > 0).sum()
     if column.notation == "decimal" and (column.carry or 0) > 1 and renewed < max(full.sum() / 2, 1):
         return False
     restored = values_of(column, texts)

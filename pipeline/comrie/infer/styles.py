@@ -15,7 +15,7 @@ from comrie.infer.smoothness import is_exact, runs_smoothly
 from comrie.infer.values import readings_of, values_of
 from comrie.model.column import Column
 from comrie.notation import notation_for, text_notation_for
-from comrie.notation.marks import is_blank, is_ditto
+from comrie.notation.marks import GROUPED_FRACTION, is_blank, is_ditto
 
 Options = dict[str, Any]
 
@@ -167,6 +167,8 @@ def _last_decimals(
 
 def _decimal(texts: Sequence[str], mark: DecimalMark) -> Options:
     options: Options = {}
+    if _share(GROUPED_FRACTION, texts) > _MOST:
+        texts = [text.replace(" ", "") for text in texts]
     suffixes = Counter(match[1] for text in texts if (match := _SUFFIX.search(text)))
     for suffix, count in suffixes.most_common(1):
         if count > _MOST * len(texts):

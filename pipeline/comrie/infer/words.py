@@ -8,7 +8,7 @@ import numpy as np
 
 from comrie.infer.rows import Rows, is_figure, is_word, rough_numbers
 from comrie.model.arrays import Ints
-from comrie.notation.marks import is_blank, is_ditto
+from comrie.notation.marks import GROUPED_FRACTION, is_blank, is_ditto
 
 Cells = list[list[str]]
 
@@ -20,6 +20,7 @@ _ONE_CELL = re.compile(
 # Where two spaces part the cells, one may part thousands, minutes from seconds, or a sign from its number.
 _ONE_PADDED_CELL = re.compile(
     r"[-+]?\d{1,3}(?: \d{3})+(?:[.,]\d+)?|\d{1,3}(?: [0-5]?\d){1,2}(?:[.,]\d+)?|[-+] [\d.,]+"
+    rf"|{GROUPED_FRACTION.pattern}"
 )
 _WIDE_GAP = re.compile(r"\s{2,}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?(?!\S)|\S+")

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
 from comrie.notation.figures import Figures
+from comrie.notation.marks import GROUPED_FRACTION
 
 _MOST_DIGITS = 18
 
@@ -26,6 +27,13 @@ class Decimal(Figures):
         # Under a carry of 0.01, 0.30535 is printed as 535.
         fractional = column.carry is not None and column.carry < 1 and column.decimals is not None
         self._short_digits = round(math.log10((column.carry or 1) / self.resolution())) if fractional else 0
+
+    def clean(self, text: str) -> str:
+        text = super().clean(text)
+        if " " not in text or not GROUPED_FRACTION.fullmatch(text):
+            return text
+        closed = text.replace(" ", "")
+        return closed if len(re.split("[.,·]", closed)[1]) == self.column.decimals else text
 
     def _parts(self, text: str) -> tuple[str, str, str] | None:
         match = self._number.fullmatch(self.clean(text))

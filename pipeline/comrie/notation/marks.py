@@ -23,6 +23,9 @@ _EN_DASH = re.compile(r"^(?:--|–)(?=[0-9.])")
 _SAME = str.maketrans({"−": "-", "\t": " ", "\u00a0": " ", "\u2009": " ", "\u202f": " ", "\u200b": None})
 _SAME |= {fullwidth: chr(fullwidth - 0xFEE0) for fullwidth in range(0xFF01, 0xFF5F)}
 _SCIENTIFIC = re.compile(r"[-+]?[0-9]\.[0-9]+[eE][-+][0-9]{1,2}")
+_LEADERS = re.compile(r"(?<=[0-9]) ?\.{2,}$")
+# A long fraction, printed in threes or fives.
+GROUPED_FRACTION = re.compile(r"[-+]?[0-9]*[.,·](?:(?:[0-9]{3} )+[0-9]{1,3}|(?:[0-9]{5} )+[0-9]{1,5})")
 _DASH = re.compile(r"[-‐‑‒–—―_.…·\s]*")
 _DITTO = re.compile(r"""["“”„〃″]|''|,,|’’|do\.?|ditto|id\.""", re.IGNORECASE)
 
@@ -42,6 +45,8 @@ def plain(text: str) -> str:
         if "\\" not in text:
             text = text.replace("{", "").replace("}", "")
     text = _EN_DASH.sub("-", text.translate(_SAME).strip())
+    if text.endswith(".."):
+        text = _LEADERS.sub("", text)
     return f"{Decimal(text):f}" if _SCIENTIFIC.fullmatch(text) else text
 
 
