@@ -47,3 +47,18 @@ def test_a_wavy_column_whose_zeros_are_read_as_sixes_is_still_smooth(tmp_path):
     table = only(tmp_path, printed([("n", "y"), *enumerate(texts)]))
     assert checks(table) == [("step", "n"), ("smooth", "y")]
     assert best(table, "y") == values
+
+
+def test_a_key_whose_last_zeros_are_mostly_misread(tmp_path):
+    chance = random.Random(1)
+    keys = list(range(9400, 200, -200))
+    rows = [(str(x)[:-2] + "".join(chance.choices("000068", k=2)), f"{15 - 0.0065 * x:.1f}") for x in keys]
+    table = only(tmp_path, printed([("x", "t"), *rows]))
+    assert checks(table) == [("step", "x"), ("smooth", "t")]
+    assert best(table, "x") == keys
+
+
+def test_a_row_that_is_half_words_does_not_part_the_table(tmp_path):
+    rows = [(n, n * n, n**3, n * (n + 1) // 2, 3 * n * n) for n in range(320, 350)]
+    rows[15] = (335, 112225, "BTV ITS", 56280, "Said")
+    assert best(only(tmp_path, printed([("n", *"abcd"), *rows])), "a") == [n * n for n in range(320, 350)]

@@ -17,7 +17,7 @@ from comrie.model.checks import SmoothCheck
 _SHORTEST_RUN = 4
 _FEWEST_POINTS = 16
 # A jump must be this many times what its size is uncertain by.
-_PLAIN = 4.0
+_PLAIN = 6.0
 _ROUNDING_OF_JUMP = 2.0
 
 
@@ -34,10 +34,12 @@ def _round_jumps(x: Floats, y: Floats) -> Iterator[tuple[int, float]]:
     with np.errstate(all="ignore"):
         gaps = np.diff(x)
         slopes = np.diff(y) / gaps
-        jumps = (slopes[1:-1] - (slopes[:-2] + slopes[2:]) / 2) * gaps[1:-1]
-        doubt = _ROUNDING_OF_JUMP + np.abs(slopes[2:] - slopes[:-2]) * gaps[1:-1] / 4
+        around = np.array([slopes[:-4], slopes[1:-3], slopes[3:-1], slopes[4:]])
+        jumps = (slopes[2:-2] - (around[1] + around[2]) / 2) * gaps[2:-2]
+        # Two steps on each side must agree, or the jump is one side of a lone error.
+        doubt = _ROUNDING_OF_JUMP + np.ptp(around, axis=0) * gaps[2:-2] / 4
         plain = np.flatnonzero(np.abs(jumps) > _PLAIN * doubt)
     for at in plain.tolist():
         amount = float(f"{jumps[at]:.1g}")
         if abs(jumps[at] - amount) <= doubt[at]:
-            yield at + 2, amount
+            yield at + 3, amount

@@ -73,11 +73,12 @@ def evenness(values: Floats) -> float:
 
 
 def _evener(values: Floats) -> Floats:
-    """The values, or their later figures if the first is mostly misread."""
+    """The values, or what they would be if their first figure or their last zeros were mostly misread."""
     tail = without_first_figure(values)
-    if tail is None or len(np.unique(tail)) <= _FEWEST_TAILS:
-        return values
-    return tail if _on_progression(tail).sum() > _on_progression(values).sum() + _REACH else values
+    forms = [form for form in (tail, *_with_last_zeros(values)) if form is not None]
+    forms = [form for form in forms if len(np.unique(form)) > _FEWEST_TAILS]
+    best = max(forms, key=lambda form: _on_progression(form).sum(), default=values)
+    return best if _on_progression(best).sum() > _on_progression(values).sum() + _REACH else values
 
 
 def _on_progression(values: Floats) -> Mask:

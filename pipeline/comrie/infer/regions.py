@@ -88,6 +88,11 @@ def _splits(rows: Rows) -> np.ndarray:
     """The kind of table that each row may belong to; "" for none."""
     named = rows.ends_with_figure & (rows.words <= rows.figures + _NAME_WORDS)
     spaced = ~rows.delimited & (rows.figures >= 2) & ((rows.words < rows.figures) | named)
+    # OCR may make words of half a row.
+    enclosed = np.append(False, spaced[:-1]) & np.append(spaced[1:], False)
+    spaced |= (
+        enclosed & ~rows.delimited & rows.opens_with_figure & (rows.figures >= np.maximum(rows.words, 3))
+    )
     alone = ~rows.delimited & (rows.figures >= 1) & (rows.words == 0) & (rows.filled <= 3)
     # `1 28403` may be one cell, so the company that a row keeps says whether it is in a stack.
     stacked = alone & (_share_around(alone & rows.is_one_number) > _MOSTLY)

@@ -14,7 +14,7 @@ from comrie.model.arrays import Floats
 _FEWEST_POINTS = 5
 _ORDERS = (2, 3, 4, 6, 8)
 _FEWEST_WINDOWS = 3
-_CLEANEST, _FEWEST_FOR_CLEANEST = 0.25, 24
+_CLEANEST, _FEWEST_FOR_CLEANEST = 0.25, 16
 # Scatter in units of the last digit: at most of rounding alone, and of a table smoothed by hand.
 _ROUNDED, _BY_HAND = 0.62, 3.0
 # Scatter as a share of the step from row to row: for a table smoothed by hand, and for one so coarse
@@ -37,7 +37,7 @@ def is_smooth(x: Floats, y: Floats, unit: Floats | float, leeway: float | None =
     Given a `leeway`, a long column is judged by its cleanest stretches, and may be that many times rougher.
     """
     units = np.broadcast_to(unit, len(y))
-    if _is_merely_sorted(*_known(x, y, units)[1:]):
+    if (leeway or 1) <= 1 and _is_merely_sorted(*_known(x, y, units)[1:]):
         return False
     # The row number does for an even key that is misread, and `_tails` for misread signs and first figures.
     axes = (x, np.where(np.isfinite(x), np.arange(len(x)), np.nan)) if evenness(x) > _EVEN else (x,)
