@@ -205,3 +205,11 @@ def test_a_fast_bending_column_that_ends_by_repeating_its_last_step():
     table = judged_curve(rows, 6)
     assert [(line, code) for line, _, _, code, _ in findings(table)] == [(39, "constant-step-run")]
     assert table.values()["y"].isna().tolist() == [False] * 38 + [True] * 12
+
+
+def test_two_pairs_of_opposite_errors_do_not_condemn_the_rows_between():
+    rows = printed(lambda x: 500 + x / 7, range(120), 3)
+    slips = {30: 3, 31: -3, 70: -3, 71: 3}
+    for row, slip in slips.items():
+        rows[row][1] = f"{float(rows[row][1]) + slip:.3f}"
+    assert [line - 1 for line, *_ in findings(judged_curve(rows, 3))] == list(slips)

@@ -15,6 +15,8 @@ from comrie.model.checks import SmoothCheck
 
 # Shorter runs are peeled off like any other errors.
 _SHORTEST_RUN = 4
+# Jumps further apart than a printed column is long are two faults, not one.
+_LONGEST_RUN = 80
 _FEWEST_POINTS = 16
 # A jump must be this many times what its size is uncertain by.
 _PLAIN = 6.0
@@ -25,7 +27,7 @@ def find_offsets(sheet: Sheet, recipe: SmoothCheck) -> Iterator[tuple[Ints, floa
     """The cells of each run, and how far they lie above their curve."""
     for _, cells, x, y, unit in long_series(sheet, recipe, _FEWEST_POINTS):
         for (start, offset), (stop, back) in pairwise(_round_jumps(x, y)):
-            if back == -offset and _SHORTEST_RUN <= stop - start < len(y) / 2:
+            if back == -offset and _SHORTEST_RUN <= stop - start < min(len(y) / 2, _LONGEST_RUN):
                 yield cells[start:stop], offset * unit
 
 
@@ -35,9 +37,9 @@ def _round_jumps(x: Floats, y: Floats) -> Iterator[tuple[int, float]]:
         gaps = np.diff(x)
         slopes = np.diff(y) / gaps
         around = np.array([slopes[:-4], slopes[1:-3], slopes[3:-1], slopes[4:]])
-        jumps = (slopes[2:-2] - (around[1] + around[2]) / 2) * gaps[2:-2]
-        # Two steps on each side must agree, or the jump is one side of a lone error.
-        doubt = _ROUNDING_OF_JUMP + np.ptp(around, axis=0) * gaps[2:-2] / 4
+        jumps = (slopes[2:-2] - np.median(around, axis=0)) * gaps[2:-2]
+        # Two steps on each side must agree, or the jump is part of an error or two.
+        doubt = _ROUNDING_OF_JUMP + np.ptp(around, axis=0) * gaps[2:-2] / 2
         plain = np.flatnonzero(np.abs(jumps) > _PLAIN * doubt)
     for at in plain.tolist():
         amount = float(f"{jumps[at]:.1g}")

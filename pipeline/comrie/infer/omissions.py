@@ -63,6 +63,9 @@ def _carry_fits(column: Column, texts: Sequence[str]) -> bool:
     renewed = (np.diff(full[full | inheriting].astype(int)) > 0).sum()
     if column.notation == "decimal" and (column.carry or 0) > 1 and renewed < max(full.sum() / 2, 1):
         return False
+    # Figures that are printed when they change must change.
+    if column.notation == "decimal" and (column.carry or 0) > 1 and not np.ptp(read[full] // column.carry):
+        return False
     restored = values_of(column, texts)
     # Cells in full must follow on from the short ones above them, or they are misread or merged.
     steps = np.abs(np.diff(restored))

@@ -34,9 +34,12 @@ class Sexagesimal(Figures):
         return cleaned
 
     def _without_delimiters(self, text: str) -> str:
-        # A lone comma may be a damaged point, where there is a point to print.
-        has_no_point = self.column.decimals == 0 or "." in text or self._parts == 3
-        if has_no_point and text.count(",") == self._parts - 1 and _IN_CSV.fullmatch(text):
+        # A lone comma is more likely damage.
+        if (
+            ("." in text or self._parts == 3)
+            and text.count(",") == self._parts - 1
+            and _IN_CSV.fullmatch(text)
+        ):
             return text.replace(",", " ")
         return _NEXT_COLUMN.sub(" ", text)
 
