@@ -37,9 +37,10 @@ def _round_jumps(x: Floats, y: Floats) -> Iterator[tuple[int, float]]:
         gaps = np.diff(x)
         slopes = np.diff(y) / gaps
         around = np.array([slopes[:-4], slopes[1:-3], slopes[3:-1], slopes[4:]])
-        jumps = (slopes[2:-2] - np.median(around, axis=0)) * gaps[2:-2]
+        low, high = around.min(axis=0), around.max(axis=0)
+        jumps = (slopes[2:-2] - (around.sum(axis=0) - low - high) / 2) * gaps[2:-2]
         # Two steps on each side must agree, or the jump is part of an error or two.
-        doubt = _ROUNDING_OF_JUMP + np.ptp(around, axis=0) * gaps[2:-2] / 2
+        doubt = _ROUNDING_OF_JUMP + (high - low) * gaps[2:-2] / 2
         plain = np.flatnonzero(np.abs(jumps) > _PLAIN * doubt)
     for at in plain.tolist():
         amount = float(f"{jumps[at]:.1g}")
