@@ -4,9 +4,9 @@ import tempfile
 from pathlib import Path
 
 from comrie.layout import transcribe
+from comrie.localize import judge
 from comrie.model.recipe import TableRecipe
 from comrie.readers import read_document
-from comrie.repair import judge
 
 STEP = {"kind": "step", "field": "x"}
 

@@ -6,8 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from comrie.files.decisions import write_ledger
 from comrie.model.decision import Decision
-from comrie.review.ledger import write_ledger
 
 COMRIE = (sys.executable, "-P", "-m", "comrie")
 SNAKEMAKE = (sys.executable, "-P", "-m", "snakemake", "--cores", "all")

@@ -20,6 +20,6 @@ def load(name: str, workspace: str | PathLike[str] | None = None) -> pd.DataFram
     It comes from `workspace` if that is given. Otherwise it comes from the workspace that holds the
     current folder, else from the corpus in the package. Raises InputError if there is no such table.
     """
-    from comrie.publish.loading import load_table  # `import comrie` must not pay for pandas
+    from comrie.outputs.loading import load_table  # `import comrie` must not pay for pandas
 
     return load_table(name, workspace)

@@ -7,17 +7,17 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from comrie.checking import RESERVED_NAME, CheckOptions, transcribe_file
+from comrie.files.atomic import atomic_write, checksum
+from comrie.files.locks import exclusive
 from comrie.infer import table_stem
 from comrie.infer.headings import unique
 from comrie.infer.toml import inline, table_toml
 from comrie.model.errors import InputError
 from comrie.model.recipe import NAME_PATTERN, TableRecipe
-from comrie.model.table import Transcription
-from comrie.publish.files import atomic_write, checksum
-from comrie.publish.locks import exclusive
+from comrie.model.table import Table
 from comrie.recipes import FORMAT, load_recipe
 from comrie.scans import image_beside
-from comrie.workspace import LEDGER_NAME, RAW, RECIPE_NAME, recipe_path, require_inside
+from comrie.workspace import DECISIONS_NAME, RAW, RECIPE_NAME, recipe_path, require_inside
 
 _LONGEST_SOURCE_NAME = 100
 _OPENING = f"""\
@@ -28,7 +28,7 @@ format = {FORMAT}
 """
 
 
-def add_file(root: Path, source: str, path: Path, options: CheckOptions) -> list[Transcription]:
+def add_file(root: Path, source: str, path: Path, options: CheckOptions) -> list[Table]:
     """Returns the tables that were added. On an InputError, nothing has changed."""
     if not re.fullmatch(NAME_PATTERN, source) or len(source) > _LONGEST_SOURCE_NAME:
         remedy = "Use letters, digits, - and _, starting with a letter or digit."
@@ -60,10 +60,10 @@ def _free_stem(path: Path, names: Collection[str]) -> str:
     return unique(table_stem(path.name), {RESERVED_NAME, *taken}, "-")
 
 
-def _require_room(recipe: Path, files: Sequence[Path], tables: Sequence[Transcription]) -> None:
+def _require_room(recipe: Path, files: Sequence[Path], tables: Sequence[Table]) -> None:
     for file in files:
         copy = recipe.parent / file.name
-        if file.name.lower() in (RECIPE_NAME, LEDGER_NAME) or not file.name.isprintable():
+        if file.name.lower() in (RECIPE_NAME, DECISIONS_NAME) or not file.name.isprintable():
             raise InputError(file, "a source's file cannot have this name", "Rename it, and add it again.")
         if (copy.exists() or copy.is_symlink()) and not (copy.is_file() and checksum(copy) == checksum(file)):
             remedy = "Rename the new one, or give another --source."
@@ -73,7 +73,7 @@ def _require_room(recipe: Path, files: Sequence[Path], tables: Sequence[Transcri
         raise InputError(recipe, f"{files[0].name} has been added already", remedy)
 
 
-def _extended(recipe: Path, source: str, tables: Sequence[Transcription]) -> bytes:
+def _extended(recipe: Path, source: str, tables: Sequence[Table]) -> bytes:
     """The recipe with the new tables at its end. What the curator wrote stays byte for byte."""
 
     old = recipe.read_bytes() if recipe.exists() else f"{_OPENING}title = {inline(source)}\n".encode()

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from comrie import publish
+from comrie import outputs
+from comrie.files.atomic import checksum, explain
 from comrie.infer import infer_tables, table_stem
 from comrie.infer.headings import unique
 from comrie.infer.marks import DecimalMark
@@ -19,10 +20,9 @@ from comrie.model.decision import Decision
 from comrie.model.errors import InputError
 from comrie.model.reading import ReadOptions
 from comrie.model.result import SourceResult
-from comrie.model.table import Transcription
-from comrie.publish.files import checksum, explain
+from comrie.model.table import Table
+from comrie.outputs.report import write_report
 from comrie.readers import read_document
-from comrie.report import write_report
 from comrie.review.locating import bind
 from comrie.scans import judge_with_image
 
@@ -44,7 +44,7 @@ class CheckOptions:
 _DEFAULTS = CheckOptions()
 
 
-def transcribe_file(source: str, options: CheckOptions, stem: str | None = None) -> list[Transcription]:
+def transcribe_file(source: str, options: CheckOptions, stem: str | None = None) -> list[Table]:
     """Each table of a file, placed by the recipe that is inferred for it."""
     path = Path(source)
     document = read_document(path, source, options.read)
@@ -79,10 +79,10 @@ def write_outputs(results: Sequence[SourceResult], failed: Mapping[str, str], fo
     # Arrow writes without the interpreter's lock, so the pages are made meanwhile.
     with ThreadPoolExecutor(1) as pool:
         writing: list[Future[object]] = [
-            pool.submit(publish.write_tables, result, folder) for result in results
+            pool.submit(outputs.write_tables, result, folder) for result in results
         ]
-        writing.append(pool.submit(publish.write_cells, tables, folder / "cells.parquet"))
-        publish.write_findings([each for table in tables for each in table.findings], folder / "findings.csv")
+        writing.append(pool.submit(outputs.write_cells, tables, folder / "cells.parquet"))
+        outputs.write_findings([each for table in tables for each in table.findings], folder / "findings.csv")
         write_report(results, folder, Path(), failed)
     for job in writing:
         job.result()
@@ -100,7 +100,7 @@ def _outcomes(
         return
     # A plain fork is unsafe once Arrow has started its threads.
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([__name__, "comrie.repair"])
+    context.set_forkserver_preload([__name__, "comrie.localize"])
     with ProcessPoolExecutor(workers, context) as pool:
         yield from pool.map(attempt, sources, stems)
 

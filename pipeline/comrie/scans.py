@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from comrie.model.decision import Decision
     from comrie.model.evidence import Expectation
     from comrie.model.reading import ReadOptions
-    from comrie.model.table import CheckedTable, Transcription
+    from comrie.model.table import Table
     from comrie.readers.ocr.crops import Place
 
 _WORTH_ANOTHER_LOOK = (Status.SUSPECT, Status.LOST, Status.DOUBTFUL)
@@ -34,13 +34,13 @@ def image_beside(path: Path, options: ReadOptions) -> Path | None:
 
 
 def judge_with_image(
-    transcription: Transcription,
+    transcription: Table,
     path: Path,
     decisions: Sequence[Decision] = (),
     outside: Sequence[Expectation] = (),
-) -> CheckedTable:
+) -> Table:
     """Judge a table; if its image is at hand, read the flagged cells again from it and judge once more."""
-    from comrie.repair import judge
+    from comrie.localize import judge
 
     table = judge(transcription, decisions, outside)
     image = _image_of(transcription, path)
@@ -57,24 +57,24 @@ def judge_with_image(
     return judge(replace(transcription, cells=cells), decisions, outside)
 
 
-def crops(table: CheckedTable, path: Path, cell_positions: Iterable[int]) -> dict[int, bytes]:
+def crops(table: Table, path: Path, cell_positions: Iterable[int]) -> dict[int, bytes]:
     """A PNG of each of these cells as it was printed; none if no image is at hand."""
-    image = _image_of(table.transcription, path)
+    image = _image_of(table, path)
     if image is None:
         return {}
     from comrie.readers.ocr.crops import pictures
 
-    with _blaming(table.transcription.source):
-        return pictures(image, _places(table.transcription, cell_positions))
+    with _blaming(table.source):
+        return pictures(image, _places(table, cell_positions))
 
 
-def _image_of(transcription: Transcription, path: Path) -> Path | None:
+def _image_of(transcription: Table, path: Path) -> Path | None:
     if "page" not in transcription.cells or not path.is_file():
         return None
     return path if binary_format(path) else image_beside(path, transcription.recipe.read)
 
 
-def _places(transcription: Transcription, positions: Iterable[int]) -> dict[int, Place]:
+def _places(transcription: Table, positions: Iterable[int]) -> dict[int, Place]:
     from comrie.readers.scan.words import Box
 
     boxed = transcription.cells.loc[sorted(set(positions)), _PLACE_COLUMNS].dropna()

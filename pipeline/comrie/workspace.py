@@ -6,7 +6,7 @@ from comrie.model.errors import InputError
 
 RAW, PROCESSED, REPORTS = "raw", "processed", "reports"
 RECIPE_NAME = "source.toml"
-LEDGER_NAME = "decisions.csv"
+DECISIONS_NAME = "decisions.csv"
 PACKAGE = Path(__file__).parent
 
 
@@ -26,8 +26,8 @@ def recipe_path(root: Path, source: str) -> Path:
     return root / RAW / source / RECIPE_NAME
 
 
-def ledger_path(root: Path, source: str) -> Path:
-    return root / RAW / source / LEDGER_NAME
+def decisions_path(root: Path, source: str) -> Path:
+    return root / RAW / source / DECISIONS_NAME
 
 
 def source_names(root: Path) -> list[str]:

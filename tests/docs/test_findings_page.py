@@ -6,8 +6,8 @@ from itertools import pairwise
 from pathlib import Path
 
 import comrie
+from comrie.localize import explain
 from comrie.model.finding import Severity, Status
-from comrie.repair import explain
 
 PAGE = (Path(__file__).parents[2] / "docs" / "findings.md").read_text(encoding="utf-8")
 CODE = re.compile(r"[a-z]+(-[a-z]+)*")

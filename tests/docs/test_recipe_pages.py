@@ -10,10 +10,10 @@ import pytest
 from click.testing import CliRunner
 
 from comrie.cli import main
+from comrie.localize import judge
 from comrie.model.checks import CheckRecipe
 from comrie.model.recipe import Citation, SourceRecipe, TableRecipe
-from comrie.publish import write_findings
-from comrie.repair import judge
+from comrie.outputs import write_findings
 from comrie.workflow.stages import build_source
 from tiny import cell, findings, transcribed
 

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from comrie.model.column import Column
-from comrie.notation import notation_for
+from comrie.notations import notation_for
 
 LATITUDE, LONGITUDE = BOTH = [notation_for(Column(name="x", notation=n)) for n in ("latitude", "longitude")]
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from comrie.model.column import Column
-from comrie.notation import text_notation_for
+from comrie.notations import text_notation_for
 
 DATES = text_notation_for(Column(name="date", notation="date"))
 

@@ -8,8 +8,8 @@ from typing import get_args
 import pandas as pd
 import pytest
 
+from comrie.localize import judge
 from comrie.model.column import Column, NotationName
-from comrie.repair import judge
 from layout.placing import place
 
 PAGE = (Path(__file__).parents[2] / "docs" / "notations.md").read_text(encoding="utf-8")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from comrie.model.column import Column
-from comrie.notation import notation_for
-from comrie.notation.glyphs import USUAL, learn
+from comrie.notations import notation_for
+from comrie.notations.glyphs import USUAL, learn
 
 
 def notation(**keys):

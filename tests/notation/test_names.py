@@ -1,5 +1,5 @@
 from comrie.model.column import Column
-from comrie.notation import text_notation_for
+from comrie.notations import text_notation_for
 
 INSTRUMENTS = ("Benioff Electromagnetic", "Wood-Anderson Torsion")
 

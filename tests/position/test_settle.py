@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from comrie.layout import transcribe
+from comrie.localize import judge
+from comrie.localize.position import settle_positions
+from comrie.localize.position.sphere import arc_deg
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
-from comrie.notation import notation_for
-from comrie.repair import judge
-from comrie.repair.position import settle_positions
-from comrie.repair.position.sphere import arc_deg
+from comrie.notations import notation_for
 from layout.placing import document, recipe
 
 PASADENA = (34.148, -118.171)

@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from comrie.model.decision import Decision
-from comrie.publish import write_cells, write_tables
-from comrie.publish.datapackage import write_datapackage
+from comrie.outputs import write_cells, write_tables
+from comrie.outputs.datapackage import write_datapackage
 from comrie.workflow.stages import build_source
 from workspaces import add_source, decide
 

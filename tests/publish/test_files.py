@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from comrie import InputError
-from comrie.publish.files import atomic_write, checksum, explain, write_text
-from comrie.publish.outdir import MANIFEST, staged
+from comrie.files.atomic import atomic_write, checksum, explain, write_text
+from comrie.outputs.outdir import MANIFEST, staged
 
 
 def put(out, **texts):

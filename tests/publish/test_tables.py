@@ -13,8 +13,8 @@ import pytest
 from frictionless import Package
 
 import comrie
-from comrie.publish import parquet, write_findings, write_tables
-from comrie.publish.files import checksum
+from comrie.files.atomic import checksum
+from comrie.outputs import parquet, write_findings, write_tables
 
 DEPTHS = [10.5, 12.0, None, 15.5]
 
@@ -131,7 +131,7 @@ def test_load_looks_in_the_workspace_around_the_current_folder(shocks, monkeypat
 
 
 def test_load_falls_back_to_the_packaged_corpus(shocks, tmp_path, monkeypatch):
-    monkeypatch.setattr("comrie.publish.loading.bundled", lambda: shocks[0])
+    monkeypatch.setattr("comrie.outputs.loading.bundled", lambda: shocks[0])
     monkeypatch.chdir(tmp_path)
     assert len(comrie.load("list/fall")) == 4
     shutil.copytree(shocks[0] / "raw", tmp_path / "raw")

@@ -2,8 +2,8 @@
 
 import pytest
 
+from comrie.files.decisions import write_ledger
 from comrie.model.decision import Decision
-from comrie.review.ledger import write_ledger
 from comrie.workflow.stages import build_source
 from reconcile.relating import (
     SMOOTH,

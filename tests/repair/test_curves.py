@@ -4,7 +4,7 @@ import random
 import pytest
 from scipy import stats
 
-from comrie.repair import judge
+from comrie.localize import judge
 from tiny import STEP, cell, findings, judged_curve, printed, smooth, transcribed
 
 

@@ -10,7 +10,7 @@ from tiny import cell, findings, judged_curve, printed
 def judged(action, value="", raw="1.60706", **keys):
     rows = printed(math.log10, range(20, 60), 5)
     rows[20][1] = "1.60706"
-    return judged_curve(rows, 5, [Decision("t", "y", 21, 3, raw, action, value, ledger_line=2, **keys)])
+    return judged_curve(rows, 5, [Decision("t", "y", 21, 3, raw, action, value, file_line=2, **keys)])
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from comrie.localize import judge
 from comrie.model.evidence import Expectation
-from comrie.repair import judge
 from tiny import STEP, cell, findings, smooth, transcribed
 
 WHOLE = {"decimals": 0}

@@ -10,12 +10,12 @@ import pandas as pd
 import pytest
 from PIL import Image, ImageDraw
 
+from comrie.files.decisions import read_decisions, read_export, write_ledger
 from comrie.model.column import Column
 from comrie.model.decision import Decision
-from comrie.notation import notation_for
-from comrie.report import review_data, write_report
-from comrie.report.plain_data import column_data
-from comrie.review.ledger import read_export, read_ledger, write_ledger
+from comrie.notations import notation_for
+from comrie.outputs.report import review_data, write_report
+from comrie.outputs.report.plain_data import column_data
 from review.sample import add_source, build, comrie, finding_on, table_text
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -78,7 +78,7 @@ def test_from_the_front_page_to_the_parquet(page, built, tmp_path, monkeypatch):
     expect(page.locator("#progress")).to_have_text("4 of 4 findings decided")
 
     assert comrie("decide", "--from", export(page, tmp_path / "export.csv")).exit_code == 0
-    first = read_ledger(Path("raw/book/decisions.csv"))[0]
+    first = read_decisions(Path("raw/book/decisions.csv"))[0]
     assert (first.cause, first.reason, first.by) == ("misread", '=1+1, "clear" on the page', "A")
     run = [sys.executable, "-c", "from comrie.cli import main; main()", "run", "--strict", "--cores", "1"]
     subprocess.run(run, check=True, capture_output=True)
@@ -198,7 +198,7 @@ def test_the_page_reads_what_each_notation_prints(page, built):
         (Column(name="a", notation="hours", decimals=0), 85178),
         (Column(name="a", notation="degrees", decimals=0), -19.5),
     ]
-    parse = "([text, column, near]) => comrie.notation.parse(text, column, near)"
+    parse = "([text, column, near]) => comrie.notations.parse(text, column, near)"
     for column, value in cases:
         for form in set(notation_for(column).forms(value)) - {"1207", "1234"}:
             assert page.evaluate(parse, [form, column_data(column), value * 1.001]) == value, form
@@ -220,12 +220,12 @@ def test_markup_stays_text_on_every_page(page, tmp_path, monkeypatch):
     press(page, "", then="1:52.8")
     press(page, "n b", then="1:52.8")
     assert comrie("decide", "--from", export(page, tmp_path / "export.csv")).exit_code == 0
-    assert [decision.raw for decision in read_ledger(ledger)] == ["1", raw]
+    assert [decision.raw for decision in read_decisions(ledger)] == ["1", raw]
 
 
 def test_a_large_table_is_cut_and_says_so(page, tmp_path, monkeypatch):
     monkeypatch.setattr(review_data, "MOST_CELLS", 20)
-    monkeypatch.setattr("comrie.report.account.MOST_FINDINGS", 1)
+    monkeypatch.setattr("comrie.outputs.report.account.MOST_FINDINGS", 1)
     add_source(tmp_path, text=table_text({(8, 1): "16.95", (20, 1): "96.05"}))
     build(tmp_path)
     review(page, tmp_path / "reports")

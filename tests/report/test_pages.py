@@ -8,12 +8,12 @@ import lxml.html
 import pandas as pd
 import pytest
 
+from comrie.files.decisions import write_ledger
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
 from comrie.model.result import PAIR_COLUMNS, Reconciliation
-from comrie.report import write_report
-from comrie.report.markdown import write_reconciliation
-from comrie.review.ledger import write_ledger
+from comrie.outputs.report import write_report
+from comrie.outputs.report.markdown import write_reconciliation
 from comrie.workflow.stages import build_source
 from review.sample import add_source, table_text
 

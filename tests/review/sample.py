@@ -5,8 +5,8 @@ import json
 from click.testing import CliRunner
 
 from comrie.cli import main
-from comrie.publish import write_findings
-from comrie.report import write_report
+from comrie.outputs import write_findings
+from comrie.outputs.report import write_report
 from comrie.workflow.stages import build_source
 
 # (line, column from 0): what the OCR gave for 16.45, 2:35.2, 56.05 and 81.25.

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from comrie.files.decisions import read_decisions
 from comrie.model.errors import InputError
-from comrie.review.ledger import read_ledger
 from comrie.review.locating import decisions_by_file
 from review.sample import add_source, build, comrie, finding_on, table_text
 
@@ -29,7 +29,7 @@ def ids(built, tmp_path, monkeypatch):
 
 
 def recorded():
-    return [(d.table, d.field, d.line, d.action, d.value, d.estimate) for d in read_ledger(LEDGER)]
+    return [(d.table, d.field, d.line, d.action, d.value, d.estimate) for d in read_decisions(LEDGER)]
 
 
 def export(*rows):
@@ -40,7 +40,7 @@ def export(*rows):
 def test_accepting_is_published_by_the_next_build(ids):
     result = comrie("decide", ids[8][:6], "--accept", "--cause", "misread", "--reason", "-seen-", "--by", "A")
     assert result.exit_code == 0
-    [decision] = read_ledger(LEDGER)
+    [decision] = read_decisions(LEDGER)
     assert (decision.value, decision.cause, decision.reason, decision.by) == (
         "16.45",
         "misread",

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from comrie.files.decisions import read_decisions, write_ledger
+from comrie.files.spreadsheet import guard, unguard
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
-from comrie.review.ledger import read_ledger, write_ledger
-from comrie.review.spreadsheet import guard, unguard
 
 DECISIONS = [
     Decision(
@@ -55,11 +55,11 @@ def as_german_excel_saves(rows):
 
 
 def test_an_absent_or_empty_ledger_has_no_decisions(ledger):
-    assert read_ledger(ledger) == []
+    assert read_decisions(ledger) == []
     ledger.write_text(HEADER)
-    assert read_ledger(ledger) == []
+    assert read_decisions(ledger) == []
     ledger.write_text("")
-    assert read_ledger(ledger) == []
+    assert read_decisions(ledger) == []
 
 
 @settings(derandomize=True, max_examples=60, deadline=None, database=None)
@@ -68,7 +68,7 @@ def test_any_text_round_trips_and_none_can_run(tmp_path_factory, raw, value, rea
     path = tmp_path_factory.getbasetemp() / "any.csv"
     decisions = [Decision("t", "name", 1, 0, raw, "correct", value, reason=reason, by=by)]
     write_ledger(path, decisions)
-    assert read_ledger(path) == decisions
+    assert read_decisions(path) == decisions
     for cell in rows_of(path)[1]:
         assert not re.match(r"\s*[-=+@]", cell) or re.fullmatch(r"-[\d.]+", cell)
 
@@ -83,19 +83,19 @@ def test_formulas_are_guarded(text):
 def test_a_ledger_survives_excel(ledger, encoding):
     write_ledger(ledger, DECISIONS)
     ledger.write_bytes(as_german_excel_saves(rows_of(ledger)).encode(encoding))
-    assert read_ledger(ledger) == DECISIONS
+    assert read_decisions(ledger) == DECISIONS
 
 
 def test_a_ledger_survives_being_opened_in_the_wrong_encoding(ledger):
     write_ledger(ledger, DECISIONS)
     ledger.write_bytes(ledger.read_bytes().decode("cp1252").encode("utf-8-sig"))
-    assert read_ledger(ledger) == DECISIONS
+    assert read_decisions(ledger) == DECISIONS
 
 
 def test_a_ledger_survives_being_opened_as_one_column(ledger):
     write_ledger(ledger, DECISIONS[1:3])
     ledger.write_text("".join(f'"{line}"\r\n' for line in ledger.read_text().splitlines()))
-    assert read_ledger(ledger) == DECISIONS[1:3]
+    assert read_decisions(ledger) == DECISIONS[1:3]
 
 
 @pytest.mark.parametrize(
@@ -118,10 +118,10 @@ def test_a_ledger_survives_being_opened_as_one_column(ledger):
 def test_a_spoiled_row_is_named(ledger, row, cause):
     ledger.write_text(f"{HEADER}1,t,f,2,0,'1.5,blank,,,,,\n{row}\n")
     with pytest.raises(InputError, match=rf"decisions\.csv:3: .*{cause}"):
-        read_ledger(ledger)
+        read_decisions(ledger)
 
 
 def test_a_column_that_a_rewrite_would_lose_is_refused(ledger):
     ledger.write_text(HEADER.replace("\n", ",notes\n"))
     with pytest.raises(InputError, match="'notes' is unknown"):
-        read_ledger(ledger)
+        read_decisions(ledger)

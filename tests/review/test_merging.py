@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
+from comrie.files.decisions import read_decisions
 from comrie.model.decision import Decision
-from comrie.review.ledger import read_ledger
 from comrie.review.merging import merge
 
 FIRST = Decision("times", "range_km", 8, 2, "19.45", "correct", "16.45", "misread", reason="seen", by="A")
@@ -67,18 +67,18 @@ def test_an_earlier_decision_stands(ledger, change, kind):
 def test_replacing_keeps_the_order_of_the_rows(ledger):
     other, changed = replace(FIRST, line=2), replace(FIRST, value="16.46")
     assert [o.kind for o in merge(ledger, [other, changed], replace=True)] == ["recorded", "replaced"]
-    assert read_ledger(ledger) == [changed, other]
+    assert read_decisions(ledger) == [changed, other]
 
 
 def test_concurrent_runs_lose_nothing(ledger):
     assert run_together(ledger, ["lives"] * 3) == [0, 0, 0]
     written = {(line, start) for line in range(100, 120) for start in range(3)}
-    assert {(d.line, d.start) for d in read_ledger(ledger)} == {(8, 2), *written}
+    assert {(d.line, d.start) for d in read_decisions(ledger)} == {(8, 2), *written}
 
 
 def test_a_run_killed_while_writing_leaves_the_ledger_whole_and_unlocked(ledger):
     assert run_together(ledger, ["killed"]) == [-signal.SIGKILL]
-    assert read_ledger(ledger) == [FIRST]
+    assert read_decisions(ledger) == [FIRST]
     merge(ledger, [replace(FIRST, line=9)])
-    assert len(read_ledger(ledger)) == 2
+    assert len(read_decisions(ledger)) == 2
     assert list(ledger.parent.iterdir()) == [ledger]

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import comrie
-from comrie.publish.files import PARTIAL_SUFFIX
+from comrie.files.atomic import PARTIAL_SUFFIX
 from workspaces import COMRIE, CORRECTION, SNAKEMAKE, WRONG_TEXT, decide, edit, published, run
 
 

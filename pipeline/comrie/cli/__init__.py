@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
+from comrie.files.atomic import explain
 from comrie.model.errors import InputError
-from comrie.publish.files import explain
 
 CANNOT_RUN = 2
 

@@ -23,7 +23,7 @@ def command(file: Path, source: str, **reading: Any) -> None:
     """
     options = check_options(**reading)
     from comrie.adding import add_file
-    from comrie.report.wording import count
+    from comrie.outputs.report.wording import count
 
     root = Path(os.path.relpath(enclosing(Path()) or Path()))
     for table in add_file(root, source, file, options):

@@ -12,11 +12,11 @@ import click
 
 from comrie.cli import CANNOT_RUN
 from comrie.cli.reading import check_options, reading_options
-from comrie.tuning import tune_for_checking
+from comrie.runtime import tune_for_checking
 
 if TYPE_CHECKING:
     from comrie.model.finding import Finding
-    from comrie.model.table import CheckedTable
+    from comrie.model.table import Table
 
 ERRORS_FOUND = 1
 _MOST_ERRORS_SHOWN = 25
@@ -44,7 +44,7 @@ def command(files: tuple[str, ...], out: Path, decisions: Path | None, **reading
     tune_for_checking()
     options = check_options(**reading)
     from comrie.checking import check_files, write_outputs
-    from comrie.publish.outdir import staged
+    from comrie.outputs.outdir import staged
     from comrie.review.locating import decisions_by_file
 
     sources = list(dict.fromkeys(files))
@@ -63,9 +63,9 @@ def command(files: tuple[str, ...], out: Path, decisions: Path | None, **reading
     sys.exit(CANNOT_RUN if failed else ERRORS_FOUND if errors else 0)
 
 
-def _summary(tables: Sequence[CheckedTable], errors: Sequence[Finding], out: Path) -> Iterator[str]:
+def _summary(tables: Sequence[Table], errors: Sequence[Finding], out: Path) -> Iterator[str]:
     from comrie.model.finding import Severity
-    from comrie.report.wording import count
+    from comrie.outputs.report.wording import count
 
     for error in errors[:_MOST_ERRORS_SHOWN]:
         text = f"{error.source}:{error.line}: {error.evidence}"

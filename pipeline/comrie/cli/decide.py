@@ -13,7 +13,7 @@ import click
 from comrie.model.decision import Cause, Decision
 
 if TYPE_CHECKING:
-    from comrie.model.table import Transcription
+    from comrie.model.table import Table
     from comrie.review.merging import Outcome
 
 CONFLICTS = 1
@@ -67,7 +67,7 @@ def command(
     """Record decisions: on one FINDING by its id, from the report's export, or in bulk."""
     _check_usage(finding, export, accept_above, said)
 
-    from comrie.review.ledger import read_export
+    from comrie.files.decisions import read_export
     from comrie.review.recording import Recorder
 
     recorder = Recorder(Path())
@@ -138,14 +138,14 @@ def _login_name() -> str:
         return ""
 
 
-def _told(table: Transcription, outcome: Outcome, dry_run: bool) -> str:
+def _told(table: Table, outcome: Outcome, dry_run: bool) -> str:
     decision, earlier = outcome.decision, outcome.earlier
     verb = {"recorded": "would record", "replaced": "would replace"} if dry_run else {}
     told = f"{verb.get(outcome.kind, outcome.kind):9} {table.source}:{decision.line} {decision.raw!r}"
     told += f": {_verdict(decision)}"
     if earlier:
         notes = "".join(f"; {note}" for note in (earlier.reason, earlier.by and f"by {earlier.by}") if note)
-        place = ":".join(str(part) for part in (earlier.ledger, earlier.ledger_line) if part)
+        place = ":".join(str(part) for part in (earlier.file, earlier.file_line) if part)
         told += (
             f"\n{'':9} {place} {'has' if outcome.kind == 'conflict' else 'had'}: {_verdict(earlier)}{notes}"
         )

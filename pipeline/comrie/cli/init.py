@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
+from comrie.files.atomic import atomic_write, write_text
 from comrie.model.errors import InputError
-from comrie.publish.files import atomic_write, write_text
 from comrie.workspace import RAW, bundled
 
 _SKELETON = ("Snakefile", "profiles", ".gitattributes")

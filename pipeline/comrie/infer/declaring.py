@@ -13,7 +13,7 @@ from comrie.infer.smoothness import is_smooth
 from comrie.infer.values import units_of
 from comrie.model.arrays import Floats
 from comrie.model.checks import CheckRecipe, MonotonicCheck, SmoothCheck, StepCheck
-from comrie.notation import notation_for
+from comrie.notations import notation_for
 
 # A key that repeats this often starts again or turns back, so that nothing is a function of it.
 _MOST_REPEATS = 0.3

@@ -10,7 +10,7 @@ from comrie.infer.smoothness import runs_smoothly
 from comrie.infer.values import typical, values_of
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
-from comrie.notation import notation_for
+from comrie.notations import notation_for
 
 _FIGURES = re.compile(r"([0-9]*)(?:[.,·]([0-9]{1,15}))?")
 _TRACE_OF_MINUTE = re.compile(r"[1-9Il] +[0-9Il]|1?0[0-9][.,]")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from comrie.model.column import Column
-from comrie.notation import notation_for
+from comrie.notations import notation_for
 
 _NUMBER = re.compile(r"[-+]?([0-9]{0,18})(?:([.,·°•'’:-])([0-9]{1,15}))?\W?")
 # Points are lost more often than specks become points.

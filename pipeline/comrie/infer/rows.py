@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.document import UNPLACED, Document
-from comrie.notation.marks import plain
+from comrie.notations.marks import plain
 
 _WORD = re.compile(r"[^\W\d_]{3}")
 _DIGIT = re.compile(r"[0-9]")

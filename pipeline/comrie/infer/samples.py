@@ -11,7 +11,7 @@ from comrie.infer.keys import evenness
 from comrie.infer.regions import Part, Region
 from comrie.infer.rows import Rows, is_figure, rough_numbers
 from comrie.model.arrays import Ints
-from comrie.notation.marks import is_blank
+from comrie.notations.marks import is_blank
 
 _MOST_CELLS = 4000
 _FEWEST_ROWS = 60

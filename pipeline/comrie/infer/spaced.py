@@ -16,7 +16,7 @@ from comrie.infer.words import rough_cells
 from comrie.layout.align import align_words
 from comrie.model.arrays import Ints
 from comrie.model.column import Column
-from comrie.notation.marks import plain
+from comrie.notations.marks import plain
 
 _FEWEST_ROWS = 2
 # Rows wider than the usual must be this many, and this share of all, to show another column.

@@ -14,8 +14,8 @@ from comrie.infer.rows import is_figure
 from comrie.infer.smoothness import is_exact, runs_smoothly
 from comrie.infer.values import readings_of, values_of
 from comrie.model.column import Column
-from comrie.notation import notation_for, text_notation_for
-from comrie.notation.marks import GROUPED_FRACTION, is_blank, is_ditto
+from comrie.notations import notation_for, text_notation_for
+from comrie.notations.marks import GROUPED_FRACTION, is_blank, is_ditto
 
 Options = dict[str, Any]
 

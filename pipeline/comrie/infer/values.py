@@ -8,10 +8,10 @@ import pandas as pd
 from comrie.layout.plausible import plausible
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
-from comrie.notation import notation_for
-from comrie.notation.base import Reading
-from comrie.notation.marks import is_ditto
-from comrie.repair.carry import carry_down
+from comrie.notations import notation_for
+from comrie.notations.base import Reading
+from comrie.notations.leading_digits import carry_down
+from comrie.notations.marks import is_ditto
 
 _NEIGHBOURHOOD = 7
 _MOST_STRAYS = 3

@@ -8,7 +8,7 @@ import numpy as np
 
 from comrie.infer.rows import Rows, is_figure, is_word, rough_numbers
 from comrie.model.arrays import Ints
-from comrie.notation.marks import GROUPED_FRACTION, is_blank, is_ditto
+from comrie.notations.marks import GROUPED_FRACTION, is_blank, is_ditto
 
 Cells = list[list[str]]
 

@@ -16,11 +16,12 @@ from comrie.model.table import NO_CELL, PLACED_COLUMNS
 
 @dataclass(frozen=True)
 class Assembly:
-    """As in a Transcription, but `cells` also has each one's `lot`."""
+    """As in a Table, but `cells` also has each one's `lot`."""
 
     cells: pd.DataFrame
     grid: pd.DataFrame
     labels: pd.DataFrame
+    rows: pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,11 @@ def assemble(cuts: Sequence[tuple[int, Cut]], recipe: TableRecipe) -> Assembly:
         {name: moved_to[cell[order]] for name, cell in _grid(runs, recipe).items()}, pd.RangeIndex(len(order))
     )
     cells = _finished(cells.take(by_place).reset_index(drop=True), grid, recipe)
-    return Assembly(cells, grid, _labels(runs, recipe).take(order).reset_index(drop=True))
+    labels = _labels(runs, recipe).take(order).reset_index(drop=True)
+    numbers = pd.Series(np.concatenate([run.rows.rows for run in runs])[order])
+    roles = {number: role for role, rows in recipe.layout.roles.items() for number in rows}
+    rows = pd.DataFrame({"number": numbers, "role": numbers.map(roles).fillna("data").astype("str")})
+    return Assembly(cells, grid, labels, rows)
 
 
 def _print_blocks(layout: Layout) -> Ints:

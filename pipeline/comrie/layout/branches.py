@@ -7,10 +7,10 @@ import numpy as np
 from comrie.layout.lots import series_values
 from comrie.model.arrays import Floats, Ints
 from comrie.model.errors import InputError
-from comrie.model.table import Transcription
+from comrie.model.table import Table
 
 
-def with_branches(table: Transcription) -> Transcription:
+def with_branches(table: Table) -> Table:
     """Fill the layout's `branch` column. Each set of labels has its own numbering."""
     recipe = table.recipe
     if recipe.layout.branch is None:

@@ -7,7 +7,7 @@ import numpy as np
 from comrie.layout.sheet import Sheet
 from comrie.layout.strips import Strip
 from comrie.model.arrays import Mask
-from comrie.notation import notation_for
+from comrie.notations import notation_for
 
 _DIGIT = "[0-9]"
 _CONTEXT = 4

@@ -17,8 +17,8 @@ from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import IdentityCheck, SmoothCheck, StepCheck
 from comrie.model.document import SCAN_COLUMNS
 from comrie.model.expression import evaluate
-from comrie.model.table import NO_CELL, Transcription
-from comrie.notation import notation_for
+from comrie.model.table import NO_CELL, Table
+from comrie.notations import notation_for
 
 # Costs are minus the log of a chance: of a value where a check expects it, of one far from there,
 # and of each place where a column stops or starts.
@@ -36,7 +36,7 @@ _CONTEXT = 12
 Guess = tuple[Floats, Floats]
 
 
-def place_lots(table: Transcription, lots: Ints, fields: Collection[str]) -> Transcription:
+def place_lots(table: Table, lots: Ints, fields: Collection[str]) -> Table:
     """`lots` gives the lot of each cell. Only those of `fields` are tried."""
     waiting = table.cells[(lots != NO_LOT) & table.cells["field"].isin(fields).to_numpy()]
     if waiting.empty:
@@ -63,7 +63,7 @@ def place_lots(table: Transcription, lots: Ints, fields: Collection[str]) -> Tra
     return replace(table, cells=table.cells.assign(**moved, unplaced=unplaced))
 
 
-def series_values(table: Transcription, fields: Collection[str] | None = None) -> Floats:
+def series_values(table: Table, fields: Collection[str] | None = None) -> Floats:
     """A rough value for each cell of the fields that hold numbers, or of these."""
     values = np.full(len(table.cells), np.nan)
     for name in table.grid if fields is None else fields:
@@ -82,7 +82,7 @@ def _filled_beside(values: Floats, rows: Ints) -> tuple[bool, bool]:
     return before, after
 
 
-def _has_only_junk(table: Transcription, name: str, row: int) -> bool:
+def _has_only_junk(table: Table, name: str, row: int) -> bool:
     """Whether a field has no legible value under this row's labels. Misread dashes fit any row."""
     cells = table.grid.loc[(table.labels == table.labels.iloc[row]).all(axis=1), name].to_numpy()
     texts = table.cells["raw"].array.take(cells[cells != NO_CELL]).tolist()
@@ -113,7 +113,7 @@ def _only_way(values: Floats, guesses: list[Guess], rows: int, ends: tuple[bool,
     return filled[best] if vouched and totals[rival] - totals[best] >= _MARGIN else None
 
 
-def _guesses(table: Transcription, frame: pd.DataFrame, name: str, rows: Ints) -> Iterator[Guess]:
+def _guesses(table: Table, frame: pd.DataFrame, name: str, rows: Ints) -> Iterator[Guess]:
     unit = notation_for(table.recipe.column(name)).resolution()
     for check in table.recipe.checks:
         if isinstance(check, IdentityCheck) and check.field == name:
@@ -129,7 +129,7 @@ def _guesses(table: Transcription, frame: pd.DataFrame, name: str, rows: Ints) -
             yield guesses[:, 0], np.hypot(guesses[:, 1], unit)
 
 
-def _in_step(table: Transcription, keys: Floats, name: str, rows: Ints, unit: float) -> Iterator[Guess]:
+def _in_step(table: Table, keys: Floats, name: str, rows: Ints, unit: float) -> Iterator[Guess]:
     """The keys that continue those above the lot, and those below it."""
     for nearest, side in ((rows[0] - 1, -1), (rows[-1] + 1, 1)):
         if 0 <= nearest + side < len(table.grid):

@@ -12,8 +12,8 @@ from comrie.layout.plausible import plausible
 from comrie.layout.sheet import NO_LOT, Sheet
 from comrie.layout.strips import Strip
 from comrie.model.column import Column
-from comrie.notation import notation_for
-from comrie.notation.marks import is_blank
+from comrie.notations import notation_for
+from comrie.notations.marks import is_blank
 
 _SPACED = r"\s"
 _SPACED_THOUSANDS = re.compile(r"[-+]?[0-9]{1,2}(\s[0-9]{3})+")

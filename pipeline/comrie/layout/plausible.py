@@ -7,9 +7,9 @@ import numpy as np
 
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
-from comrie.notation import notation_for
-from comrie.notation.base import Reading
-from comrie.notation.marks import is_blank
+from comrie.notations import notation_for
+from comrie.notations.base import Reading
+from comrie.notations.marks import is_blank
 
 
 @lru_cache(maxsize=8192)

@@ -12,7 +12,7 @@ from comrie.layout.plausible import is_dash, plausible
 from comrie.layout.sheet import NO_TOKEN, Sheet, pad
 from comrie.model.arrays import Floats, Ints
 from comrie.model.column import Column
-from comrie.notation import notation_for
+from comrie.notations import notation_for
 
 # Costs are minus the log of a chance, as in the notations.
 _MISFIT = 10.0

@@ -8,7 +8,7 @@ from comrie.layout.pieces import Cuts
 from comrie.layout.plausible import plausible
 from comrie.layout.sheet import Sheet
 from comrie.layout.strips import Strip
-from comrie.notation import notation_for
+from comrie.notations import notation_for
 
 _WORDS_FIRST = r"^(?:[a-z]+ +)+"
 # Fewer letters than this may be figures in disguise.

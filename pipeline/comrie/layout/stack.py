@@ -12,7 +12,7 @@ import numpy as np
 from comrie.layout.sheet import NO_TOKEN
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.column import Column
-from comrie.notation import notation_for
+from comrie.notations import notation_for
 
 # Costs are minus the log of a chance, as in the notations.
 _STRAY_SPACE = 2.0

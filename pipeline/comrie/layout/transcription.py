@@ -21,10 +21,10 @@ from comrie.model.errors import InputError
 from comrie.model.finding import Finding, Severity
 from comrie.model.layout import Block
 from comrie.model.recipe import TableRecipe
-from comrie.model.table import Transcription
+from comrie.model.table import Table
 
 
-def transcribe(document: Document, recipe: TableRecipe, name: str) -> Transcription:
+def transcribe(document: Document, recipe: TableRecipe, name: str) -> Table:
     """Place the document's text in the recipe's rows and columns."""
     require_filled_columns(recipe, document.source, name)
     blocks = [_cut_block(document, block, recipe, name) for block in recipe.layout.blocks]
@@ -36,7 +36,7 @@ def transcribe(document: Document, recipe: TableRecipe, name: str) -> Transcript
     lots = whole.cells.pop("lot").to_numpy()
     dropped = pd.concat([part.dropped for _, part in cuts])
     shifts = sorted({shift for _, shifts in blocks for shift in shifts})
-    table = Transcription(
+    table = Table(
         name,
         document.source,
         recipe,
@@ -44,6 +44,7 @@ def transcribe(document: Document, recipe: TableRecipe, name: str) -> Transcript
         whole.cells,
         whole.grid,
         whole.labels,
+        whole.rows,
         set_aside(document, recipe.layout, whole.cells, dropped),
         tuple(_note(shift, document, name) for shift in shifts),
     )

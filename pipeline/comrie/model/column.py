@@ -36,6 +36,8 @@ class Column(Strict):
 
     name: FieldName
     label: str = ""
+    # The printed headings above the column, from the top.
+    path: tuple[str, ...] = ()
     description: str = ""
     unit: str | None = None
     notation: NotationName = "decimal"

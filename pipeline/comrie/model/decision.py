@@ -1,4 +1,4 @@
-"""One row of a curator's ledger."""
+"""One row of `decisions.csv`."""
 
 from dataclasses import dataclass
 from dataclasses import field as dataclass_field
@@ -24,5 +24,5 @@ class Decision:
     reason: str = ""
     by: str = ""
     # Where it was read from, for messages.
-    ledger: str = dataclass_field(default="decisions.csv", compare=False)
-    ledger_line: int | None = dataclass_field(default=None, compare=False)
+    file: str = dataclass_field(default="decisions.csv", compare=False)
+    file_line: int | None = dataclass_field(default=None, compare=False)

@@ -17,6 +17,9 @@ Ordinal = Annotated[int, Field(ge=1)]
 # First and last, from 1.
 Span = Annotated[tuple[Ordinal, Ordinal], AfterValidator(_rising)]
 
+# A carried row repeats a sum from another page: "carried forward", "brought forward".
+Role = Literal["data", "heading", "subtotal", "total", "mean", "carried"]
+
 
 class Panel(Strict):
     """Printed columns that together give one row of the clean table for each printed row."""
@@ -67,6 +70,8 @@ class Layout(Strict):
     transposed: bool = False
     # A column to fill with 1, 2, 3...: a new branch starts wherever the printed key turns back.
     branch: str | None = None
+    # The printed rows of each role. All others are data.
+    roles: dict[Role, tuple[Ordinal, ...]] = Field(default_factory=dict)
     blocks: tuple[Block, ...] = Field(min_length=1)
 
     @model_validator(mode="after")

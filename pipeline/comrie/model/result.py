@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from comrie.model.recipe import Citation
-from comrie.model.table import CheckedTable
+from comrie.model.table import Table
 
 # Worst first.
 Verdict = Literal["conflicts", "expected difference", "within tolerance", "agrees", "skipped"]
@@ -48,7 +48,7 @@ class SourceResult:
     name: str
     # None for a file that was checked without a recipe.
     citation: Citation | None
-    tables: tuple[CheckedTable, ...]
+    tables: tuple[Table, ...]
     reconciliations: tuple[Reconciliation, ...] = ()
 
 

@@ -1,7 +1,8 @@
-"""A table on its way through the pipeline: transcribed, then checked."""
+"""The one table type: layout places its cells, and the localiser adds their statuses."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from dataclasses import field as dataclass_field
 from typing import Any
 
 import numpy as np
@@ -29,8 +30,8 @@ SET_ASIDE_COLUMNS = ("line", "start", "text", "reason")
 
 
 @dataclass(frozen=True)
-class Transcription:
-    """Text placed in rows and columns, and not yet read as numbers.
+class Table:
+    """Text placed in rows and columns. A cell's id is its position in `cells`.
 
     `cells` has a row for each printed cell, and a RangeIndex:
       field, row        its column, and the first row of the clean table that uses it
@@ -38,10 +39,20 @@ class Transcription:
       unplaced          something was printed here, but nothing says that `raw` is it: the cell is lost
       print_block, print_row, print_column   its place in the printed arrangement, each from 0
     A scan adds the document's SCAN_COLUMNS, and `reread`, the text of a second look at the image.
+    Validation adds:
+      read, value, proposal, status   as in `cells.parquet`
+      reading               what confirming the cell would publish
+      text                  what a name or date publishes; such a cell has no `value`
+      confidence            the probability that `proposal` is what was printed
+      expected, spread      what the checks expect, and one standard deviation; null where they do not say
+      resolution            one unit of the last printed digit
+      uncertainty           how far a published `value` may be from the print; null where it is exact
+      bracketed, estimate   printed in parentheses; decided as an estimate
 
     `grid` has a row for each row of the clean table, in the order in which the series runs, and a
-    column for each printed field. It holds positions in `cells`, or NO_CELL. Rows may share a cell.
+    column for each printed field. It holds cell ids, or NO_CELL. Rows may share a cell.
     `labels` has the same rows, and the fields that panels label.
+    `rows` has the same rows: `number`, the printed row as recipes count it, and `role`, a Role.
     `set_aside` lists, with a reason, all the text that is in no cell.
     """
 
@@ -53,8 +64,12 @@ class Transcription:
     cells: pd.DataFrame
     grid: pd.DataFrame
     labels: pd.DataFrame
+    rows: pd.DataFrame
     set_aside: pd.DataFrame
     findings: tuple[Finding, ...] = ()
+    # For each field, the checks that really ran on it, in words.
+    checks_run: Mapping[str, tuple[str, ...]] = dataclass_field(default_factory=dict)
+    decisions: tuple[Decision, ...] = ()
 
     def by_row(self, field: str, per_cell: Any, missing: Any = np.nan) -> Any:
         """Lay an array that has an entry for each cell out along the rows of one field."""
@@ -84,47 +99,16 @@ class Transcription:
                 columns[column.name] = (midnight + pd.to_timedelta(columns[time], unit="s")).as_unit("us")
         return pd.DataFrame({c.name: columns[c.name] for c in self.recipe.columns if c.name in columns})
 
-
-@dataclass(frozen=True)
-class CheckedTable:
-    """A transcription with a verdict on every cell.
-
-    `cells` has the transcription's rows and columns, and:
-      read, value, proposal, status   as in `cells.parquet`
-      reading               what confirming the cell would publish
-      text                  what a name or date publishes; such a cell has no `value`
-      confidence            the probability that `proposal` is what was printed
-      expected, spread      what the checks expect, and one standard deviation; null where they do not say
-      resolution            one unit of the last printed digit
-      uncertainty           how far a published `value` may be from the print; null where it is exact
-      bracketed, estimate   printed in parentheses; decided as an estimate
-    """
-
-    transcription: Transcription
-    cells: pd.DataFrame
-    findings: tuple[Finding, ...]
-    # For each field, the checks that really ran on it, in words.
-    checks_run: Mapping[str, tuple[str, ...]]
-    decisions: tuple[Decision, ...] = ()
-
-    @property
-    def name(self) -> str:
-        return self.transcription.name
-
-    @property
-    def recipe(self) -> TableRecipe:
-        return self.transcription.recipe
-
     def values(self) -> pd.DataFrame:
         """What is published, a column a field."""
-        return self.transcription.frame(self.cells["value"].to_numpy(), self.cells["text"].array)
+        return self.frame(self.cells["value"].to_numpy(), self.cells["text"].array)
 
     def best_values(self) -> pd.DataFrame:
         """What is published, with proposals in the place of what is withheld."""
         best = self.cells["value"].fillna(self.cells["proposal"])
-        return self.transcription.frame(best.to_numpy(), self.cells["text"].array)
+        return self.frame(best.to_numpy(), self.cells["text"].array)
 
     def statuses(self, field: str) -> pd.Series:
         """The status of a printed field in each row."""
-        taken = self.cells["status"].array.take(self.transcription.grid[field].to_numpy(), allow_fill=True)
+        taken = self.cells["status"].array.take(self.grid[field].to_numpy(), allow_fill=True)
         return pd.Series(taken, name=field).fillna(Status.BLANK.value)

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from comrie.checks.curve import predict
+from comrie.constraints.smooth.curve import predict
 from comrie.model.column import Column
 from comrie.model.finding import Status
 from comrie.model.result import as_date
-from comrie.model.table import NO_CELL, CheckedTable
-from comrie.notation import notation_for
-from comrie.notation.glyphs import DIGIT_ADDED, OTHER_DIGIT, USUAL
+from comrie.model.table import NO_CELL, Table
+from comrie.notations import notation_for
+from comrie.notations.glyphs import DIGIT_ADDED, OTHER_DIGIT, USUAL
 from comrie.reconcile.operands import DAMAGE, DECIDED, smooth_checks
 
 # The dearest single slip, and the dearest that is typical of OCR: swapped digits are as likely a misprint.
@@ -36,7 +36,7 @@ class Party:
     """One side of one pair: a row of an operand, and the table that holds its cell."""
 
     operand: Any
-    table: CheckedTable | None
+    table: Table | None
 
     @property
     def has_cell(self) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from comrie.model.relations import RelationRecipe, TwoTableRelation
-from comrie.model.table import CheckedTable
+from comrie.model.table import Table
 from comrie.reconcile.blame import Blame, Party, attribute
 from comrie.reconcile.outcomes import CONFLICTS, outcomes
 from comrie.reconcile.pairing import Paired, pair_up, unpaired
@@ -28,7 +28,7 @@ class Conflict(NamedTuple):
 class Comparison:
     relation: RelationRecipe
     paired: Paired
-    tables: dict[str, CheckedTable]
+    tables: dict[str, Table]
 
     @classmethod
     def of(cls, relation: RelationRecipe, shelf: Shelf) -> "Comparison":

@@ -7,7 +7,7 @@ import numpy as np
 
 from comrie.model.finding import Finding, Severity, Status
 from comrie.model.relations import ExpressionRelation, LawRelation
-from comrie.model.table import CheckedTable
+from comrie.model.table import Table
 from comrie.reconcile.blame import Party
 from comrie.reconcile.comparison import Comparison, Conflict
 from comrie.reconcile.operands import DECIDED
@@ -21,7 +21,7 @@ _MOST_UNMARKED = 3
 class Annotator:
     """Adds findings to a source's tables. A cell that has a finding gets no second one."""
 
-    def __init__(self, tables: dict[str, CheckedTable]) -> None:
+    def __init__(self, tables: dict[str, Table]) -> None:
         self._tables = tables
         self._added: dict[str, list[Finding]] = {name: [] for name in tables}
         self._checks = {name: dict(table.checks_run) for name, table in tables.items()}
@@ -49,7 +49,7 @@ class Annotator:
         for finding in (*found, *self._on_relation(comparison)):
             self._added[finding.table].append(finding)
 
-    def tables(self) -> tuple[CheckedTable, ...]:
+    def tables(self) -> tuple[Table, ...]:
         return tuple(self._annotated(table) for table in self._tables.values())
 
     def _record_check(self, comparison: Comparison) -> None:
@@ -74,7 +74,7 @@ class Annotator:
 
     def _unplaced(self, comparison: Comparison, severity: Severity, code: str, words: str) -> Finding:
         name = next(name for name in (*comparison.tables, *self._tables) if name in self._tables)
-        source = self._tables[name].transcription.source
+        source = self._tables[name].source
         return Finding(severity, code, name, source, words, subject=comparison.relation.name)
 
     def _on_conflict(self, comparison: Comparison, conflict: Conflict) -> Iterator[Finding]:
@@ -98,7 +98,7 @@ class Annotator:
         else:
             yield replace(self._unplaced(comparison, Severity.WARNING, code, words), subject=subject)
 
-    def _annotated(self, table: CheckedTable) -> CheckedTable:
+    def _annotated(self, table: Table) -> Table:
         added = self._added[table.name]
         doubted = {finding.cells[0]: finding.proposal for finding in added if finding.cells}
         cells = table.cells
@@ -144,7 +144,7 @@ def _placed(party: Party, code: str, evidence: str) -> Finding:
         Severity.WARNING,
         code,
         party.table.name,
-        party.table.transcription.source,
+        party.table.source,
         evidence,
         field=cell["field"],
         line=int(cell["line"]),

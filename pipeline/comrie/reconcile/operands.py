@@ -23,7 +23,7 @@ from comrie.model.column import Column
 from comrie.model.expression import evaluate, evaluate_terms, shifted, terms
 from comrie.model.finding import Status
 from comrie.model.relations import Side
-from comrie.model.table import NO_CELL, CheckedTable
+from comrie.model.table import NO_CELL, Table
 from comrie.reconcile.errors import RelationError
 
 WITHHELD = (Status.SUSPECT, Status.LOST)
@@ -47,9 +47,9 @@ _NOTHING: dict[str, float | str] = {
 class TableView:
     """A checked table, as relations read it. Dates count as days."""
 
-    def __init__(self, table: CheckedTable) -> None:
+    def __init__(self, table: Table) -> None:
         self.table = table
-        self._transcription = table.transcription
+        self._transcription = table
 
     @cached_property
     def best(self) -> pd.DataFrame:
@@ -187,7 +187,7 @@ class TableView:
         return self._transcription.by_row(name, per_cell.to_numpy(float), 0.0)
 
 
-def smooth_checks(table: CheckedTable) -> list[SmoothCheck]:
+def smooth_checks(table: Table) -> list[SmoothCheck]:
     return [check for check in table.recipe.checks if isinstance(check, SmoothCheck)]
 
 

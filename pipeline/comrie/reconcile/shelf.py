@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from comrie.localize.position import settle_positions
 from comrie.model.decision import Decision
 from comrie.model.evidence import Expectation
-from comrie.model.table import CheckedTable, Transcription
+from comrie.model.table import Table
 from comrie.reconcile.errors import RelationError
 from comrie.reconcile.needs import full_name, position_checks
 from comrie.reconcile.operands import TableView
-from comrie.repair.position import settle_positions
 from comrie.scans import judge_with_image
 
 
@@ -17,7 +17,7 @@ class Shelf:
     def __init__(
         self,
         source: str,
-        transcriptions: Sequence[Transcription],
+        transcriptions: Sequence[Table],
         decisions: Mapping[str, Sequence[Decision]],
         root: Path,
     ) -> None:
@@ -25,11 +25,11 @@ class Shelf:
         self._transcriptions = {each.name: each for each in transcriptions}
         self._decisions = decisions
         self._root = root
-        self._alone: dict[str, CheckedTable] = {}
-        self._current: dict[str, CheckedTable] = {}
+        self._alone: dict[str, Table] = {}
+        self._current: dict[str, Table] = {}
         self._views: dict[str, TableView] = {}
 
-    def __getitem__(self, reference: str) -> CheckedTable:
+    def __getitem__(self, reference: str) -> Table:
         name = self._resolve(reference)
         if name not in self._current:
             self._current[name] = self._settled(self._judged_alone(name))
@@ -59,18 +59,18 @@ class Shelf:
             raise RelationError(f"there is no table {name!r}", f"The tables within reach are {known}.")
         return name
 
-    def _judged_alone(self, name: str) -> CheckedTable:
+    def _judged_alone(self, name: str) -> Table:
         if name not in self._alone:
             self._alone[name] = self._judge(name, ())
         return self._alone[name]
 
-    def _judge(self, name: str, outside: Sequence[Expectation]) -> CheckedTable:
+    def _judge(self, name: str, outside: Sequence[Expectation]) -> Table:
         source, _, table = name.partition("/")
         decisions = [each for each in self._decisions.get(source, ()) if each.table == table]
         transcription = self._transcriptions[name]
         return judge_with_image(transcription, self._root / transcription.source, decisions, outside)
 
-    def _settled(self, table: CheckedTable) -> CheckedTable:
+    def _settled(self, table: Table) -> Table:
         if not (checks := position_checks(table.recipe)):
             return table
         source = table.name.partition("/")[0]

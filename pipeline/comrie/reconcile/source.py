@@ -8,7 +8,7 @@ from comrie.model.decision import Decision
 from comrie.model.recipe import SourceRecipe
 from comrie.model.relations import RelationRecipe
 from comrie.model.result import SourceResult
-from comrie.model.table import Transcription
+from comrie.model.table import Table
 from comrie.reconcile.comparison import Comparison
 from comrie.reconcile.copies import repair_from_copies
 from comrie.reconcile.errors import RelationError, in_recipe
@@ -20,8 +20,8 @@ from comrie.reconcile.summary import summarize
 def validate_source(
     name: str,
     recipe: SourceRecipe,
-    transcriptions: Sequence[Transcription],
-    foreign: Sequence[Transcription],
+    transcriptions: Sequence[Table],
+    foreign: Sequence[Table],
     decisions: Mapping[str, Sequence[Decision]],
     root: Path,
 ) -> SourceResult:

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from comrie.files.spreadsheet import read_rows, unguard
 from comrie.model.decision import Action, Decision
 from comrie.model.errors import InputError
 from comrie.model.finding import Severity
 from comrie.review.making import is_estimate
-from comrie.review.spreadsheet import read_rows, unguard
 from comrie.workspace import REPORTS
 
 FINDINGS = Path(REPORTS, "findings.csv")
@@ -35,7 +35,7 @@ class Flagged:
             raise InputError(self.id, "this finding is not about one cell", "Decide its cells in the report.")
         line, start = self.place
         return Decision(
-            self.table, self.field, line, start, self.raw, action, value, estimate=estimate, ledger=self.id
+            self.table, self.field, line, start, self.raw, action, value, estimate=estimate, file=self.id
         )
 
     def acceptance(self) -> Decision:

@@ -8,26 +8,26 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePath
 
+from comrie.files.decisions import read_export, table_name
+from comrie.localize.decisions import refusal
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
-from comrie.model.table import Transcription
-from comrie.repair.decisions import refusal
-from comrie.review.ledger import read_export, table_name
+from comrie.model.table import Table
 from comrie.review.making import ledger_value
 
 
 class CellIndex:
     """The cells of some tables that stand on the lines of some decisions."""
 
-    def __init__(self, transcriptions: Iterable[Transcription], decisions: Iterable[Decision]) -> None:
+    def __init__(self, transcriptions: Iterable[Table], decisions: Iterable[Decision]) -> None:
         lines = {decision.line for decision in decisions}
-        self._cells: dict[tuple[int, int, str], dict[tuple[str, str], Transcription]] = {}
+        self._cells: dict[tuple[int, int, str], dict[tuple[str, str], Table]] = {}
         for table in transcriptions:
             near = table.cells.loc[table.cells["line"].isin(lines), ["line", "start", "raw", "field"]]
             for line, start, raw, field in near.itertuples(index=False):
                 self._cells.setdefault((line, start, raw), {})[table.name, field] = table
 
-    def locate(self, decision: Decision) -> tuple[Transcription, Decision]:
+    def locate(self, decision: Decision) -> tuple[Table, Decision]:
         """The decision's table, and the decision in that table's names, with its value as a plain number."""
         cells = self._cells.get((decision.line, decision.start, decision.raw), {})
         place = f"{decision.raw!r} at line {decision.line}, character {decision.start}"
@@ -66,7 +66,7 @@ def decisions_by_file(path: Path, sources: Sequence[str]) -> dict[str, list[Deci
     return by_file
 
 
-def bind(decisions: Sequence[Decision], transcriptions: Sequence[Transcription]) -> list[Decision]:
+def bind(decisions: Sequence[Decision], transcriptions: Sequence[Table]) -> list[Decision]:
     """One file's decisions in the names that its tables now have."""
     index = CellIndex(transcriptions, decisions)
     return [index.locate(decision)[1] for decision in decisions]

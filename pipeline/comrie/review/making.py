@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from comrie.model.column import Column
-from comrie.notation import notation_for
+from comrie.notations import notation_for
 
 # An accepted proposal that is less likely than this to be what was printed is recorded as an estimate.
 ESTIMATE_BELOW = 0.9

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from comrie.files.atomic import PARTIAL_SUFFIX
+from comrie.files.decisions import cell_key, read_decisions, same_verdict, write_ledger
+from comrie.files.locks import exclusive
 from comrie.model.decision import Decision
-from comrie.publish.files import PARTIAL_SUFFIX
-from comrie.publish.locks import exclusive
-from comrie.review.ledger import cell_key, read_ledger, same_verdict, write_ledger
 
 
 class Outcome(NamedTuple):
@@ -22,7 +22,7 @@ def merge(
     """Merge decisions into the ledger at `path`. Rows keep their order, and new ones go last."""
     # Reading is inside the lock too, or two runs would each write back what lacks the other's rows.
     with exclusive(path.parent, f"Waiting for another comrie that is writing to {path}."):
-        ledger = {cell_key(decision): decision for decision in read_ledger(path)}
+        ledger = {cell_key(decision): decision for decision in read_decisions(path)}
         outcomes = []
         for decision in decisions:
             outcome = _outcome(decision, ledger.get(cell_key(decision)), replace)

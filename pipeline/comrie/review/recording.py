@@ -8,19 +8,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from comrie.files.decisions import table_name
 from comrie.layout import transcribe
+from comrie.localize import judge
+from comrie.localize.decisions import refusal
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
 from comrie.model.recipe import SourceRecipe
-from comrie.model.table import Transcription
+from comrie.model.table import Table
 from comrie.readers import read_document
 from comrie.recipes import load_source
-from comrie.repair import judge
-from comrie.repair.decisions import refusal
-from comrie.review.ledger import table_name
 from comrie.review.locating import CellIndex
 from comrie.review.merging import Outcome, merge
-from comrie.workspace import RAW, ledger_path, require_inside, source_names
+from comrie.workspace import RAW, decisions_path, require_inside, source_names
 
 
 class TableFile(NamedTuple):
@@ -36,16 +36,16 @@ class Recorder:
     def __init__(self, root: Path) -> None:
         self._root = root
         self._sources = source_names(root)
-        self._tables: dict[str, Transcription] = {}
+        self._tables: dict[str, Table] = {}
         self._recipes: dict[str, SourceRecipe] = {}
         self.refusals: list[InputError] = []
 
     def record(
         self, made: Iterable[tuple[str, Decision]], replace: bool, dry_run: bool
-    ) -> Iterator[tuple[Transcription, Outcome]]:
+    ) -> Iterator[tuple[Table, Outcome]]:
         for name, located in self._by_table(made).items():
             table = self._tables[name]
-            ledger = require_inside(self._root, ledger_path(self._root, name.partition("/")[0]))
+            ledger = require_inside(self._root, decisions_path(self._root, name.partition("/")[0]))
             for outcome in merge(ledger, self._that_would_build(table, located), replace, dry_run):
                 yield table, outcome
 
@@ -68,7 +68,7 @@ class Recorder:
                     self.refusals.append(error)
         return by_table
 
-    def _that_would_build(self, table: Transcription, decisions: list[Decision]) -> list[Decision]:
+    def _that_would_build(self, table: Table, decisions: list[Decision]) -> list[Decision]:
         """Leave out any that would stop the next build, such as keeping a reading that does not exist."""
         while decisions:
             # Two decisions on one cell are for the merge to show as a conflict.
@@ -77,7 +77,7 @@ class Recorder:
                 judge(table, list(firsts.values()))
                 break
             except InputError as error:
-                rest = [d for d in decisions if (d.ledger, d.ledger_line) != (error.path, error.line)]
+                rest = [d for d in decisions if (d.file, d.file_line) != (error.path, error.line)]
                 if len(rest) == len(decisions):
                     raise
                 self.refusals.append(error)
@@ -110,7 +110,7 @@ class Recorder:
             for name, table in tables.items()
         ]
 
-    def _transcribed(self, file: TableFile) -> Transcription:
+    def _transcribed(self, file: TableFile) -> Table:
         name = f"{file.source}/{file.table}"
         if name not in self._tables:
             recipe = self._recipes[file.source].tables[file.table]

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from comrie.limits import TEXT_BYTES
 from comrie.model.finding import Finding, Severity
-from comrie.model.table import Transcription
+from comrie.model.table import Table
 
 _LINE_END = re.compile(rb"\r\n|\r|\n")
 
 
-def mismatch(table: Transcription, path: Path, expected: str | None) -> Finding:
+def mismatch(table: Table, path: Path, expected: str | None) -> Finding:
     variants = _resaved(path.read_bytes()) if path.stat().st_size <= TEXT_BYTES.most else ()
     cause = next((cause for cause, data in variants if hashlib.sha256(data).hexdigest() == expected), None)
     if cause:

@@ -5,17 +5,17 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from comrie.files.atomic import explain
 from comrie.model.errors import InputError
 from comrie.model.finding import Finding, Severity
 from comrie.model.result import SourceResult
-from comrie.model.table import Transcription
-from comrie.publish import write_cells, write_findings, write_tables
-from comrie.publish.datapackage import write_datapackage
-from comrie.publish.files import explain
-from comrie.publish.parquet import read_footer
-from comrie.report import write_report
-from comrie.report.markdown import write_reconciliation
-from comrie.report.overview import Overview
+from comrie.model.table import Table
+from comrie.outputs import write_cells, write_findings, write_tables
+from comrie.outputs.datapackage import write_datapackage
+from comrie.outputs.parquet import read_footer
+from comrie.outputs.report import write_report
+from comrie.outputs.report.markdown import write_reconciliation
+from comrie.outputs.report.overview import Overview
 from comrie.workflow import state, store
 from comrie.workflow.plan import HERE, related
 from comrie.workflow.stages import check_source, transcribe_source
@@ -66,7 +66,7 @@ def salvage(names: Sequence[str], unfinished: Mapping[str, Sequence[str]]) -> li
     """
 
     @cache
-    def transcribed(name: str) -> Sequence[Transcription]:
+    def transcribed(name: str) -> Sequence[Table]:
         return (
             transcribe_source(HERE, name) if "transcribe" in unfinished.get(name, ()) else _transcribed(name)
         )
@@ -94,7 +94,7 @@ def _is_own(name: str, failure: str) -> bool:
     return not failure.startswith(tuple(f"{RAW}/{other}/" for other in related(name)))
 
 
-def _transcribed(name: str) -> Sequence[Transcription]:
+def _transcribed(name: str) -> Sequence[Table]:
     return store.restore(path_for(state.TRANSCRIBED, name))
 
 

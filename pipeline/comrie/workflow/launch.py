@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from comrie.files.atomic import require_space, write_text
 from comrie.model.errors import InputError
-from comrie.publish.files import require_space, write_text
 from comrie.workflow import fingerprints
 from comrie.workflow.state import SETTLED
 from comrie.workspace import bundled, source_names

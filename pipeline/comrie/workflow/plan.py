@@ -14,7 +14,7 @@ from comrie.reconcile.needs import sources_needed
 from comrie.scans import image_beside
 from comrie.workflow import fingerprints, state
 from comrie.workflow.state import name_of, path_for
-from comrie.workspace import ledger_path, recipe_path, source_names
+from comrie.workspace import decisions_path, recipe_path, source_names
 
 # Snakemake works in the workspace, and relative paths keep this machine out of messages and outputs.
 HERE = Path()
@@ -64,7 +64,7 @@ def _transcribe(name: str) -> list[Path]:
 
 def _validate(name: str) -> list[Path]:
     names = [name, *related(name)]
-    raw = [path for each in names for path in (ledger_path(HERE, each), *printed_files(each))]
+    raw = [path for each in names for path in (decisions_path(HERE, each), *printed_files(each))]
     return [*(path_for(state.TRANSCRIBED, each) for each in names), recipe_path(HERE, name), *raw]
 
 

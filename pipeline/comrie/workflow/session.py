@@ -16,9 +16,9 @@ from typing import Any, NoReturn
 from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 
+from comrie.files.atomic import PARTIAL_SUFFIX, explain, require_space, write_text
+from comrie.files.locks import exclusive
 from comrie.model.errors import InputError
-from comrie.publish.files import PARTIAL_SUFFIX, explain, require_space, write_text
-from comrie.publish.locks import exclusive
 from comrie.workflow import plan, state
 from comrie.workspace import PROCESSED, REPORTS
 

@@ -5,25 +5,25 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from comrie.files.atomic import checksum
+from comrie.files.decisions import read_decisions
 from comrie.layout import transcribe
 from comrie.model.recipe import TableRecipe
 from comrie.model.result import SourceResult
-from comrie.model.table import Transcription
-from comrie.publish.files import checksum
+from comrie.model.table import Table
 from comrie.readers import read_document
 from comrie.recipes import load_source
 from comrie.reconcile import validate_source
-from comrie.review.ledger import read_ledger
 from comrie.workflow.checksums import mismatch
 from comrie.workflow.plan import related_sources
-from comrie.workspace import RAW, ledger_path, require_inside
+from comrie.workspace import RAW, decisions_path, require_inside
 
 
-def transcribe_source(root: Path, name: str) -> list[Transcription]:
+def transcribe_source(root: Path, name: str) -> list[Table]:
     return [_transcribe(root, name, *each) for each in load_source(root, name).tables.items()]
 
 
-def _transcribe(root: Path, source_name: str, table_name: str, recipe: TableRecipe) -> Transcription:
+def _transcribe(root: Path, source_name: str, table_name: str, recipe: TableRecipe) -> Table:
     source = Path(RAW, source_name, recipe.file).as_posix()
     document = read_document(root / source, source, recipe.read)
     actual = checksum(root / source)
@@ -37,7 +37,7 @@ def _transcribe(root: Path, source_name: str, table_name: str, recipe: TableReci
 def check_source(
     root: Path,
     name: str,
-    transcribed: Callable[[str], Sequence[Transcription]],
+    transcribed: Callable[[str], Sequence[Table]],
     decided: bool = True,
     without: Collection[str] = (),
 ) -> SourceResult:
@@ -49,7 +49,9 @@ def check_source(
     others = [other for other in related_sources(root, name, recipe) if other not in without]
     foreign = [table for other in others for table in transcribed(other)]
     with_ledgers = (name, *others) if decided else ()
-    decisions = {each: read_ledger(require_inside(root, ledger_path(root, each))) for each in with_ledgers}
+    decisions = {
+        each: read_decisions(require_inside(root, decisions_path(root, each))) for each in with_ledgers
+    }
     return validate_source(name, recipe, transcribed(name), foreign, decisions, root)
 
 

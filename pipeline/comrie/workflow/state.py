@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
+from comrie.files.atomic import checksum, write_text
 from comrie.limits import MEGABYTE
-from comrie.publish.files import checksum, write_text
 
 STATE = ".comrie"
 TRANSCRIBED = f"{STATE}/transcribed/{{source}}.zip"

@@ -13,18 +13,18 @@ import pandas as pd
 import pyarrow as pa
 from pydantic import BaseModel
 
+from comrie.files.atomic import atomic_write
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
 from comrie.model.finding import Finding, Repair, Severity
 from comrie.model.recipe import Citation, TableRecipe
 from comrie.model.result import Reconciliation, SourceResult
-from comrie.model.table import CheckedTable, Transcription
-from comrie.publish.files import atomic_write
+from comrie.model.table import Table
 
 FORMAT = 1
 _INDEX = "index.json"
 _MODELS = (TableRecipe, Citation)
-_RECORDS = (SourceResult, Reconciliation, CheckedTable, Transcription, Finding, Repair, Severity, Decision)
+_RECORDS = (SourceResult, Reconciliation, Table, Finding, Repair, Severity, Decision)
 # All that a stored file can ask to be made.
 _MAKERS: dict[str, Any] = {
     **{model.__name__: model.model_validate_json for model in _MODELS},

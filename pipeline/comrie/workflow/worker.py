@@ -12,9 +12,9 @@ import traceback
 from collections.abc import Callable
 from typing import Any
 
+from comrie.files.atomic import explain
 from comrie.model.errors import InputError
-from comrie.publish.files import explain
-from comrie.tuning import tune_for_checking
+from comrie.runtime import tune_for_checking
 
 
 def main() -> None:

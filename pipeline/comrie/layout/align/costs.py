@@ -8,9 +8,9 @@ from typing import NamedTuple
 from comrie.layout.align.belief import Belief, period_of, wrapped
 from comrie.layout.align.sixtieths import part_count
 from comrie.model.column import Column
-from comrie.notation import notation_for
-from comrie.notation.base import Notation, Reading
-from comrie.notation.glyphs import (
+from comrie.notations import notation_for
+from comrie.notations.base import Notation, Reading
+from comrie.notations.glyphs import (
     DIGIT_ADDED,
     DIGITS,
     DISGUISED_DIGIT,
@@ -18,7 +18,7 @@ from comrie.notation.glyphs import (
     SIMILAR_DIGIT,
     Confusions,
 )
-from comrie.notation.marks import is_blank, is_ditto
+from comrie.notations.marks import is_blank, is_ditto
 
 ANY_DIGIT = math.log(10)
 

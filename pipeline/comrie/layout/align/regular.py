@@ -11,7 +11,7 @@ from comrie.layout.align.words import Words
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.column import Column
 from comrie.model.document import UNPLACED
-from comrie.notation import notation_for
+from comrie.notations import notation_for
 
 # A lone minus may belong to the next word, so only the search may drop it.
 _FIGURE_OR_SIGN = r"[\pL\pN]|^[-−+]$"

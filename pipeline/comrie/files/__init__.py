@@ -1,0 +1,1 @@
+"""Writing files safely: atomic writes, locks, checksums and CSV."""

@@ -1,0 +1,85 @@
+"""Gather, for each questioned cell, all that bears on it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from comrie.constraints.base import Check
+from comrie.localize.likelihood import Clue
+from comrie.localize.parsed import Readout
+from comrie.localize.weighing import Case
+from comrie.model.arrays import Ints, Mask
+from comrie.model.evidence import Expectation
+from comrie.notations import notation_for
+
+_BESIDE = {-1: "to its left", 1: "to its right", -2: "to its left", 2: "to its right"}
+
+
+class Cases:
+    def __init__(self, readout: Readout, outside: Sequence[Expectation]) -> None:
+        self._readout = readout
+        self._table = readout.table
+        self._outside = outside
+
+    def gather(self, questioned: Mask, checks: Sequence[Check]) -> Iterator[tuple[int, Case]]:
+        readout, frame = self._readout, self._table.cells
+        for name, members in readout.fields.items():
+            cells = members[questioned[members]]
+            if not len(cells):
+                continue
+            rows = frame["row"].to_numpy(np.int64)[cells]
+            expectations = [check.expect(name, rows) for check in checks if name in check.fields]
+            clues = _by_row([*expectations, *(e for e in self._outside if e.field == name)])
+            notation = notation_for(self._table.recipe.column(name))
+            chosen = frame.take(cells)
+            facts = zip(
+                chosen["raw"].mask(chosen["unplaced"].astype(bool), "").tolist(),
+                readout.reading[cells].tolist(),
+                readout.inherited[cells].tolist(),
+                readout.resolution[cells].tolist(),
+                (tuple(clues[row]) for row in rows.tolist()),
+                self._twins(name, cells, rows),
+                chosen["reread"].fillna("").tolist() if "reread" in chosen else [""] * len(cells),
+                chosen["ocr_confidence"].tolist() if "ocr_confidence" in chosen else [np.nan] * len(cells),
+                [bool((readout.likeliest[members] < 0).any())] * len(cells),
+                strict=True,
+            )
+            yield from zip(cells.tolist(), (Case(notation, *fact) for fact in facts), strict=True)
+
+    @cached_property
+    def _print_order(self) -> tuple[Ints, Ints]:
+        frame = self._table.cells
+        order = np.lexsort([frame[name].to_numpy() for name in ("print_column", "print_row", "print_block")])
+        rank = np.empty_like(order)
+        rank[order] = np.arange(len(order))
+        return order, rank
+
+    def _twins(self, name: str, cells: Ints, rows: Ints) -> list[str]:
+        reading, twins = self._readout.reading, np.full(len(cells), "", object)
+        column = np.append(self._table.by_row(name, reading), np.nan)
+        for step, where in ((1, "below it"), (-1, "above it")):
+            twins[column[rows + step] == reading[cells]] = where
+        order, rank = self._print_order
+        print_row = self._table.cells["print_row"].to_numpy()
+        for step, where in reversed(_BESIDE.items()):
+            other = order[np.clip(rank[cells] + step, 0, len(order) - 1)]
+            same = (
+                (other != cells) & (print_row[other] == print_row[cells]) & (reading[other] == reading[cells])
+            )
+            twins[same] = where
+        return list(twins)
+
+
+def _by_row(expectations: Iterable[Expectation]) -> dict[int, list[Clue]]:
+    clues = defaultdict(list)
+    for found in expectations:
+        trust = (np.broadcast_to(part, len(found.rows)) for part in (found.weight, found.bumpy, found.leeway))
+        usable = np.isfinite(found.spread) & (found.spread > 0) & (found.low <= found.high)
+        columns = (
+            part[usable].tolist() for part in (found.rows, found.low, found.high, found.spread, *trust)
+        )
+        for row, *numbers in zip(*columns, strict=True):
+            clues[row].append(Clue(found.kind, found.basis, *numbers))
+    return clues

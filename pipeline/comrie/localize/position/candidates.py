@@ -1,0 +1,108 @@
+"""The places that a row's text may stand for, before any evidence is weighed."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from enum import IntEnum
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comrie.model.arrays import Floats, Ints, Mask
+from comrie.notations.fractions import Mixed
+from comrie.notations.glyphs import DIGITS, OTHER_DIGIT, SWAP, USUAL
+from comrie.notations.position import Axis
+
+# Slips are looked for only in readings that cost at most this much more than the cheapest on the globe.
+_WORTH_ALTERING = 3.0
+# The cost of a text that has nothing to do with the print.
+_GARBLED = 22.0
+
+
+class Kind(IntEnum):
+    """How a candidate's coordinate stands to the text."""
+
+    READ = 0
+    # A fraction was printed, and the text does not say which.
+    FRACTION_GUESSED = 1
+    # A legible figure or hemisphere is changed.
+    ALTERED = 2
+    # Taken from elsewhere.
+    ESTIMATED = 3
+
+
+@dataclass(frozen=True)
+class Places:
+    """`coordinates` and `kinds` have a row for each place, with the latitude first."""
+
+    coordinates: Floats
+    kinds: Ints
+    weights: Floats
+
+    @classmethod
+    def joined(cls, parts: Iterable[Self]) -> Self:
+        empty = cls(np.empty((0, 2)), np.empty((0, 2), np.int64), np.empty(0))
+        whole = [empty, *parts]
+        return cls(*(np.concatenate([getattr(part, f.name) for part in whole]) for f in fields(cls)))
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def take(self, which: Mask | NDArray[np.intp]) -> "Places":
+        return Places(self.coordinates[which], self.kinds[which], self.weights[which])
+
+    def weighed(self, likelihood: Floats) -> "Places":
+        """With the weights multiplied by a likelihood, and scaled to probabilities."""
+        weights = self.weights * likelihood
+        return Places(self.coordinates, self.kinds, weights / (weights.sum() or 1))
+
+    def likeliest(self, count: int) -> "Places":
+        return self.take(np.argsort(-self.weights, kind="stable")[:count])
+
+    def as_estimates(self) -> "Places":
+        return Places(
+            self.coordinates, np.full_like(self.kinds, Kind.ESTIMATED), self.weights * math.exp(-_GARBLED)
+        )
+
+    @property
+    def are_readings(self) -> Mask:
+        return np.asarray((self.kinds < Kind.ALTERED).all(axis=1))
+
+
+@lru_cache(maxsize=1024)
+def slips(whole: int) -> tuple[tuple[int, float], ...]:
+    """The numbers that one wrong digit or one swap turns into this one, each with its cost."""
+    seen = str(whole)
+    found = {seen[:at] + seen[at + 1] + seen[at] + seen[at + 2 :]: SWAP for at in range(len(seen) - 1)}
+    for at, glyph in enumerate(seen):
+        found |= {seen[:at] + digit + seen[at + 1 :]: USUAL.step(digit, glyph) for digit in DIGITS}
+    printable = {text: cost for text, cost in found.items() if text != seen and text == str(int(text))}
+    return tuple((int(text), cost) for text, cost in printable.items())
+
+
+@lru_cache(maxsize=4096)
+def options(readings: tuple[Mixed, ...], axis: Axis) -> Floats:
+    """Rows of value, cost and Kind: the readings on the globe, and what is one slip from a reading."""
+    rows = [(r.value, r.cost, Kind.FRACTION_GUESSED if r.guessed else Kind.READ) for r in readings]
+    least = min((r.cost for r in readings if abs(r.value) <= axis.limit), default=math.inf)
+    for value, cost, _ in readings:
+        if cost <= least + _WORTH_ALTERING:
+            part, whole = math.modf(abs(value))
+            others = [(math.copysign(other + part, value), slip) for other, slip in slips(int(whole))]
+            others += [] if value in axis.borders else [(-value, OTHER_DIGIT)]
+            rows += [(round(other, 10) + 0.0, cost + slip, Kind.ALTERED) for other, slip in others]
+    read = {reading.value for reading in readings}
+    kept = [
+        row for row in rows if abs(row[0]) <= axis.limit and (row[2] < Kind.ALTERED or row[0] not in read)
+    ]
+    return np.array(kept, float).reshape(-1, 3)
+
+
+def pairs(halves: Sequence[Floats], cost: float) -> Places:
+    """Every latitude among `options` with every longitude, where at most one of the two is altered."""
+    first, second = np.indices((len(halves[0]), len(halves[1]))).reshape(2, -1)
+    values, costs, kinds = np.moveaxis(np.stack([halves[0][first], halves[1][second]], axis=1), 2, 0)
+    places = Places(values, kinds.astype(np.int64), np.exp(-costs.sum(axis=1) - cost))
+    return places.take((kinds == Kind.ALTERED).sum(axis=1) < 2)

@@ -1,0 +1,297 @@
+"""Rounds of checking and weighing, until what is believed of a table stops changing.
+
+Each round trusts the last one's sure repairs and leaves out what it could not settle, so that the
+gross errors, once mended, no longer hide the small ones.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from comrie.constraints.base import Check, Objections
+from comrie.constraints.schema import apply_checks, failing_rows
+from comrie.constraints.smooth import Smooth
+from comrie.constraints.smooth.drift import Drift, find_drifts
+from comrie.constraints.smooth.offsets import find_offsets
+from comrie.constraints.smooth.screen import Scrutiny
+from comrie.localize.cases import Cases
+from comrie.localize.habits import smoothest_path
+from comrie.localize.likelihood import consensus
+from comrie.localize.parsed import Readout
+from comrie.localize.weighing import Case, Weighing, blend, weigh
+from comrie.model.arrays import Floats, Mask
+from comrie.model.checks import CheckRecipe, SeriesCheck, SmoothCheck, StepCheck
+from comrie.model.evidence import Expectation
+from comrie.model.table import NO_CELL
+from comrie.notations import notation_for
+from comrie.notations.glyphs import USUAL, Confusions, learn
+
+_MOST_ROUNDS = 6
+_THOROUGH_ROUNDS = 2
+# The share of beliefs that may still be changing in a huge table when the rounds stop.
+_NEGLIGIBLE = 1e-4
+# The probability at which a value is used to judge its neighbours, and to teach the page's confusions.
+_USABLE = 0.7
+_SURE = 0.9
+_SETTLED = 0.97
+# In a conflict, a cell within this log of odds of the culprit might be the culprit instead.
+_RIVAL = 1.5
+# An even conflict falls on its first cell: in an identity, the one that was calculated from the rest.
+_FIRST_BLAMED = 0.3
+_IDENTITY_ON_KEY = 6.0
+_REPAIRS_SAMPLED = 500
+_CELLS_SAMPLED = 5000
+# The share of misread cells at which faults may agree with one another.
+_BADLY_READ = 0.08
+# A larger table is spared the costliest work: whole-series readings, and weighing sure repairs again.
+_LARGEST_PAGE = 20_000
+
+
+class Inquiry:
+    """`pinned` holds decided values by cell, NaN for a blank. Cells in `exempt` are judged elsewhere."""
+
+    def __init__(
+        self, readout: Readout, pinned: Mapping[int, float], exempt: Mask, outside: Sequence[Expectation]
+    ) -> None:
+        self.readout = readout
+        self.weighings: dict[int, Weighing] = {}
+        # For a culprit in a conflict: the other cells that would explain it, and its own chance.
+        self.rivals: dict[int, tuple[tuple[int, ...], float]] = {}
+        self.drifts: list[Drift] = []
+        self.checks: list[Check] = []
+        self.confusions: Confusions = USUAL
+        self.values: Floats = np.where(readout.unclear, np.nan, readout.likeliest)
+        self._cases = Cases(readout, outside)
+        self._open = self._cells_of(list(readout.fields)) & ~exempt & ~readout.blank
+        self._questioned = (
+            readout.damaged | (readout.likeliest != readout.reading) | self._contradicted(outside)
+        )
+        self._settled = np.zeros(len(self.values), bool)
+        self._pinned = np.zeros(len(self.values), bool)
+        for cell, value in pinned.items():
+            self.values[cell] = value
+            self._pinned[cell] = self._questioned[cell] = True
+
+    def run(self) -> "Inquiry":
+        declared = self.readout.table.recipe.checks
+        steps = [check for check in declared if isinstance(check, StepCheck)]
+        axes = [name for c in declared if isinstance(c, SeriesCheck) for name in (c.along, *c.by) if name]
+        self._keys = self._cells_of([*axes, *(step.field for step in steps)])
+        # Every other check leans on the keys, so they are settled first.
+        if steps:
+            self._round(steps, self._cells_of([step.field for step in steps]), number=0)
+            self._settled[:] = False
+        smooth = [check for check in declared if isinstance(check, SmoothCheck)]
+        self._undo_offsets(smooth)
+        self._set_drifts_aside(smooth)
+        held: list[Floats] = []
+        for number in range(_MOST_ROUNDS):
+            held.append(self.values.copy())
+            earlier = dict(self.weighings)
+            unsettled = self._round(declared, self._open, number)
+            if number < _THOROUGH_ROUNDS and self._may_have_habits():
+                unsettled |= self._undo_habits(declared)
+            if not unsettled:
+                break
+            if number > _THOROUGH_ROUNDS:
+                swinging = _same(self.values, held[-2]) & ~_same(self.values, held[-1])
+                in_a_cycle = swinging.any() and _same(self.values, held[-2]).all()
+                if number == _MOST_ROUNDS - 1 or (in_a_cycle and not (swinging & self._keys).any()):
+                    self._split_the_difference(swinging, earlier)
+                    break
+            self.confusions = self._learn()
+        return self
+
+    def _split_the_difference(self, swinging: Mask, earlier: Mapping[int, Weighing]) -> None:
+        """Where beliefs swing to and fro, the verdict must not hang on which round came last."""
+        for cell in np.flatnonzero(swinging).tolist():
+            if cell in earlier:
+                self.weighings[cell] = blend(earlier[cell], self.weighings[cell])
+
+    def _cells_of(self, names: Sequence[str]) -> Mask:
+        mask = np.zeros(len(self.values), bool)
+        for name in set(names) & set(self.readout.fields):
+            mask[self.readout.fields[name]] = True
+        return mask
+
+    def _cell_numbers(self, name: str, rows: object) -> np.ndarray:
+        cells = self.readout.table.grid[name].to_numpy()[np.asarray(rows)]
+        return np.asarray(cells[cells != NO_CELL])
+
+    def _contradicted(self, outside: Sequence[Expectation]) -> Mask:
+        mask = np.zeros(len(self.values), bool)
+        for found in outside:
+            said = self.readout.table.by_row(found.field, self.readout.reading)[found.rows]
+            apart = np.fmax(found.low - said, said - found.high) > 2 * found.spread
+            mask[self._cell_numbers(found.field, found.rows[apart])] = True
+        return mask
+
+    def _undo_offsets(self, smooth: Sequence[SmoothCheck]) -> None:
+        """Believe such runs mended. Each cell is then weighed against the mended curve."""
+        for check in smooth:
+            for cells, offset in list(find_offsets(self.readout.sheet(self.values), check)):
+                if self._open[cells].all() and not self._pinned[cells].any():
+                    self.values[cells] = (self.values[cells] - offset).round(10)
+                    self._questioned[cells] = True
+
+    def _set_drifts_aside(self, smooth: Sequence[SmoothCheck]) -> None:
+        sheet = self.readout.sheet(self.values)
+        for drift in (drift for check in smooth for drift in find_drifts(sheet, check)):
+            cells = drift.cells[~self._pinned[drift.cells]]
+            if self._open[drift.cells].all():
+                self.drifts.append(drift)
+                self._open[cells] = False
+                self.values[cells] = np.nan
+
+    def _round(self, declared: Sequence[CheckRecipe], among: Mask, number: int) -> bool:
+        """Check, weigh and believe; say whether another round is called for."""
+        sheet = self.readout.sheet(self.values)
+        badly_read = self._is_badly_read()
+        scrutiny = Scrutiny(number < _THOROUGH_ROUNDS or badly_read, badly_read)
+        self.checks = apply_checks(sheet, declared, scrutiny)
+        objections = [check.objections() for check in self.checks]
+        for name, rows in failing_rows(sheet, objections).items():
+            self._questioned[self._cell_numbers(name, rows)] = True
+        due = self._questioned & self._open & among & ~self._settled
+        self._weigh(due & self._keys)
+        # A row whose key has just moved was checked in the wrong place, so its values wait a round.
+        waiting = (
+            self._beside_moved_keys(due & self._keys) & due if number < _MOST_ROUNDS - 1 else due & False
+        )
+        due &= ~waiting
+        self._weigh(due & ~self._keys)
+        for check, found in zip(self.checks, objections, strict=True):
+            self._name_culprits(check, found, due)
+        return self._believe(due) > _NEGLIGIBLE * len(due) or bool(waiting.any())
+
+    def _weigh(self, cells: Mask) -> None:
+        for cell, case in self._cases.gather(cells, self.checks):
+            self.weighings[cell] = weigh(_with_count_first(case), self.confusions)
+
+    def _beside_moved_keys(self, keys: Mask) -> Mask:
+        moved = np.zeros(len(keys) + 1, bool)
+        for cell in np.flatnonzero(keys & ~self._pinned).tolist():
+            belief = _belief(self.weighings[cell], is_key=True)
+            moved[cell] = math.isfinite(belief) and belief != self.values[cell]
+        grid = self.readout.table.grid.to_numpy()
+        moved[grid[moved[grid].any(axis=1)]] = True
+        return moved[:-1] & ~self._keys
+
+    def _believe(self, weighed: Mask) -> int:
+        """Take up what the weighings say, and count the beliefs that changed."""
+        cells = np.flatnonzero(weighed & ~self._pinned)
+        weighings = [self.weighings[cell] for cell in cells.tolist()]
+        before = self.values[cells]
+        self.values[cells] = list(map(_belief, weighings, self._keys[cells]))
+        if len(weighed) > _LARGEST_PAGE:
+            self._settled[cells] = list(map(_is_settled, weighings))
+        return int((~_same(before, self.values[cells])).sum())
+
+    def _name_culprits(self, check: Check, objections: Objections, weighed: Mask) -> None:
+        """One wrong cell explains a conflict, so the others in it are weighed again without that check."""
+        for conflict in objections.conflicts:
+            cells = [int(check.sheet.cells[name][row]) for name, row in conflict]
+            odds = {
+                cell: self.weighings[cell].odds_against(self.values[cell])
+                + _FIRST_BLAMED * (cell == cells[0])
+                for cell in cells
+                if cell != NO_CELL and weighed[cell] and not self._pinned[cell]
+            }
+            if not odds:
+                continue
+            culprit = max(odds, key=lambda cell: odds[cell])
+            others = [cell for cell in odds if cell != culprit]
+            for cell in others:
+                case = self.weighings[cell].case
+                clues = tuple(clue for clue in case.clues if clue.basis != check.basis)
+                self.weighings[cell] = weigh(replace(case, clues=clues), self.confusions)
+            cleared = [cell for cell in others if self.weighings[cell].odds_against(self.values[cell]) < 0]
+            share = 1 / (1 + sum(math.exp(odds[cell] - odds[culprit]) for cell in cleared))
+            self.rivals[culprit] = (tuple(c for c in cleared if odds[c] > odds[culprit] - _RIVAL), share)
+
+    def _learn(self, without: str = "") -> Confusions:
+        """The page's own confusions, from its sure repairs in all fields but one."""
+        repairs = []
+        for cell, weighing in self.weighings.items():
+            case, best = weighing.case, next(iter(weighing.candidates), None)
+            sure = (
+                best and best.probability > _SURE and not best.is_estimate and best.value == self.values[cell]
+            )
+            if best and sure and best.value != case.reading and case.notation.column.name != without:
+                repairs.append((case.notation, best.value, case.raw))
+        cells = self.readout.table.cells
+        raw = cells["raw"][cells["field"] != without] if without else cells["raw"]
+        # A sample of the repairs, against a like share of the glyphs.
+        every = max(len(repairs) // _REPAIRS_SAMPLED, 1)
+        sample = raw.iloc[:: max(len(raw) // _CELLS_SAMPLED, 1)]
+        scale = len(raw) / max(len(sample), 1) / every
+        counts = {glyph: round(count * scale) for glyph, count in Counter("".join(sample)).items()}
+        return learn((notation.as_printed(value, text) for notation, value, text in repairs[::every]), counts)
+
+    def _is_badly_read(self) -> bool:
+        misread = self._open & (self.values != self.readout.reading)
+        return len(misread) <= _LARGEST_PAGE and misread.sum() > _BADLY_READ * len(misread)
+
+    def _may_have_habits(self) -> bool:
+        vague = (check.has_vague_field() for check in self.checks if isinstance(check, Smooth))
+        return self._is_badly_read() or (len(self.values) <= _LARGEST_PAGE and any(vague))
+
+    def _undo_habits(self, declared: Sequence[CheckRecipe]) -> bool:
+        """Say whether any belief changed.
+
+        Each field is read by the others' confusions, since its own may have been learnt backwards.
+        """
+        table, before = self.readout.table, self.values.copy()
+        axes = {c.field: (None, c.by) for c in declared if isinstance(c, StepCheck)}
+        smooth = [check for check in reversed(declared) if isinstance(check, SmoothCheck)]
+        series_of = axes | {name: (check.along, check.by) for check in smooth for name in check.fields}
+        for name, (along, by) in series_of.items():
+            column, sheet = table.recipe.column(name), self.readout.sheet(self.values)
+            if name not in sheet.cells or column.carry or column.wraps:
+                continue
+            confusions = self._learn(without=name)
+            rows, x, series = sheet.series(along, by)
+            for places in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(series)) + 1):
+                cells = sheet.cells[name][rows[places]]
+                free = (cells != NO_CELL) & self._open[cells] & ~self._pinned[cells]
+                cells, texts = cells[free], table.cells["raw"].take(cells[free]).tolist()
+                path = smoothest_path(
+                    notation_for(column), confusions, texts, self.values[cells], x[places][free]
+                )
+                moved = cells[np.isfinite(path) & (path != self.values[cells])]
+                self.values[cells] = path
+                self._questioned[moved] = True
+        return not _same(before, self.values).all()
+
+
+def _with_count_first(case: Case) -> Case:
+    """Keys are settled before the other terms of an identity, so it must not overrule their even step."""
+    if not any(clue.kind == "step" for clue in case.clues):
+        return case
+    clues = (c._replace(weight=_IDENTITY_ON_KEY) if c.kind == "identity" else c for c in case.clues)
+    return replace(case, clues=tuple(clues))
+
+
+def _same(first: Floats, second: Floats) -> Mask:
+    return np.asarray((first == second) | (np.isnan(first) & np.isnan(second)))
+
+
+def _is_settled(weighing: Weighing) -> bool:
+    """A sure repair that meets a sharp prediction. A later round would hardly change it."""
+    case, best = weighing.case, next(iter(weighing.candidates), None)
+    sharp = consensus(case.clues)[1] < case.resolution
+    return bool(
+        best and sharp and not best.is_reading and not best.is_estimate and best.probability > _SETTLED
+    )
+
+
+def _belief(weighing: Weighing, is_key: bool) -> float:
+    """The value by which to judge other cells. A row with no key would drop out of every check."""
+    if not math.isnan(weighing.case.reading) and weighing.chance_wrong < _SURE:
+        return weighing.readings[0].value
+    best = next(iter(weighing.candidates), None)
+    usable = best and (is_key or not best.is_estimate) and best.probability > (0.3 if is_key else _USABLE)
+    return best.value if best and usable else math.nan

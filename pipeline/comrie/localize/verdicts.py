@@ -1,0 +1,122 @@
+"""The verdict on every cell of a table, as it is filled in."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from comrie.localize.parsed import Readout
+from comrie.model.decision import Decision
+from comrie.model.finding import Finding, Repair, Severity, Status
+
+_STATUSES = list(Status)
+_PUBLISHED = (Status.OK, Status.NORMALIZED, Status.DOUBTFUL, Status.CORRECTED, Status.CONFIRMED)
+DECIDED_STATUS = {"correct": Status.CORRECTED, "confirm": Status.CONFIRMED, "blank": Status.BLANK}
+
+
+def _number(value: float) -> float | None:
+    return None if math.isnan(value) else float(value)
+
+
+class Verdicts:
+    """Every cell starts as its plain reading. Findings are kept by cell, so a cell has at most one."""
+
+    def __init__(self, readout: Readout) -> None:
+        self.readout = readout
+        count = len(readout.reading)
+        self.value = readout.plain_values()
+        self.proposal, self.confidence, self.expected, self.spread = np.full((4, count), np.nan)
+        self.text: dict[int, str] = {}
+        self.estimate = np.zeros(count, bool)
+        self.findings: dict[int, Finding] = {}
+        self._status = np.zeros(count, np.int8)
+        self._status[readout.blank] = _STATUSES.index(Status.BLANK)
+        self._status[readout.damaged] = _STATUSES.index(Status.NORMALIZED)
+        self._status[readout.damaged & np.isnan(self.value)] = _STATUSES.index(Status.LOST)
+        frame = readout.table.cells
+        # Arrow gives up one text far faster than pandas does.
+        self._places = {name: pa.array(frame[name]) for name in ("field", "raw")}
+        self._line, self._start = frame["line"].to_numpy(), frame["start"].to_numpy()
+
+    def status(self, cell: int) -> Status:
+        return _STATUSES[self._status[cell]]
+
+    def line(self, cell: int) -> int:
+        return int(self._line[cell])
+
+    def field(self, cell: int) -> str:
+        return str(self._places["field"][cell].as_py())
+
+    def raw(self, cell: int) -> str:
+        return str(self._places["raw"][cell].as_py())
+
+    def set(self, cell: int, status: Status, value: float = math.nan) -> None:
+        self._status[cell] = _STATUSES.index(status)
+        self.value[cell] = value if status in _PUBLISHED else math.nan
+
+    def printed(self, cell: int, value: float) -> float:
+        """A value as the print has it, where the checks work on it unwrapped."""
+        period = self.readout.table.recipe.column(self.field(cell)).wraps
+        return round(value % period, 10) if period else value
+
+    def report(
+        self,
+        cell: int,
+        severity: Severity,
+        code: str,
+        evidence: str,
+        repairs: tuple[Repair, ...] = (),
+        others: tuple[int, ...] = (),
+    ) -> None:
+        """Record the cell's finding, which may mark `others` too."""
+        table = self.readout.table
+        self.findings[cell] = Finding(
+            severity=severity,
+            code=code,
+            table=table.name,
+            source=table.source,
+            evidence=evidence[0].upper() + evidence[1:],
+            field=self.field(cell),
+            line=self.line(cell),
+            start=int(self._start[cell]),
+            raw=self.raw(cell),
+            read=_number(self.readout.literal[cell]),
+            proposal=_number(self.printed(cell, self.proposal[cell])),
+            confidence=_number(self.confidence[cell]),
+            repairs=repairs,
+            cells=(cell, *others),
+        )
+
+    def decide(self, cell: int, decision: Decision, value: float) -> None:
+        self.set(cell, DECIDED_STATUS[decision.action], value)
+        self.estimate[cell] = decision.estimate and decision.action == "correct"
+
+    def frame(self) -> pd.DataFrame:
+        readout, cells = self.readout, self.readout.table.cells
+        reading = readout.plain_values()
+        for name, members in readout.fields.items():
+            if period := readout.table.recipe.column(name).wraps:
+                self.expected[members] -= readout.inherited[members]
+                for numbers in (self.value, self.proposal, reading):
+                    numbers[members] = (numbers[members] % period).round(10)
+        marked = [column.name for column in readout.table.recipe.columns if column.brackets]
+        bracketed = cells["field"].isin(marked).to_numpy(copy=True)
+        bracketed[bracketed] = cells["raw"][bracketed].str.contains(r"^\(.*\d|\d.*\)$").to_numpy(bool)
+        text_of = np.full(len(cells), -1)
+        text_of[list(self.text)] = np.arange(len(self.text))
+        return cells.assign(
+            read=readout.literal,
+            reading=reading,
+            value=self.value,
+            proposal=self.proposal,
+            status=pd.array([status.value for status in _STATUSES], dtype="str").take(self._status),
+            text=pd.array(list(self.text.values()), dtype="str").take(text_of, allow_fill=True),
+            confidence=self.confidence,
+            expected=self.expected,
+            spread=self.spread,
+            resolution=readout.resolution,
+            uncertainty=np.nan,
+            bracketed=bracketed & (self._status != _STATUSES.index(Status.BLANK)),
+            estimate=self.estimate,
+        )

@@ -1,0 +1,119 @@
+"""What every notation can do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from comrie.model.arrays import Floats
+from comrie.model.column import Column
+from comrie.model.finding import Status
+from comrie.notations.glyphs import USUAL, Confusions, plain_edits
+from comrie.notations.marks import plain
+
+_REMEMBERED = 4096
+
+
+class Reading(NamedTuple):
+    """A value that a text may stand for. `cost` is minus the log of the chance of that damage."""
+
+    value: float
+    cost: float
+
+
+class Notation(ABC):
+    """A way of printing numbers."""
+
+    def __init__(self, column: Column) -> None:
+        self.column = column
+        # One cell's candidates are priced, and then explained, several times over.
+        self._compared = lru_cache(maxsize=_REMEMBERED)(self._near_forms)
+
+    @abstractmethod
+    def read(self, text: str) -> float | None:
+        """The value of an undamaged text, else None."""
+
+    @abstractmethod
+    def readings(self, text: str) -> list[Reading]:
+        """What a text may say with none of its legible digits changed, cheapest first."""
+
+    @abstractmethod
+    def format(self, value: float) -> str:
+        """The value as the column prints it in full."""
+
+    def read_all(self, texts: Sequence[str]) -> Floats:
+        """`read` for a whole column, with NaN for None."""
+        return np.array([self.read(text) for text in texts], dtype=float)
+
+    def literal(self, text: str) -> float | None:
+        """What a text says as it stands, even if the column never prints it so: `239` among tenths."""
+        return self.read(text)
+
+    def resolution(self, text: str = "") -> float:
+        """One unit of the last printed digit: the column's, or where that varies, this text's."""
+        return 10.0 ** -(self.column.decimals or 0)
+
+    def forms(self, value: float) -> list[str]:
+        """Every way in which the column may print a value."""
+        return [self.format(value)]
+
+    def is_short(self, text: str) -> bool:
+        """Whether a text leaves its leading figures to be carried from above."""
+        return False
+
+    def leaves_lead(self, value: float, text: str) -> bool:
+        """Whether a damaged text, taken as this value, is a short one."""
+        return 0 <= value < (self.column.carry or 0) and self.is_short(self.as_printed(value, text)[0])
+
+    def clean(self, text: str) -> str:
+        """The text without what is no part of the number: markup, declared parentheses and suffix."""
+        text = plain(text)
+        if self.column.brackets and text.startswith("(") and text.endswith(")"):
+            text = text[1:-1].strip()
+        if text[1:2] == " " and text[0] in "+-":
+            text = text[0] + text[1:].lstrip()
+        return text.removesuffix(self.column.suffix).rstrip()
+
+    def misread_cost(self, value: float, text: str, confusions: Confusions = USUAL) -> float:
+        """Minus the log of the chance that OCR makes `text` of a cell that holds `value`."""
+        forms, seen = self._compared(value, text)
+        return min([confusions.cost(form, seen) for form in forms])
+
+    def as_printed(self, value: float, text: str) -> tuple[str, str]:
+        """The form of a value that a text most resembles, and the text as it is compared with that."""
+        forms, seen = self._compared(value, text)
+        return forms[0] if len(forms) == 1 else min(forms, key=lambda form: USUAL.cost(form, seen)), seen
+
+    def _near_forms(self, value: float, text: str) -> tuple[list[str], str]:
+        forms, seen = self.forms(value), self.clean(text)
+        if len(forms) == 1 or len(seen) < 4:
+            return forms, seen
+        # A form that differs in a digit or two spares the dearer comparison with the rest.
+        return [form for form in forms if _differs_in_digits(form, seen)] or forms, seen
+
+
+def _differs_in_digits(form: str, seen: str) -> bool:
+    edits = plain_edits(form, seen)
+    return edits is not None and all((was + now).isdigit() for was, now in edits)
+
+
+class TextReading(NamedTuple):
+    """A name or date as published (None if withheld), and for a withheld one the likeliest texts."""
+
+    text: str | None
+    status: Status
+    repairs: tuple[str, ...] = ()
+    evidence: str = ""
+
+
+class TextNotation(ABC):
+    """A way of printing names or dates."""
+
+    def __init__(self, column: Column) -> None:
+        self.column = column
+
+    @abstractmethod
+    def read_column(self, texts: Sequence[str]) -> list[TextReading]:
+        """Read a column in row order, so that a ditto can repeat what stands above it."""

@@ -1,0 +1,183 @@
+"""Whole numbers with a fraction: 6¾, 6 3/4, and the same in LaTeX or HTML."""
+
+import fractions
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from comrie.notations.base import Notation, Reading
+from comrie.notations.glyphs import DIGITS, LOOKS_LIKE, USUAL, Confusions
+from comrie.notations.marks import plain
+
+_VULGAR = {unicodedata.normalize("NFKC", glyph).replace("⁄", "/"): glyph for glyph in "¼½¾⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"}
+_SMALL_FIGURES = re.compile(f"[⁰¹²³⁴-⁹]+|[₀-₉]+|[{''.join(_VULGAR.values())}]")
+_LATEX_FRACTION = re.compile(r"\\[dts]?frac *(?:\{([^{}]*)\}|([0-9])) *(?:\{([^{}]*)\}|([0-9]))")
+_LATEX_DEGREE = re.compile(r"\^(?:\\circ|o|\{(?:\\circ|o)\})")
+_MARKUP = re.compile(r"</?[A-Za-z][^<>]*>|\\(?:text|mathrm|[,;! ])|[$^]")
+_LATEX_GROUP = re.compile(r"_?\{([^{}]*)\}")
+_MIXED = re.compile(r"([0-9]{1,15}(?:\.[0-9]{1,15})?)|(?:([0-9]{1,15}) )?([0-9]{1,2})/([0-9]{1,3})")
+_RANGE_MARK = re.compile(r"(?<=[^\s-]) ?(?:[-–—]|to) ?")
+
+QUARTERS = (0.25, 0.5, 0.75)
+# A fraction is one small glyph, and OCR keeps some piece of it. The costs of ¼, ½ and ¾ for what is left:
+_REMNANTS = {
+    "1": (4.2, 3.6, 6.0),
+    "2": (3.6, 1.8, 3.8),
+    "3": (5.0, 4.2, 3.0),
+    "4": (2.8, 4.2, 3.2),
+    "5": (5.5, 3.8, 5.5),
+    "12": (7.0, 3.0, 7.0),
+    "14": (3.0, 7.0, 7.0),
+    "34": (7.0, 7.0, 3.0),
+    "43": (7.0, 7.0, 4.0),
+}
+_OTHER_DIGIT = (7.0, 6.0, 7.0)
+_JUNK = (3.5, 2.5, 3.5)
+_EACH_FURTHER_GLYPH = 2.5
+_LONGEST_REMNANT = 4
+# A remnant set off by a space, raised or underlined is much more likely one than a figure in line is.
+_SET_APART = 1.2
+_BAR = re.compile(r"[/_\[\]-]")
+
+_DISGUISED_DIGIT = 3.5
+_SPACE_IN_NUMBER = 3.0
+_LEADING_ZERO = 4.0
+_NO_WHOLE_PART = 1.5
+_MOST_GLYPHS = 24
+
+
+class Mixed(NamedTuple):
+    """A reading of a mixed number. If `guessed`, a fraction was printed, but the text does not say which."""
+
+    value: float
+    cost: float
+    guessed: bool = False
+
+
+def flatten(text: str) -> str:
+    """One spelling for all markup: a fraction is ` 3/4`, and what is raised or lowered follows a space."""
+    text = _LATEX_FRACTION.sub(lambda m: f" {m[1] or m[2] or ''}/{m[3] or m[4] or ''} ", text)
+    text = _LATEX_GROUP.sub(r" \1 ", _LATEX_DEGREE.sub("°", text))
+    text = plain(_MARKUP.sub(" ", text))
+    text = _SMALL_FIGURES.sub(lambda m: f" {unicodedata.normalize('NFKC', m[0])} ", text)
+    return " ".join(text.replace("⁄", "/").split()).replace(" /", "/").replace("/ ", "/")
+
+
+def has_figure(text: str) -> bool:
+    return any(glyph in DIGITS for glyph in text)
+
+
+def read_mixed(flat: str) -> float | None:
+    """The value of an undamaged, unsigned number. `11/2` is not one: it has lost the space of 1 1/2."""
+    if not (match := _MIXED.fullmatch(flat)):
+        return None
+    if match[1]:
+        return float(match[1])
+    above, below = int(match[3]), int(match[4])
+    return int(match[2] or 0) + above / below if 0 < above < below else None
+
+
+def mixed_readings(flat: str) -> list[Mixed]:
+    """Each way to take a flattened text as whole figures followed by what is left of a fraction."""
+    if len(flat) > _MOST_GLYPHS:
+        return []
+    if not flat.isdigit() and (exact := read_mixed(flat)) is not None:
+        return [Mixed(exact, 0.0)]
+    found = []
+    for cut in range(len(flat) + 1):
+        if flat[:cut].endswith(" ") or (flat[cut:].startswith("/") and " " in flat[:cut]):
+            continue
+        for whole in _wholes(flat[:cut]):
+            found += [
+                Mixed(whole.value + part.value, whole.cost + part.cost, part.guessed)
+                for part in _parts(flat[cut:])
+                if cut or part.value
+            ]
+    return found
+
+
+def _wholes(seen: str) -> Iterator[Reading]:
+    if not seen:
+        yield Reading(0, _NO_WHOLE_PART)
+        return
+    glyphs = seen.replace(" ", "")
+    disguised = [glyph for glyph in glyphs if glyph not in DIGITS]
+    if len(disguised) > 1:
+        return
+    cost = seen.count(" ") * _SPACE_IN_NUMBER + len(disguised) * _DISGUISED_DIGIT
+    spellings = [glyphs.replace(g, digit) for g in disguised for digit in LOOKS_LIKE.get(g, "")]
+    for digits in spellings if disguised else [glyphs]:
+        yield Reading(int(digits), cost + _LEADING_ZERO * (len(digits) > 1 and digits[0] == "0"))
+
+
+def _parts(seen: str) -> Iterator[Mixed]:
+    glyphs = seen.replace(" ", "")
+    if not glyphs:
+        yield Mixed(0.0, 0.0)
+    elif "/" in glyphs and (exact := read_mixed(glyphs)) is not None:
+        yield Mixed(exact, _SET_APART)
+    elif len(glyphs) <= _LONGEST_REMNANT:
+        figures = _BAR.sub("", glyphs)
+        if "/" in glyphs and figures not in _REMNANTS:
+            figures = figures[-1:]
+        costs = _REMNANTS.get(figures)
+        further = 0 if costs else max(len(figures) - 1, 0)
+        costs = costs or (_OTHER_DIGIT if has_figure(figures) else _JUNK)
+        spacing = -_SET_APART if seen.startswith(" ") else _SPACE_IN_NUMBER * seen.count(" ")
+        extra = further * _EACH_FURTHER_GLYPH + spacing
+        yield from (Mixed(part, cost + extra, True) for part, cost in zip(QUARTERS, costs, strict=True))
+
+
+def format_mixed(magnitude: float) -> str:
+    whole, part = divmod(fractions.Fraction(magnitude).limit_denominator(1000), 1)
+    if not part:
+        return str(whole)
+    return f"{whole or ''}{_VULGAR.get(str(part), f' {part}')}".strip()
+
+
+def cheapest(readings: list[Reading]) -> list[Reading]:
+    """Each value once, at its least cost, cheapest first."""
+    costs = dict(sorted(readings, key=lambda reading: -reading.cost))
+    return sorted((Reading(*item) for item in costs.items()), key=lambda r: (r.cost, r.value))
+
+
+class Fraction(Notation):
+    def clean(self, text: str) -> str:
+        return super().clean(flatten(text))
+
+    def _signed(self, text: str) -> tuple[int, str]:
+        seen = self.clean(text)
+        return (-1 if seen.startswith("-") else 1), seen[seen.startswith(("-", "+")) :].strip()
+
+    def read(self, text: str) -> float | None:
+        sign, seen = self._signed(text)
+        magnitude = read_mixed(seen)
+        return None if magnitude is None else sign * magnitude + 0.0
+
+    def readings(self, text: str) -> list[Reading]:
+        sign, seen = self._signed(text)
+        if not has_figure(seen):
+            return []
+        return cheapest([Reading(sign * found.value + 0.0, found.cost) for found in mixed_readings(seen)])
+
+    def resolution(self, text: str = "") -> float:
+        denominator = fractions.Fraction(self.read(text) or 0).limit_denominator(1000).denominator
+        return min(QUARTERS[0], 1 / denominator)
+
+    def format(self, value: float) -> str:
+        return ("-" if value < 0 else "") + format_mixed(abs(value))
+
+    def misread_cost(self, value: float, text: str, confusions: Confusions = USUAL) -> float:
+        as_read = [reading.cost for reading in self.readings(text) if reading.value == value]
+        return min([*as_read, confusions.cost(flatten(self.format(value)), self.clean(text))])
+
+
+class RangeEnd(Fraction):
+    """One end of a range that is printed as one cell: `6¾-7`, `0 to 10`."""
+
+    def clean(self, text: str) -> str:
+        seen = super().clean(text)
+        # LaTeX writes the dash as `--`, but after a negative start the second is a minus.
+        ends = _RANGE_MARK.split(seen if seen.startswith("-") else seen.replace("--", "-"))
+        return ends[self.column.notation == "range-to"].strip() if len(ends) == 2 else ""

@@ -1,0 +1,54 @@
+"""`cells.parquet`: a row for every printed cell."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pyarrow as pa
+
+from comrie.model.table import Table
+from comrie.outputs.parquet import Field, arrow, write_parquet
+
+_TEXT, _WHOLE, _NUMBER = pa.string(), pa.int64(), pa.float64()
+COLUMNS = {
+    "source": (_TEXT, "The input file"),
+    "table": (_TEXT, "The table that the cell belongs to"),
+    "field": (_TEXT, "Its column in that table"),
+    "row": (_WHOLE, "The first row of that table that uses it, from 0"),
+    "line": (_WHOLE, "Its line in the input, from 1"),
+    "start": (_WHOLE, "Its character offset in that line, from 0"),
+    "raw": (_TEXT, "Its text as it stands there"),
+    "read": (_NUMBER, "What that text says, taken literally"),
+    "value": (_NUMBER, "What the table publishes"),
+    "text": (_TEXT, "What the table publishes, for a name or a date"),
+    "proposal": (_NUMBER, "The best repair"),
+    "confidence": (_NUMBER, "The probability that the proposal is what was printed"),
+    "status": (_TEXT, "The verdict on the cell"),
+    "estimate": (pa.bool_(), "Whether the value was decided as an estimate"),
+    "uncertainty": (_NUMBER, "How far the value may be from the print; null where it is exact"),
+    "page": (_WHOLE, "For a scan, the page, from 1"),
+    **{
+        edge: (_NUMBER, f"For a scan, the {edge} of its box, in pixels")
+        for edge in ("left", "top", "right", "bottom")
+    },
+}
+
+
+def write_cells(tables: Iterable[Table], path: Path) -> None:
+    tables = list(tables)
+    fields = [
+        Field(name, pa.chunked_array(_chunks(tables, name, kind), kind), description)
+        for name, (kind, description) in COLUMNS.items()
+    ]
+    write_parquet(path, fields, {"title": "Every printed cell"})
+
+
+def _chunks(tables: Iterable[Table], name: str, kind: pa.DataType) -> list[pa.Array]:
+    chunks: list[pa.Array] = []
+    for table in tables:
+        if name in table.cells:
+            values = arrow(table.cells[name], kind)
+            chunks.extend(getattr(values, "chunks", [values]))
+        else:
+            constant = {"source": table.source, "table": table.name}.get(name)
+            chunks.append(pa.repeat(pa.scalar(constant, kind), len(table.cells)))
+    return chunks

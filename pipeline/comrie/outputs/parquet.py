@@ -1,0 +1,77 @@
+"""Parquet files that describe themselves to each reader in the convention that it understands."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+import yaml
+
+from comrie.files.atomic import atomic_write
+
+FORMAT = 1
+FORMAT_KEY = "comrie_format"
+
+
+class Field(NamedTuple):
+    """A published column, and what its metadata says of it."""
+
+    name: str
+    values: pa.Array | pa.ChunkedArray
+    description: str = ""
+    unit: str | None = None
+    title: str = ""
+
+    def about(self) -> dict[str, str]:
+        found = {"title": self.title, "description": self.description, "unit": self.unit}
+        return {key: text for key, text in found.items() if text}
+
+
+def write_parquet(path: Path, fields: Sequence[Field], about: Mapping[str, str]) -> None:
+    schema = pa.schema(
+        [pa.field(field.name, field.values.type, metadata=field.about()) for field in fields],
+        metadata=_footer(fields, {FORMAT_KEY: FORMAT, **about}),
+    )
+    table = pa.table([field.values for field in fields], schema=schema)
+    # Searching a column of measurements for repeats costs more than it saves.
+    repetitive = [field.name for field in fields if not pa.types.is_floating(field.values.type)]
+    # Python's own file gives a full disk its errno, and takes any file name.
+    with atomic_write(path) as partial, partial.open("wb") as file:
+        pq.write_table(table, file, use_dictionary=repetitive)
+
+
+def _footer(fields: Sequence[Field], about: Mapping[str, Any]) -> dict[str, str]:
+    units = {field.name: field.unit for field in fields if field.unit}
+    astropy_header = {"datatype": [{"name": f.name, **f.about()} for f in fields], "meta": dict(about)}
+    return {
+        **{key: str(value) for key, value in about.items()},
+        "units": json.dumps(units),
+        "PANDAS_ATTRS": json.dumps({**about, "units": units}),
+        "table_meta_yaml": yaml.safe_dump(astropy_header),
+        **{f"table::len::{f.name}": str(_width(f.values)) for f in fields if f.values.type == pa.string()},
+    }
+
+
+def _width(texts: pa.Array | pa.ChunkedArray) -> int:
+    """The characters that astropy must allow. It has no null text, and spells one `None`."""
+    return max(pc.max(pc.binary_length(texts)).as_py() or 0, len("None"))
+
+
+def read_footer(path: Path) -> dict[str, str]:
+    """The footer's keys if comrie wrote this file, else nothing."""
+    try:
+        with path.open("rb") as file:
+            metadata = pq.read_schema(file).metadata or {}
+    except (OSError, pa.ArrowException):
+        return {}
+    if FORMAT_KEY.encode() not in metadata:
+        return {}
+    return {key.decode(): value.decode() for key, value in metadata.items()}
+
+
+def arrow(values: Any, kind: pa.DataType) -> pa.Array | pa.ChunkedArray:
+    """A numpy or pandas column as an Arrow type, with null for NaN."""
+    return pa.array(values, from_pandas=True).cast(kind)

@@ -1,0 +1,55 @@
+"""What stands behind each value of a clean table: its status, and whether it is an estimate."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from comrie.model.arrays import Floats, Mask
+from comrie.model.column import Column
+from comrie.model.expression import shifted, terms
+from comrie.model.finding import Status
+from comrie.model.table import Table
+from comrie.outputs.parquet import arrow
+
+# A derived value takes the last of these that any of its terms has.
+_RISING_CONCERN = (
+    *(Status.OK, Status.CONFIRMED, Status.NORMALIZED, Status.CORRECTED, Status.DOUBTFUL),
+    *(Status.BLANK, Status.LOST, Status.SUSPECT),
+)
+_STATUSES = pa.array([status.value for status in _RISING_CONCERN])
+_BLANK = _RISING_CONCERN.index(Status.BLANK)
+
+
+class Provenance(NamedTuple):
+    """One column's rows."""
+
+    concern: Floats
+    estimate: Mask
+
+    def statuses(self) -> pa.Array:
+        return _STATUSES.take(self.concern.astype(np.int8))
+
+
+def trace(table: Table, values: pd.DataFrame) -> dict[str, Provenance]:
+    """The provenance of every column that is printed in cells, or derived from one that is."""
+    placed = table
+    concern = np.asarray(pc.index_in(arrow(table.cells["status"], pa.string()), _STATUSES), float)
+    estimate = table.cells["estimate"].to_numpy(bool)
+    found = {
+        name: Provenance(placed.by_row(name, concern, _BLANK), placed.by_row(name, estimate, False))
+        for name in placed.grid
+    }
+    for column in table.recipe.columns:
+        if used := [(found[name], rows) for name, rows in _terms_of(column) if name in found]:
+            worst = np.max([np.nan_to_num(shifted(term.concern, rows), nan=_BLANK) for term, rows in used], 0)
+            undefined = values[column.name].isna().to_numpy()
+            estimated = np.any([shifted(term.estimate, rows) == 1 for term, rows in used], 0)
+            found[column.name] = Provenance(np.maximum(worst, undefined * _BLANK), estimated & ~undefined)
+    return found
+
+
+def _terms_of(column: Column) -> list[tuple[str, int]]:
+    return terms(column.derive) if column.derive else [(name, 0) for name in column.timestamp or ()]

@@ -1,0 +1,178 @@
+"""What the reports say of each table: its cells, checks, findings, errata and the text set aside."""
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from comrie.constraints.smooth.window import ROUNDING
+from comrie.model.arrays import Floats, Ints
+from comrie.model.column import Column
+from comrie.model.decision import Decision
+from comrie.model.finding import Finding, Severity, Status
+from comrie.model.recipe import Citation
+from comrie.model.result import SourceResult
+from comrie.model.table import Table
+from comrie.notations import notation_for
+
+MOST_FINDINGS = 500
+MOST_SET_ASIDE = 5000
+_SEVERITY_RANK = {severity: rank for rank, severity in enumerate(Severity)}
+
+
+class SetAside(NamedTuple):
+    line: int
+    text: str
+    reason: str
+
+
+class Erratum(NamedTuple):
+    account: "Account"
+    decision: Decision
+    cell: int
+    heading: str
+    published: str
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    table: Table
+    citation: Citation | None
+
+    @property
+    def name(self) -> str:
+        return self.table.name
+
+    @property
+    def source(self) -> str:
+        return self.table.source
+
+    @cached_property
+    def slug(self) -> str:
+        """A file name of its own, even where names differ only in case or punctuation."""
+        digest = hashlib.sha256(repr((self.source, self.name)).encode()).hexdigest()[:6]
+        return "-".join([*re.findall(r"[a-z0-9]+", self.name.lower()[:60]), digest])
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        found = self.table.cells["status"].value_counts().to_dict()
+        return {status.value: int(found.get(status.value, 0)) for status in Status}
+
+    @cached_property
+    def open(self) -> Counter[str]:
+        """How many findings of each severity are undecided."""
+        return Counter(finding.severity.value for finding in self.table.findings if not finding.decided)
+
+    @cached_property
+    def misses(self) -> dict[int, float]:
+        """How many spreads each finding's reading is from what is expected, by cell."""
+        positions = [finding.cells[0] for finding in self.table.findings if finding.cells]
+        return dict(
+            zip(
+                positions,
+                np.nan_to_num(abs(self.residuals(np.array(positions, dtype=np.int64)))).tolist(),
+                strict=True,
+            )
+        )
+
+    def residuals(self, cells: Ints, otherwise: tuple[Any, Any] = (np.nan, np.nan)) -> Floats:
+        """Cells less what is expected of them, in standard deviations, their own rounding included.
+
+        `otherwise` gives the expected values and spreads to use where the checks recorded none.
+        """
+        value, reading, expected, spread, resolution = (
+            self.table.cells[name].to_numpy(dtype=float)[cells]
+            for name in ("value", "reading", "expected", "spread", "resolution")
+        )
+        miss = np.where(np.isnan(value), reading, value) - np.where(
+            np.isnan(expected), otherwise[0], expected
+        )
+        with np.errstate(all="ignore"):
+            return miss / np.hypot(np.where(np.isnan(expected), otherwise[1], spread), resolution * ROUNDING)
+
+    def badness(self, finding: Finding) -> tuple[bool, int, float]:
+        """A sort key that puts the worst first."""
+        miss = self.misses[finding.cells[0]] if finding.cells else np.inf
+        return finding.decided, _SEVERITY_RANK[finding.severity], -miss
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """Those that the pages show: in reading order within each severity, or if cut, worst first."""
+        if len(self.table.findings) > MOST_FINDINGS:
+            return sorted(self.table.findings, key=self.badness)[:MOST_FINDINGS]
+        return sorted(self.table.findings, key=lambda f: (self.badness(f)[:2], f.line or 0, f.start or 0))
+
+    @cached_property
+    def columns(self) -> dict[str, Column]:
+        return {column.name: column for column in self.table.recipe.columns}
+
+    def checks(self, column: Column) -> str:
+        if ran := self.table.checks_run.get(column.name):
+            return "; ".join(ran)
+        if column.derive:
+            return f"none: derived as {column.derive}"
+        if column.timestamp:
+            return f"none: made of {' and '.join(column.timestamp)}"
+        return "none" if column.name in self.table.grid else "none: given by the headings"
+
+    @property
+    def unchecked_columns(self) -> int:
+        printed = (self.columns[name] for name in self.table.grid)
+        return sum(not (column.is_text or self.table.checks_run.get(column.name)) for column in printed)
+
+    def heading(self, field: str) -> str:
+        return self.columns[field].heading if field in self.columns else field
+
+    def printed(self, field: str, value: float | None) -> str:
+        """A value as its column prints it."""
+        if value is None or not np.isfinite(value):
+            return ""
+        column = self.columns.get(field)
+        return f"{value:g}" if column is None or column.is_text else notation_for(column).format(value)
+
+    def proposal(self, finding: Finding) -> str:
+        """What is offered in the place of the reading, or once that is decided, what took its place."""
+        if finding.decided:
+            return self._corrections.get(finding.cells[0], "") if finding.cells else ""
+        in_words = finding.repairs and finding.repairs[0].value is None
+        return finding.repairs[0].printed if in_words else self.printed(finding.field, finding.proposal)
+
+    @cached_property
+    def _corrections(self) -> dict[int, str]:
+        return {each.cell: each.published for each in self.errata if each.decision.action == "correct"}
+
+    @cached_property
+    def set_aside(self) -> list[SetAside]:
+        """The text that is in no cell, with the pieces of a line that share a reason joined."""
+        frame = self.table.set_aside
+        columns = (frame[name].iloc[:MOST_SET_ASIDE].tolist() for name in ("line", "start", "text", "reason"))
+        runs = groupby(sorted(zip(*columns, strict=True)), key=lambda piece: (piece[0], piece[3]))
+        return [SetAside(line, " ".join(piece[2] for piece in run), reason) for (line, reason), run in runs]
+
+    @property
+    def set_aside_cut(self) -> int:
+        return max(0, len(self.table.set_aside) - MOST_SET_ASIDE)
+
+    @cached_property
+    def errata(self) -> list[Erratum]:
+        decided = {(d.field, d.line, d.start): d for d in self.table.decisions}
+        if not decided:
+            return []
+        cells = self.table.cells
+        near = cells.loc[cells["line"].isin({d.line for d in decided.values()})]
+        errata = []
+        for cell in near[["field", "line", "start", "value", "text"]].itertuples():
+            if decision := decided.get((cell.field, cell.line, cell.start)):
+                published = cell.text if isinstance(cell.text, str) else self.printed(cell.field, cell.value)
+                errata.append(Erratum(self, decision, cell.Index, self.heading(cell.field), published))
+        return sorted(errata, key=lambda erratum: (erratum.decision.line, erratum.decision.start))
+
+
+def accounts_of(results: Sequence[SourceResult]) -> list[Account]:
+    return [Account(table, result.citation) for result in results for table in result.tables]

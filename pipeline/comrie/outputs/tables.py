@@ -1,0 +1,100 @@
+"""A Parquet file a table: each value with its status beside it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from comrie.constraints.schema import published_schema
+from comrie.model.column import Column
+from comrie.model.recipe import Citation
+from comrie.model.result import SourceResult
+from comrie.model.table import Table
+from comrie.outputs.parquet import Field, arrow, write_parquet
+from comrie.outputs.provenance import Provenance, trace
+
+_LARGEST_EXACT_INTEGER = 2**53
+
+
+def write_tables(result: SourceResult, folder: Path) -> list[Path]:
+    """Write each table to `folder/<its name>.parquet`, and return the paths."""
+    # A table that fails its schema must stop the source before any of its files changes.
+    ready = {folder / f"{table.name}.parquet": (_fields(table), table) for table in result.tables}
+    for path, (fields, table) in ready.items():
+        write_parquet(path, fields, _about(table, result.citation))
+    return list(ready)
+
+
+def _about(table: Table, citation: Citation | None) -> dict[str, str]:
+    about = {
+        "table": table.name,
+        "title": table.recipe.title,
+        "description": table.recipe.description,
+        "citation": str(citation or ""),
+        "source": table.source,
+        "source_sha256": table.recipe.sha256,
+    }
+    return {key: text for key, text in about.items() if text}
+
+
+def _fields(table: Table) -> list[Field]:
+    values = published_schema(table.recipe).validate(table.values(), inplace=True)
+    provenance = trace(table, values)
+    taken = set(values.columns)
+
+    def unique(added: Field) -> Field:
+        """The table's own columns keep their names, so an added one gives way: `line_`."""
+        name = added.name
+        while name in taken:
+            name += "_"
+        taken.add(name)
+        return added._replace(name=name)
+
+    fields = []
+    for column in table.recipe.columns:
+        typed = arrow(values[column.name], _type(column, values[column.name]))
+        fields.append(Field(column.name, typed, column.description, column.unit, column.label))
+        if column.name in provenance:
+            fields.extend(map(unique, _companions(table, column, provenance[column.name])))
+    return [*fields, *map(unique, _places(table))]
+
+
+def _type(column: Column, values: pd.Series) -> pa.DataType:
+    if column.timestamp:
+        return pa.timestamp("us", "UTC")
+    if column.is_text:
+        return pa.string()
+    is_count = column.notation == "decimal" and column.decimals == 0 and column.unit is None
+    # A decision may give a count a fraction, which is never rounded away.
+    if is_count and not ((values % 1 > 0) | (values.abs() > _LARGEST_EXACT_INTEGER)).any():
+        return pa.int64()
+    return pa.float64()
+
+
+def _companions(table: Table, column: Column, provenance: Provenance) -> Iterator[Field]:
+    name, placed = column.name, table
+    yield Field(f"{name}_status", provenance.statuses(), f"The status of {name}")
+    if provenance.estimate.any():
+        yield Field(f"{name}_estimate", pa.array(provenance.estimate), f"Whether {name} is an estimate")
+    if name not in placed.grid:
+        return
+    if column.brackets:
+        bracketed = placed.by_row(name, table.cells["bracketed"].to_numpy(bool), False)
+        yield Field(f"{name}_bracketed", pa.array(bracketed), f"Whether {name} is printed in parentheses")
+    uncertainty = placed.by_row(name, table.cells["uncertainty"].to_numpy(float))
+    if not np.isnan(uncertainty).all():
+        description = f"How far {name} may be from the print; null where it is exact"
+        yield Field(f"{name}_uncertainty", arrow(uncertainty, pa.float64()), description, column.unit)
+
+
+def _places(table: Table) -> Iterator[Field]:
+    placed = table
+    yield Field("row", pa.array(np.arange(len(placed.grid))), "The row, from 0, as cells.parquet gives it")
+    cell_lines = table.cells["line"].to_numpy(float)
+    lines = np.full(len(placed.grid), np.nan)
+    # Keys come last, since rows on different lines may share one.
+    for name in sorted(placed.grid, key=lambda name: name in table.recipe.key):
+        lines = np.where(np.isnan(lines), placed.by_row(name, cell_lines), lines)
+    yield Field("line", arrow(lines, pa.int64()), "The row's line in the input, from 1")

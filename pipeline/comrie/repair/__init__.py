@@ -1,5 +1,0 @@
-"""Weighs readings against the evidence, names the wrong cells, and applies decisions."""
-
-from comrie.repair.judgement import judge
-
-__all__ = ["judge"]

@@ -1,5 +1,0 @@
-"""Settles damaged positions by their printed distance from a place, and by other listings of them."""
-
-from comrie.repair.position.settle import settle_positions
-
-__all__ = ["settle_positions"]
