@@ -4,7 +4,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from comrie.infer.smoothness import is_smooth
+from comrie.constraints.smooth.smoothness import is_smooth
 from infer.shapes import checks, findings, only, printed, roots
 
 NOISE = {

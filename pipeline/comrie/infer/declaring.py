@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from comrie.constraints.series import trend, usual_step
+from comrie.constraints.smooth.smoothness import is_smooth
 from comrie.infer.folding import Field
 from comrie.infer.identities import Series, find_identities
-from comrie.infer.keys import Key, find_key, grouping, repeated_share, trend, usual_step
-from comrie.infer.smoothness import is_smooth
+from comrie.infer.keys import Key, find_key, grouping, repeated_share
 from comrie.infer.values import units_of
 from comrie.model.arrays import Floats
 from comrie.model.checks import CheckRecipe, MonotonicCheck, SmoothCheck, StepCheck

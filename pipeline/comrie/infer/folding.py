@@ -7,12 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from comrie.infer.keys import evenness, find_key, has_round_step, trend, usual_step
+from comrie.constraints.series import evenness, has_round_step, trend, typical, usual_step
+from comrie.constraints.smooth.smoothness import is_smooth
+from comrie.infer.keys import find_key
 from comrie.infer.marks import DecimalMark
 from comrie.infer.samples import Sample
-from comrie.infer.smoothness import is_smooth
 from comrie.infer.styles import infer_column
-from comrie.infer.values import typical, units_of, values_of
+from comrie.infer.values import units_of, values_of
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
 

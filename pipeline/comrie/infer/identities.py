@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comrie.infer.values import swing, typical
+from comrie.constraints.series import swing, typical
 from comrie.model.arrays import Floats
 from comrie.model.checks import IdentityCheck
 from comrie.model.expression import MAX_LENGTH, shifted

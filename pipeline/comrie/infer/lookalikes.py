@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from comrie.constraints.series import trend
 from comrie.infer.folding import Field
-from comrie.infer.keys import trend
 from comrie.infer.regions import Region
 from comrie.infer.rows import Rows, rough_numbers
 from comrie.infer.samples import Sample

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from comrie.infer.smoothness import runs_smoothly
-from comrie.infer.values import typical, values_of
+from comrie.constraints.series import typical
+from comrie.constraints.smooth.smoothness import runs_smoothly
+from comrie.infer.values import values_of
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
 from comrie.notations import notation_for

@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from comrie.constraints.series import trend
 from comrie.infer.bodies import MOST_HEADING_ROWS, bodies
-from comrie.infer.keys import trend
 from comrie.infer.rows import Rows, is_word, rough_numbers
 from comrie.model.arrays import Ints, Mask
 from comrie.model.document import UNPLACED

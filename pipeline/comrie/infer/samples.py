@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from comrie.constraints.series import evenness
 from comrie.infer.headings import delimited_headings
-from comrie.infer.keys import evenness
 from comrie.infer.regions import Part, Region
 from comrie.infer.rows import Rows, is_figure, rough_numbers
 from comrie.model.arrays import Ints

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from comrie.constraints.smooth.smoothness import is_exact, runs_smoothly
 from comrie.infer.marks import DecimalMark
 from comrie.infer.omissions import with_omissions
 from comrie.infer.precision import decimals_of
 from comrie.infer.rows import is_figure
-from comrie.infer.smoothness import is_exact, runs_smoothly
 from comrie.infer.values import readings_of, values_of
 from comrie.model.column import Column
 from comrie.notations import notation_for, text_notation_for

@@ -53,20 +53,3 @@ def units_of(column: Column, texts: Sequence[str]) -> Floats:
         return np.full(len(texts), notation.resolution())
     own = pd.Series([notation.resolution(text) if text else np.nan for text in texts], dtype=float)
     return own.rolling(3, 1, center=True).min().fillna(1.0).to_numpy()
-
-
-def typical(numbers: Floats) -> float:
-    """The median of what is known; NaN if nothing is."""
-    known = numbers[np.isfinite(numbers)]
-    return float(np.median(known)) if len(known) else np.nan
-
-
-def swing(values: Floats, units: Floats) -> float:
-    """How far the values range in units of their last digit, leaving out a few at each extreme."""
-    return float(np.ptp(np.nanquantile(values, [0.15, 0.85])) / typical(units))
-
-
-def without_first_figure(values: Floats) -> Floats | None:
-    """OCR often spoils the same figure all down a column, as when every leading 0 is a 6 or an 8."""
-    size = typical(np.abs(values))
-    return (np.abs(values) % 10.0 ** max(np.floor(np.log10(size)), 0)).round(12) if size > 0 else None

@@ -6,9 +6,8 @@ from statistics import NormalDist
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from comrie.infer.consensus import has_consensus
-from comrie.infer.keys import evenness
-from comrie.infer.values import swing, typical, without_first_figure
+from comrie.constraints.series import evenness, swing, typical, without_first_figure
+from comrie.constraints.smooth.consensus import has_consensus
 from comrie.model.arrays import Floats
 
 _FEWEST_POINTS = 5

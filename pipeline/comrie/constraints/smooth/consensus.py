@@ -9,8 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from comrie.infer.keys import trend
-from comrie.infer.values import swing
+from comrie.constraints.series import swing, trend
 from comrie.model.arrays import Floats, Ints
 
 _FEWEST_POINTS = 7
