@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from comrie.files.decisions import write_ledger
+from comrie.files.decisions import write_decisions
 from comrie.model.decision import Decision
 
 COMRIE = (sys.executable, "-P", "-m", "comrie")
@@ -53,7 +53,7 @@ def add_source(root, name, text=TEXT, recipe=RECIPE, against=None):
 
 
 def decide(root, name, *decisions):
-    write_ledger(root / "raw" / name / "decisions.csv", decisions)
+    write_decisions(root / "raw" / name / "decisions.csv", decisions)
 
 
 def edit(path, old, new):

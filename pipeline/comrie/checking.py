@@ -16,6 +16,7 @@ from comrie.infer import infer_tables, table_stem
 from comrie.infer.headings import unique
 from comrie.infer.marks import DecimalMark
 from comrie.layout import transcribe
+from comrie.localize.locating import bind
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
 from comrie.model.reading import ReadOptions
@@ -23,7 +24,6 @@ from comrie.model.result import SourceResult
 from comrie.model.table import Table
 from comrie.outputs.report import write_report
 from comrie.readers import read_document
-from comrie.review.locating import bind
 from comrie.scans import judge_with_image
 
 # A table of this name would overwrite `cells.parquet`.

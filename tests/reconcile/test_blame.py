@@ -2,7 +2,7 @@
 
 import pytest
 
-from comrie.files.decisions import write_ledger
+from comrie.files.decisions import write_decisions
 from comrie.model.decision import Decision
 from comrie.workflow.stages import build_source
 from reconcile.relating import (
@@ -134,7 +134,7 @@ def test_a_relation_changes_only_the_source_that_declares_it(tmp_path):
 )
 def test_deciding_one_copy_settles_the_pair(tmp_path, action, value, left):
     write_source(tmp_path, "book", equal(COPY), a=noisy("72.9"), b=table(NOISY))
-    write_ledger(tmp_path / "raw/book/decisions.csv", [Decision("a", "y", 3, 2, "72.9", action, value)])
+    write_decisions(tmp_path / "raw/book/decisions.csv", [Decision("a", "y", 3, 2, "72.9", action, value)])
     assert unsound(build_source(tmp_path, "book")) == left
 
 

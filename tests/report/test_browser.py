@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from PIL import Image, ImageDraw
 
-from comrie.files.decisions import read_decisions, read_export, write_ledger
+from comrie.files.decisions import read_decisions, read_export, write_decisions
 from comrie.model.column import Column
 from comrie.model.decision import Decision
 from comrie.notations import notation_for
@@ -210,7 +210,7 @@ def test_markup_stays_text_on_every_page(page, tmp_path, monkeypatch):
     raw = "=😀" + MARKUP.replace("1", "")
     text = table_text({(8, 1): raw, (8, 2): "1:52.8"}, MARKUP)
     ledger = add_source(tmp_path, text=text, file=file, label=MARKUP) / "decisions.csv"
-    write_ledger(ledger, [Decision("times", "x", 2, 0, "1", "confirm", reason=MARKUP, by=MARKUP)])
+    write_decisions(ledger, [Decision("times", "x", 2, 0, "1", "confirm", reason=MARKUP, by=MARKUP)])
     build(tmp_path)
     for path in sorted(tmp_path.glob("reports/**/*.html")):
         page.goto(path.as_uri())

@@ -8,7 +8,7 @@ import lxml.html
 import pandas as pd
 import pytest
 
-from comrie.files.decisions import write_ledger
+from comrie.files.decisions import write_decisions
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
 from comrie.model.result import PAIR_COLUMNS, Reconciliation
@@ -56,7 +56,7 @@ def result(tmp_path_factory):
     decided = Decision(
         "times", "time_s", 14, 9, "2:55.2", "correct", "155.2", "misprint", True, "smooth", "A"
     )
-    write_ledger(folder / "decisions.csv", [decided])
+    write_decisions(folder / "decisions.csv", [decided])
     return replace(build_source(root, "book"), reconciliations=RELATIONS)
 
 

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from comrie.files.decisions import read_decisions
+from comrie.localize.locating import decisions_by_file
 from comrie.model.errors import InputError
-from comrie.review.locating import decisions_by_file
 from review.sample import add_source, build, comrie, finding_on, table_text
 
 LEDGER = Path("raw/book/decisions.csv")

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from comrie.files.decisions import read_decisions, write_ledger
+from comrie.files.decisions import read_decisions, write_decisions
 from comrie.files.spreadsheet import guard, unguard
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
@@ -67,7 +67,7 @@ def test_an_absent_or_empty_ledger_has_no_decisions(ledger):
 def test_any_text_round_trips_and_none_can_run(tmp_path_factory, raw, value, reason, by):
     path = tmp_path_factory.getbasetemp() / "any.csv"
     decisions = [Decision("t", "name", 1, 0, raw, "correct", value, reason=reason, by=by)]
-    write_ledger(path, decisions)
+    write_decisions(path, decisions)
     assert read_decisions(path) == decisions
     for cell in rows_of(path)[1]:
         assert not re.match(r"\s*[-=+@]", cell) or re.fullmatch(r"-[\d.]+", cell)
@@ -81,19 +81,19 @@ def test_formulas_are_guarded(text):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252", "utf-16"])
 def test_a_ledger_survives_excel(ledger, encoding):
-    write_ledger(ledger, DECISIONS)
+    write_decisions(ledger, DECISIONS)
     ledger.write_bytes(as_german_excel_saves(rows_of(ledger)).encode(encoding))
     assert read_decisions(ledger) == DECISIONS
 
 
 def test_a_ledger_survives_being_opened_in_the_wrong_encoding(ledger):
-    write_ledger(ledger, DECISIONS)
+    write_decisions(ledger, DECISIONS)
     ledger.write_bytes(ledger.read_bytes().decode("cp1252").encode("utf-8-sig"))
     assert read_decisions(ledger) == DECISIONS
 
 
 def test_a_ledger_survives_being_opened_as_one_column(ledger):
-    write_ledger(ledger, DECISIONS[1:3])
+    write_decisions(ledger, DECISIONS[1:3])
     ledger.write_text("".join(f'"{line}"\r\n' for line in ledger.read_text().splitlines()))
     assert read_decisions(ledger) == DECISIONS[1:3]
 

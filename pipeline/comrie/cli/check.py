@@ -44,8 +44,8 @@ def command(files: tuple[str, ...], out: Path, decisions: Path | None, **reading
     tune_for_checking()
     options = check_options(**reading)
     from comrie.checking import check_files, write_outputs
+    from comrie.localize.locating import decisions_by_file
     from comrie.outputs.outdir import staged
-    from comrie.review.locating import decisions_by_file
 
     sources = list(dict.fromkeys(files))
     if decisions:

@@ -14,6 +14,8 @@ from comrie.model.errors import InputError
 FORMAT = 1
 REQUIRED_COLUMNS = ("format", "table", "field", "line", "start", "raw", "action")
 COLUMNS = (*REQUIRED_COLUMNS, "value", "cause", "estimate", "reason", "by")
+# An accepted proposal that is less likely than this to be what was printed is recorded as an estimate.
+ESTIMATE_BELOW = 0.9
 
 # A spreadsheet saves about ten figures of a number, so a longer one is written as text.
 _SAFE_NUMBER = re.compile(r"-?(?=.{1,11}$)(0|[1-9][0-9]*)(\.[0-9]+)?")
@@ -36,11 +38,11 @@ def cell_key(decision: Decision) -> CellKey:
 
 
 def table_name(name: str) -> str:
-    """A table's name in its source's ledger: `focus` for `gershanik/focus`."""
+    """A table's name in its source's decisions: `focus` for `gershanik/focus`."""
     return name.rpartition("/")[2]
 
 
-def same_verdict(one: Decision, other: Decision) -> bool:
+def same_effect(one: Decision, other: Decision) -> bool:
     """Whether two decisions on a cell publish the same, whoever made them and why."""
     if (one.raw, one.action, one.estimate) != (other.raw, other.action, other.estimate):
         return False
@@ -57,7 +59,7 @@ def read_decisions(path: Path) -> list[Decision]:
     decisions: dict[CellKey, Decision] = {}
     for _, decision in read_export(path):
         earlier = decisions.setdefault(cell_key(decision), decision)
-        if not same_verdict(earlier, decision):
+        if not same_effect(earlier, decision):
             cause = f"this row and line {earlier.file_line} decide the same cell differently"
             raise InputError(path, cause, "Delete one of them.", decision.file_line)
     return list(decisions.values())
@@ -78,7 +80,7 @@ def read_export(path: Path) -> Iterator[tuple[str, Decision]]:
             raise InputError(path, str(error), remedy, line) from None
 
 
-def write_ledger(path: Path, decisions: Iterable[Decision]) -> None:
+def write_decisions(path: Path, decisions: Iterable[Decision]) -> None:
     with atomic_write(path) as partial:
         partial.write_bytes(csv_text([COLUMNS, *map(_cells, decisions)]).encode())
 
@@ -101,7 +103,7 @@ def _check_header(header: list[str], path: Path, line: int) -> None:
         raise InputError(
             path, f"this is not a file of decisions: it has no column {missing[0]!r}", remedy, line
         )
-    # Rewriting the ledger would drop such a column without a word.
+    # Rewriting the file would drop such a column without a word.
     for name in filter(None, header):
         if name not in (*COLUMNS, "source") or header.count(name) > 1:
             raise InputError(path, f"the column {name!r} is unknown or repeated", remedy, line)

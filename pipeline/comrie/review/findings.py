@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from comrie.files.decisions import ESTIMATE_BELOW
 from comrie.files.spreadsheet import read_rows, unguard
 from comrie.model.decision import Action, Decision
 from comrie.model.errors import InputError
 from comrie.model.finding import Severity
-from comrie.review.making import is_estimate
 from comrie.workspace import REPORTS
 
 FINDINGS = Path(REPORTS, "findings.csv")
@@ -41,7 +41,8 @@ class Flagged:
     def acceptance(self) -> Decision:
         if self.place and not self.proposal:
             raise InputError(self.id, "this finding has no proposal", "Use --value, --keep or --blank.")
-        return self.decision("correct", self.proposal, is_estimate(self.legible, self.confidence))
+        estimate = not self.legible or (self.confidence or 0) < ESTIMATE_BELOW
+        return self.decision("correct", self.proposal, estimate)
 
 
 def read_findings(root: Path) -> list[Flagged]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from comrie.files.atomic import PARTIAL_SUFFIX
-from comrie.files.decisions import cell_key, read_decisions, same_verdict, write_ledger
+from comrie.files.decisions import cell_key, read_decisions, same_effect, write_decisions
 from comrie.files.locks import exclusive
 from comrie.model.decision import Decision
 
@@ -32,7 +32,7 @@ def merge(
         if not dry_run and any(outcome.kind in ("recorded", "replaced") for outcome in outcomes):
             for left_by_a_kill in path.parent.glob(f".*{PARTIAL_SUFFIX}"):
                 left_by_a_kill.unlink()
-            write_ledger(path, ledger.values())
+            write_decisions(path, ledger.values())
     return outcomes
 
 
@@ -41,5 +41,5 @@ def _outcome(decision: Decision, earlier: Decision | None, replace: bool) -> Out
         return Outcome("recorded", decision)
     if replace:
         return Outcome("unchanged" if decision == earlier else "replaced", decision, earlier)
-    agrees = same_verdict(decision, earlier) and decision.cause in (earlier.cause, "unknown")
+    agrees = same_effect(decision, earlier) and decision.cause in (earlier.cause, "unknown")
     return Outcome("unchanged" if agrees else "conflict", decision, earlier)

@@ -12,13 +12,13 @@ from comrie.files.decisions import table_name
 from comrie.layout import transcribe
 from comrie.localize import judge
 from comrie.localize.decisions import refusal
+from comrie.localize.locating import CellIndex
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
 from comrie.model.recipe import SourceRecipe
 from comrie.model.table import Table
 from comrie.readers import read_document
 from comrie.recipes import load_source
-from comrie.review.locating import CellIndex
 from comrie.review.merging import Outcome, merge
 from comrie.workspace import RAW, decisions_path, require_inside, source_names
 

@@ -16,7 +16,6 @@ from comrie.outputs.report.overview import Overview
 from comrie.outputs.report.plain_data import column_data, numbers, plain_values
 from comrie.outputs.report.series import SeriesFinder
 from comrie.outputs.report.wording import STATUSES
-from comrie.review.making import ESTIMATE_BELOW
 
 MOST_CELLS = 30_000
 # How many neighbours on each side a cell is plotted with.
@@ -32,7 +31,7 @@ def queue_data(overview: Overview) -> dict[str, Any]:
     accounts = overview.worst_tables
     return {
         "ledger": {"format": ledger.FORMAT, "columns": ["source", *ledger.COLUMNS]},
-        "estimateBelow": ESTIMATE_BELOW,
+        "estimateBelow": ledger.ESTIMATE_BELOW,
         "reach": _REACH,
         "inWorkspace": overview.in_workspace,
         "statuses": {status: legend._asdict() for status, legend in STATUSES.items()},

@@ -4,25 +4,33 @@ A cell is known by its file, line, start and text. The names of its table and co
 because they change when a file that was checked alone is given a recipe.
 """
 
+import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from datetime import date
 from pathlib import Path, PurePath
+
+import numpy as np
 
 from comrie.files.decisions import read_export, table_name
 from comrie.localize.decisions import refusal
+from comrie.model.column import Column
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
 from comrie.model.table import Table
-from comrie.review.making import ledger_value
+from comrie.notations import notation_for
+
+_PLAIN_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 
 class CellIndex:
     """The cells of some tables that stand on the lines of some decisions."""
 
-    def __init__(self, transcriptions: Iterable[Table], decisions: Iterable[Decision]) -> None:
+    def __init__(self, tables: Iterable[Table], decisions: Iterable[Decision]) -> None:
         lines = {decision.line for decision in decisions}
         self._cells: dict[tuple[int, int, str], dict[tuple[str, str], Table]] = {}
-        for table in transcriptions:
+        for table in tables:
             near = table.cells.loc[table.cells["line"].isin(lines), ["line", "start", "raw", "field"]]
             for line, start, raw, field in near.itertuples(index=False):
                 self._cells.setdefault((line, start, raw), {})[table.name, field] = table
@@ -40,7 +48,7 @@ class CellIndex:
             raise refusal(decision, f"{place} is both {named}", "Decide it in the workspace's own report.")
         table, field = cells[found[0]], found[0][1]
         try:
-            value = decision.value and ledger_value(table.recipe.column(field), decision.value)
+            value = decision.value and _plain_value(table.recipe.column(field), decision.value)
         except ValueError as error:
             raise refusal(decision, str(error), "Give the value again.") from None
         return table, replace(decision, table=table_name(table.name), field=field, value=value)
@@ -66,7 +74,32 @@ def decisions_by_file(path: Path, sources: Sequence[str]) -> dict[str, list[Deci
     return by_file
 
 
-def bind(decisions: Sequence[Decision], transcriptions: Sequence[Table]) -> list[Decision]:
+def bind(decisions: Sequence[Decision], tables: Sequence[Table]) -> list[Decision]:
     """One file's decisions in the names that its tables now have."""
-    index = CellIndex(transcriptions, decisions)
+    index = CellIndex(tables, decisions)
     return [index.locate(decision)[1] for decision in decisions]
+
+
+def _plain_value(column: Column, typed: str) -> str:
+    """A value given as a plain number or as the column prints it, as `decisions.csv` holds it."""
+    typed = typed.strip()
+    if column.is_text:
+        return _plain_text(column, typed)
+    plain = _PLAIN_NUMBER.fullmatch(typed)
+    value = float(typed) if plain else notation_for(column).literal(typed)
+    if value is None or not math.isfinite(value):
+        raise ValueError(f"{typed!r} is neither a plain number nor in the notation of {column.name}")
+    if column.range and not column.range[0] <= value <= column.range[1]:
+        raise ValueError(f"{typed} is outside the range of {column.name}, {list(column.range)}")
+    return np.format_float_positional(value + 0.0, trim="-")
+
+
+def _plain_text(column: Column, typed: str) -> str:
+    if not typed:
+        raise ValueError("the value is empty")
+    if column.notation == "date":
+        try:
+            return date.fromisoformat(typed).isoformat()
+        except ValueError:
+            raise ValueError(f"{typed!r} is not a date such as 1942-04-03") from None
+    return typed
