@@ -5,13 +5,15 @@ import shutil
 import tomllib
 from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import Any
+
+import tomlkit
 
 from comrie.checking import RESERVED_NAME, CheckOptions, transcribe_file
 from comrie.files.atomic import atomic_write, checksum
 from comrie.files.locks import exclusive
 from comrie.infer import table_stem
 from comrie.infer.headings import unique
-from comrie.infer.toml import inline, table_toml
 from comrie.model.errors import InputError
 from comrie.model.recipe import NAME_PATTERN, TableRecipe
 from comrie.model.table import Table
@@ -75,9 +77,9 @@ def _require_room(recipe: Path, files: Sequence[Path], tables: Sequence[Table]) 
 
 def _extended(recipe: Path, source: str, tables: Sequence[Table]) -> bytes:
     """The recipe with the new tables at its end. What the curator wrote stays byte for byte."""
-
-    old = recipe.read_bytes() if recipe.exists() else f"{_OPENING}title = {inline(source)}\n".encode()
-    added = "\n" * (not old.endswith(b"\n")) + "".join("\n" + table_toml(t.name, t.recipe) for t in tables)
+    old = recipe.read_bytes() if recipe.exists() else (_OPENING + tomlkit.dumps({"title": source})).encode()
+    sections = tomlkit.dumps({"tables": {table.name: _section(table.recipe) for table in tables}})
+    added = "\n" * (1 if old.endswith(b"\n") else 2) + sections
     content = old + (added.replace("\n", "\r\n") if b"\r\n" in old else added).encode()
     try:
         tomllib.loads(content.decode("utf-8-sig"))
@@ -85,3 +87,17 @@ def _extended(recipe: Path, source: str, tables: Sequence[Table]) -> bytes:
         remedy = "Save it as UTF-8 with a [tables.NAME] section for each table, or give another --source."
         raise InputError(recipe, "no table can be added at the end of this recipe", remedy) from None
     return content
+
+
+def _section(recipe: TableRecipe) -> dict[str, Any]:
+    """A table's recipe without its defaults, and with a line for each column, check and panel."""
+    table = recipe.model_dump(mode="json", exclude_defaults=True)
+    for at, check in enumerate(recipe.checks):
+        table["checks"][at] = {"kind": check.kind} | table["checks"][at]
+    for section in (table, *table["layout"]["blocks"]):
+        for key in {"columns", "checks", "panels"} & section.keys():
+            entries, section[key] = section[key], tomlkit.array().multiline(True)
+            for entry in entries:
+                section[key].append(line := tomlkit.inline_table())
+                line.update(entry)
+    return table

@@ -1,7 +1,7 @@
 """Work out a recipe for each table in a document.
 
 `regions` finds the tables, `samples`, `spaced` and `stacked` cut each into columns of text, `styles` says how
-a column is printed, `folding` how the columns make a series, and `declaring` which checks it bears out.
+a column is printed, `reshaping` how the columns make a series, and `declaring` which checks hold in it.
 """
 
 from pathlib import PurePath

@@ -13,8 +13,8 @@ MOST_HEADING_ROWS = 4
 _SHAPE = str.maketrans("012345678,·", "999999999..", "+-")
 _ROWS_COMPARED = 5
 # Shares of a row's cells that have the shape of some cell below.
-_UNLIKE, _QUITE_UNLIKE = 0.5, 0.2
-_RISING = 0.6
+_LOW_LIKENESS, _VERY_LOW_LIKENESS = 0.5, 0.2
+_LEAST_RISING_SHARE = 0.6
 
 
 def bodies(rows: Rows, run: range) -> Iterator[range]:
@@ -47,26 +47,26 @@ def _is_heading(rows: Rows, row: int, stop: int) -> bool:
         return False
     shapes = {text.translate(_SHAPE) for texts in below for text in texts[1:] or texts}
     has_names = np.mean(rows.words[later] > 0) > 0.5
-    alike = np.mean(
+    likeness = np.mean(
         [t.translate(_SHAPE) in shapes or (has_names and not is_figure(t)) for t in own[1:] or own]
     )
     numbers = rough_numbers(own)
-    if len(own) > 2 and numbers.tolist() == list(range(1, len(own) + 1)) and alike < 1:
+    if len(own) > 2 and numbers.tolist() == list(range(1, len(own) + 1)) and likeness < 1:
         return True  # the columns' own numbers
     if rows.opens_with_figure[row] and not rows.words[row]:
-        if not _rise(own[1:]) or _leads_on(numbers[0], [texts[0] for texts in below]):
+        if not _rise(own[1:]) or _is_near(numbers[0], [texts[0] for texts in below]):
             return False
         if rows.filled[row] >= np.median([len(texts) for texts in below]):
-            return bool(alike < _QUITE_UNLIKE)
+            return bool(likeness < _VERY_LOW_LIKENESS)
     if _labels_a_key(own, below) and not _is_headed(rows, row):
         return True
     if _is_progression(numbers[1:]) and not _is_progression(rough_numbers(below[0][1:])):
         return True
     if np.isfinite(numbers[1:]).sum() <= len(own[1:]) / 2 or (rows.words[row] > 2 and not has_names):
-        return bool(alike < _UNLIKE or (is_word(own[0]) and not has_names and alike < 1))
+        return bool(likeness < _LOW_LIKENESS or (is_word(own[0]) and not has_names and likeness < 1))
     if _is_headed(rows, row):
-        return not has_names and _rise(own[1:]) and bool(alike < _QUITE_UNLIKE)
-    return _rise(own[1:]) and bool(alike < _UNLIKE)
+        return not has_names and _rise(own[1:]) and bool(likeness < _VERY_LOW_LIKENESS)
+    return _rise(own[1:]) and bool(likeness < _LOW_LIKENESS)
 
 
 def _labels_a_key(own: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
@@ -87,14 +87,14 @@ def _is_headed(rows: Rows, row: int) -> bool:
 def _rise(labels: Sequence[str]) -> bool:
     """Labels such as depths rise along a heading, though they may start again for another quantity."""
     steps = np.diff(rough_numbers([re.sub("[^0-9.]", "", label) for label in labels]))
-    return bool((steps > 0).sum() >= _RISING * len(steps))
+    return bool((steps > 0).sum() >= _LEAST_RISING_SHARE * len(steps))
 
 
 def _is_progression(numbers: Floats) -> bool:
     return len(numbers) > 2 and bool(np.all(np.diff(numbers) > 0) and np.allclose(np.diff(numbers, 2), 0))
 
 
-def _leads_on(first: float, below: Sequence[str]) -> bool:
+def _is_near(first: float, below: Sequence[str]) -> bool:
     """Whether a number is as near to those below it as they are to one another."""
     numbers = rough_numbers(below)
     numbers = numbers[np.isfinite(numbers)]

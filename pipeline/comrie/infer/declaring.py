@@ -8,9 +8,9 @@ import numpy as np
 
 from comrie.constraints.series import trend, usual_step
 from comrie.constraints.smooth.smoothness import is_smooth
-from comrie.infer.folding import Field
 from comrie.infer.identities import Series, find_identities
 from comrie.infer.keys import Key, find_key, grouping, repeated_share
+from comrie.infer.reshaping import SampledField
 from comrie.infer.values import units_of
 from comrie.model.arrays import Floats
 from comrie.model.checks import CheckRecipe, MonotonicCheck, SmoothCheck, StepCheck
@@ -27,7 +27,7 @@ class Declared(NamedTuple):
     checks: tuple[CheckRecipe, ...]
 
 
-def declare(fields: Mapping[str, Field]) -> Declared:
+def declare(fields: Mapping[str, SampledField]) -> Declared:
     names = list(fields)
     found = find_key([field.values for field in fields.values()])
     if found is None:
@@ -48,18 +48,18 @@ def declare(fields: Mapping[str, Field]) -> Declared:
     return Declared(() if _has_true_repeats(x) else (*by, key), checks)
 
 
-def declare_across(fields: Mapping[str, Field], argument: str, x: Floats) -> Declared:
+def declare_across(fields: Mapping[str, SampledField], argument: str, x: Floats) -> Declared:
     """For a series that runs across the rows, whose printed key is the first field."""
     key, *others = fields
     smooth = _smooth({name: fields[name] for name in others[:1]}, argument, x)
     return Declared(() if _has_true_repeats(x) else (argument,), (StepCheck(field=key), *smooth))
 
 
-def _row_numbers(fields: Mapping[str, Field]) -> Floats:
+def _row_numbers(fields: Mapping[str, SampledField]) -> Floats:
     return np.arange(len(next(iter(fields.values())).texts), dtype=float)
 
 
-def _groups(fields: Mapping[str, Field], key: str) -> tuple[str, ...]:
+def _groups(fields: Mapping[str, SampledField], key: str) -> tuple[str, ...]:
     if repeated_share(fields[key].values) <= _MOST_REPEATS:
         return ()
     found = grouping(fields[key].values, [field.texts for field in fields.values()])
@@ -82,7 +82,7 @@ def _key_checks(found: Key, key: str, values: Floats, by: tuple[str, ...]) -> li
 
 
 def _smooth(
-    fields: Mapping[str, Field], along: str | None, x: Floats, by: tuple[str, ...] = ()
+    fields: Mapping[str, SampledField], along: str | None, x: Floats, by: tuple[str, ...] = ()
 ) -> list[CheckRecipe]:
     tests = {name: partial(is_smooth, x, f.values, units_of(f.column, f.texts)) for name, f in fields.items()}
     smooth = tuple(name for name, test in tests.items() if test())
@@ -93,12 +93,12 @@ def _smooth(
     return [SmoothCheck(fields=smooth, along=along, by=by)] if smooth else []
 
 
-def _damaged_share(fields: Sequence[Field]) -> float:
+def _damaged_share(fields: Sequence[SampledField]) -> float:
     read = [notation_for(field.column).read_all([text for text in field.texts if text]) for field in fields]
     return float(np.isnan(np.concatenate(read)).mean())
 
 
-def _identities(fields: Mapping[str, Field], key: str | None) -> list[CheckRecipe]:
+def _identities(fields: Mapping[str, SampledField], key: str | None) -> list[CheckRecipe]:
     series = {
         name: Series(field.values, units_of(field.column, field.texts))
         for name, field in fields.items()

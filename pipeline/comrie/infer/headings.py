@@ -16,7 +16,7 @@ _UNITS = {"minutes": "s", "hours": "s", "degrees": "deg"}
 _SPELT = str.maketrans({"%": " pct ", "°": " deg ", "′": " min ", "ß": "ss"})
 _LATEX_NAME = re.compile(r"\\([A-Za-z]+)")
 _DEGREES_MINUTES = re.compile(r"(?:deg\w*\.?|°) (?:min\w*\.?|[′'’])", re.IGNORECASE)
-_AFTERWORD = re.compile(r"\(.*|\[.*|[^(]*\)")
+_BRACKETED = re.compile(r"\(.*|\[.*|[^(]*\)")
 
 
 def delimited_headings(rows: Rows, headings: range, width: int) -> list[str]:
@@ -34,10 +34,10 @@ def spaced_headings(rows: Rows, headings: range, centres: Sequence[float] | None
     """The heading rows that can be shared out, by their count of words or by standing over the columns."""
     layers: list[list[str]] = []
     for row in reversed(headings):
-        layer = _shared_out(rows.texts(row), rows.starts(row), centres, width)
+        layer = _by_column(rows.texts(row), rows.starts(row), centres, width)
         if layers:
             # A title may happen to have a word for each column.
-            heads_units = any(_AFTERWORD.fullmatch(text) or text.islower() for text in layers[-1][1:])
+            heads_units = any(_BRACKETED.fullmatch(text) or text.islower() for text in layers[-1][1:])
             is_padded = "  " in rows.document.lines[rows.line(row) - 1].strip()
             if layer is None or rows.number[row + 1] - rows.number[row] > 1 or not (is_padded or heads_units):
                 break
@@ -45,14 +45,14 @@ def spaced_headings(rows: Rows, headings: range, centres: Sequence[float] | None
     return [_joined([layer[at] for layer in reversed(layers)]) for at in range(width)]
 
 
-def _shared_out(
+def _by_column(
     words: list[str], starts: list[int], centres: Sequence[float] | None, width: int
 ) -> list[str] | None:
     gaps = [
         start - (before + len(word)) for word, before, start in zip(words, starts, starts[1:], strict=False)
     ]
     by_gap = _phrases(words, [gap > 1 for gap in gaps])
-    with_units = _phrases(words, [not _AFTERWORD.fullmatch(word) for word in words[1:]])
+    with_units = _phrases(words, [not _BRACKETED.fullmatch(word) for word in words[1:]])
     legible = [word for word in words if any(map(str.isalnum, word))]
     with_minutes = _phrases(words, [not _DEGREES_MINUTES.fullmatch(" ".join(two)) for two in pairwise(words)])
     for phrases in (by_gap, with_units, words, legible, with_minutes):

@@ -1,20 +1,18 @@
-"""Rows of figures that are no table: contents pages, formulas, and what OCR makes of a figure."""
+"""Rows of figures that are no table: contents pages, formulas, and what OCR makes of an illustration."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from comrie.constraints.series import trend
-from comrie.infer.folding import Field
 from comrie.infer.regions import Region
+from comrie.infer.reshaping import SampledField
 from comrie.infer.rows import Rows, rough_numbers
-from comrie.infer.samples import Sample
-from comrie.model.arrays import Ints
 from comrie.model.document import UNPLACED
 
 _ROWS_READ = 50
 _ENTRY_LENGTH = 14
-_MOSTLY = 0.8
+_LEAST_FIGURE_SHARE = _LEAST_SHARE_OF_FILE = 0.8
 # Shares of the cells: those that hold anything, and of these, those that are numbers.
 _LEAST_FILLED, _FEWEST_NUMBERS = 0.45, 0.15
 _FEWEST_NUMBERS_IN_WORDS = 0.45
@@ -33,19 +31,16 @@ def is_contents(rows: Rows, region: Region) -> bool:
     return bool(rising and np.median(rows.figures[body]) <= 2)
 
 
-def is_scattered(rows: Rows, region: Region, sample: Sample) -> bool:
-    """A figure leaves a few letters and digits strewn over a wide grid."""
-    body = _body(region)
-    filled = np.mean([bool(text) for texts in sample.columns for text in texts])
-    figures = rows.figures[body].sum() / rows.filled[body].sum()
-    return bool(filled < _LEAST_FILLED and figures < _MOSTLY and not _is_surely_table(rows, region))
-
-
-def looks_the_part(rows: Rows, region: Region, fields: Sequence[Field], has_checks: bool) -> bool:
-    """Whether there are numbers and rows enough. A check that they bear out makes up for few rows."""
-    height, is_headed = len(_body(region)), any(field.heading for field in fields)
+def is_table(rows: Rows, region: Region, fields: Sequence[SampledField], has_checks: bool) -> bool:
+    """Whether there are numbers and rows enough. A check that holds makes up for few rows."""
+    height, is_headed = len(region.body), any(field.heading for field in fields)
     if _is_surely_table(rows, region):
         return height > 1 or (is_headed and region.split == "cells")
+    # OCR of an illustration leaves a few letters and digits in a wide grid.
+    filled = np.mean([bool(text) for field in fields for text in field.texts])
+    figures = rows.figures[region.body].sum() / rows.filled[region.body].sum()
+    if filled < _LEAST_FILLED and figures < _LEAST_FIGURE_SHARE:
+        return False
     numbers = sum(np.isfinite(field.values).sum() for field in fields)
     share = numbers / sum(bool(text) for field in fields for text in field.texts)
     if numbers <= 2 or share < (_FEWEST_NUMBERS if region.split == "cells" else _FEWEST_NUMBERS_IN_WORDS):
@@ -56,10 +51,5 @@ def looks_the_part(rows: Rows, region: Region, fields: Sequence[Field], has_chec
 
 def _is_surely_table(rows: Rows, region: Region) -> bool:
     """The format calls it a table, or the file has little else."""
-    body = _body(region)
-    fills_file = len(body) + len(region.parts[0].headings) >= _MOSTLY * (len(rows) - 1)
-    return bool(rows.block[body[0]] != UNPLACED or fills_file)
-
-
-def _body(region: Region) -> Ints:
-    return np.concatenate([np.arange(part.body.start, part.body.stop) for part in region.parts])
+    fills_file = len(region.body) + len(region.parts[0].headings) >= _LEAST_SHARE_OF_FILE * (len(rows) - 1)
+    return bool(rows.block[region.body[0]] != UNPLACED or fills_file)

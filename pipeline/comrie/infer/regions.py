@@ -27,9 +27,9 @@ _MOST_ROWS_BETWEEN = 8
 _PROSE_WORDS = 14
 _ROWS_COMPARED = 5
 _LONGEST_TITLE = 120
-_ALIKE = 0.75
-_MOSTLY = 0.7
-_WIDEST_JOIN = 6
+_LEAST_HEADING_SIMILARITY = 0.75
+_LEAST_STACKED_SHARE = 0.7
+_MOST_STEPS_BETWEEN = 6
 
 
 class Part(NamedTuple):
@@ -44,6 +44,10 @@ class Region:
     split: Split
     parts: list[Part]
     title: str
+
+    @property
+    def body(self) -> Ints:
+        return np.concatenate([np.arange(part.body.start, part.body.stop) for part in self.parts])
 
 
 def find_regions(rows: Rows) -> list[Region]:
@@ -94,8 +98,8 @@ def _splits(rows: Rows) -> np.ndarray:
         enclosed & ~rows.delimited & rows.opens_with_figure & (rows.figures >= np.maximum(rows.words, 3))
     )
     alone = ~rows.delimited & (rows.figures >= 1) & (rows.words == 0) & (rows.filled <= 3)
-    # `1 28403` may be one cell, so the company that a row keeps says whether it is in a stack.
-    stacked = alone & (_share_around(alone & rows.is_one_number) > _MOSTLY)
+    # `1 28403` may be one cell, so the rows around it decide whether it is in a stack.
+    stacked = alone & (_share_around(alone & rows.is_one_number) > _LEAST_STACKED_SHARE)
     # A key may stand with nothing beside it but dittos or dashes.
     spaced |= alone & (rows.filled > 1) & rows.opens_with_figure & (_share_around(spaced) > 0)
     beside_names = ~rows.delimited & named & (_share_around(named & (rows.words > 0)) == 1)
@@ -118,7 +122,7 @@ def _is_heading_like(rows: Rows) -> Mask:
 
 
 def _changes_width(rows: Rows, body: Ints) -> Mask:
-    """Empty lines after which the rows keep to another width than they kept to before."""
+    """Empty lines that have rows of one width above them, and of another below."""
     widths = np.pad(rows.width[body], 2, mode="edge") if len(body) else np.zeros(4)
     steady = (widths[:-2] == widths[1:-1]) & (widths[1:-1] == widths[2:])
     spaced = np.diff(rows.number[body]) > 1
@@ -160,7 +164,8 @@ def _continues(rows: Rows, region: Region, part: Part) -> bool:
         is_near = len(part.headings) <= 2 * _MOST_ROWS_BETWEEN
         return is_near and len(part.body) > _ROWS_COMPARED and not is_another_column
     width, new_width = (np.median(rows.width[body.start : body.stop]) for body in (last, part.body))
-    repeated = _repeats_heading(rows, region.parts[0], part)
+    heads = [rows.text(each.headings[-1]) for each in (region.parts[0], part) if each.headings]
+    repeated = len(heads) == 2 and SequenceMatcher(None, *heads).ratio() >= _LEAST_HEADING_SIMILARITY
     labels = [text for row in part.headings[-1:] for text in rows.texts(row) if any(map(str.isalnum, text))]
     if width != new_width or (not repeated and len(labels) >= max(width, 2)):
         return False
@@ -171,18 +176,11 @@ def _continues(rows: Rows, region: Region, part: Part) -> bool:
     is_retitled = new == above and any(" " in text and is_word(text) for text in above)
     if (steps := _steps_across(rows, last, part.body)) is None:
         return not is_retitled and (repeated or (not between and not part.headings))
-    return steps > 0 and (not is_retitled or steps <= _WIDEST_JOIN)
-
-
-def _repeats_heading(rows: Rows, first: Part, later: Part) -> bool:
-    if not first.headings or not later.headings:
-        return False
-    old, new = (rows.text(part.headings[-1]) for part in (first, later))
-    return SequenceMatcher(None, old, new).ratio() >= _ALIKE
+    return steps > 0 and (not is_retitled or steps <= _MOST_STEPS_BETWEEN)
 
 
 def _steps_across(rows: Rows, before: range, after: range) -> float | None:
-    """How many of its own steps the first column takes over a break; None if it keeps no direction."""
+    """How many of its own steps the first column takes over a break; None if it has no trend."""
     old, new = (
         rough_numbers([(rows.texts(row) or [""])[0] for row in some])
         for some in (before[-2 * _ROWS_COMPARED :], after[:3])

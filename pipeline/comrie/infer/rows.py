@@ -15,7 +15,7 @@ from comrie.notations.marks import plain
 _WORD = re.compile(r"[^\W\d_]{3}")
 _DIGIT = re.compile(r"[0-9]")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,18}(?:\.[0-9]+)?|\.[0-9]+)")
-_SIXTIETHS = re.compile("[:°′] ?")
+_SEXAGESIMAL_MARK = re.compile("[:°′] ?")
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?")
 
 
@@ -35,7 +35,7 @@ def rough_numbers(texts: Sequence[str]) -> Floats:
 
 def _rough_number(text: str) -> float:
     bare = text.replace(",", "" if _GROUPED.fullmatch(text) else ".").replace("·", ".")
-    parts = _SIXTIETHS.split(bare.rstrip("°′″'%"), maxsplit=2)
+    parts = _SEXAGESIMAL_MARK.split(bare.rstrip("°′″'%"), maxsplit=2)
     if not all(map(_NUMBER.fullmatch, parts)):
         return np.nan
     return sum(float(part) / 60**power for power, part in enumerate(parts))
@@ -65,9 +65,9 @@ class Rows:
         self.delimited: Mask = self._column[self._first] != UNPLACED
         self.filled, self.figures, self.words = count(printed), count(figure), count(word)
         # Rows such as `1 . 28403`, in which OCR has spaced out the point of one number.
-        self.is_one_number: Mask = (self.filled == 1) | (
-            (self.filled == self.figures + 1) & (self.figures <= 2) & (count(self._among(".", "·", ",")) == 1)
-        )
+        points = count(np.asarray(pc.is_in(self._text, pa.array([".", "·", ","], self._text.type))))
+        is_spaced_out = (self.filled == self.figures + 1) & (self.figures <= 2) & (points == 1)
+        self.is_one_number: Mask = (self.filled == 1) | is_spaced_out
         self.opens_with_figure: Mask = figure[self._first]
         self.ends_with_figure: Mask = figure[self._stop - 1]
         self.width: Ints = np.where(self.delimited, self._column[self._stop - 1] + 1, self.figures)
@@ -83,9 +83,6 @@ class Rows:
         word[others] = np.asarray(pc.match_substring_regex(texts, r"\pL{3}"))
         figure[others] = np.asarray(pc.match_substring_regex(texts, "[0-9]")) & ~word[others]
         return figure, word
-
-    def _among(self, *texts: str) -> Mask:
-        return np.asarray(pc.is_in(self._text, pa.array(texts, self._text.type)))
 
     def __len__(self) -> int:
         return len(self.number)

@@ -1,7 +1,7 @@
 """A region's cells as columns of text: all of a small table, and a few stretches of a long one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from comrie.infer.headings import delimited_headings
 from comrie.infer.regions import Part, Region
 from comrie.infer.rows import Rows, is_figure, rough_numbers
 from comrie.model.arrays import Ints
+from comrie.model.layout import Span
 from comrie.notations.marks import is_blank
 
 _MOST_CELLS = 4000
@@ -19,11 +20,9 @@ _STRETCHES = 5
 _MOST_PARTS = 6
 _FEWEST_MERGED = 3
 _LONG_ROW = 6
-_EVEN = 0.7
+_LEAST_EVENNESS = 0.7
 # A column with fewer cells than this share of the rows holds only strays.
-_STRAYS = 0.03
-
-Span = tuple[int, int]
+_STRAY_SHARE = 0.03
 
 
 @dataclass(frozen=True)
@@ -47,14 +46,6 @@ class Sample:
         places = [(place, place) for place in range(1, len(headings) + 1)]
         return cls(headings, places, columns, np.array(part, np.int64), complete)
 
-    def keeping(self, kept: Sequence[int]) -> Self:
-        return replace(
-            self,
-            headings=[self.headings[at] for at in kept],
-            places=[self.places[at] for at in kept],
-            columns=[self.columns[at] for at in kept],
-        )
-
 
 def sampled_rows(rows: Rows, region: Region) -> tuple[list[Ints], bool]:
     """For each part that is looked at, the rows to look at; and whether those are all."""
@@ -77,17 +68,18 @@ def _stretches(part: Part, budget: int) -> Ints:
 def delimited_sample(rows: Rows, region: Region) -> Sample:
     parts, complete = sampled_rows(rows, region)
     width = min(int(rows.width[part.body][rows.delimited[part.body]].max(initial=1)) for part in region.parts)
-    grid, part_of = [], []
-    for part, some in enumerate(parts):
-        found = [cells for row in some[rows.delimited[some]] for cells in _unmerged(rows.cells(row, width))]
-        grid += found
-        part_of += [part] * len(found)
-    sample = Sample.of(delimited_headings(rows, region.parts[0].headings, width), grid, part_of, complete)
-    filled = [sum(not is_blank(text) for text in texts) for texts in sample.columns]
-    least = [0 if heading else _STRAYS * len(grid) for heading in sample.headings]
-    # In a long table, a headed column may have its values in rows that were not looked at.
-    unseen = [bool(heading) and not complete for heading in sample.headings]
-    return sample.keeping([at for at in range(width) if filled[at] > least[at] or unseen[at]])
+    found = [(at, row) for at, some in enumerate(parts) for row in some[rows.delimited[some]]]
+    grid = [(part, cells) for part, row in found for cells in _unmerged(rows.cells(row, width))]
+    sample = Sample([], [], [], np.array([part for part, _ in grid], np.int64), complete)
+    for at, heading in enumerate(delimited_headings(rows, region.parts[0].headings, width)):
+        texts = [cells[at] for _, cells in grid]
+        filled = sum(not is_blank(text) for text in texts)
+        # In a long table, a headed column may have its values in rows that were not looked at.
+        if (filled or not complete) if heading else filled > _STRAY_SHARE * len(texts):
+            sample.headings.append(heading)
+            sample.places.append((at + 1, at + 1))
+            sample.columns.append(texts)
+    return sample
 
 
 def transposed_sample(rows: Rows, region: Region) -> Sample | None:
@@ -98,7 +90,8 @@ def transposed_sample(rows: Rows, region: Region) -> Sample | None:
         return None
     printed = [row for row in (*headings, *body) if rows.delimited[row] and 2 * rows.figures[row] > width]
     grid = [rows.cells(row, width) for row in printed]
-    if len(grid) < 2 or rows.opens_with_figure[printed].any() or evenness(rough_numbers(grid[0][1:])) < _EVEN:
+    is_labelled = len(grid) > 1 and not rows.opens_with_figure[printed].any()
+    if not is_labelled or evenness(rough_numbers(grid[0][1:])) < _LEAST_EVENNESS:
         return None
     numbers = rows.number[printed].tolist()
     places = [(number - numbers[0] + 1,) * 2 for number in numbers]
@@ -109,12 +102,9 @@ def transposed_sample(rows: Rows, region: Region) -> Sample | None:
 def _unmerged(cells: list[str]) -> list[list[str]]:
     """The rows of a line into which OCR has run several, or just the line."""
     pieces = [cell.split() for cell in cells]
-    counts = [len(words) for words in pieces if len(words) >= _FEWEST_MERGED and all(map(_is_bare, words))]
+    several = [words for words in pieces if len(words) >= _FEWEST_MERGED]
+    counts = [len(words) for words in several if all(is_figure(word) or len(word) <= 2 for word in words)]
     if len(counts) < 2 or 2 * len(counts) < sum(map(bool, cells)) - 1 or max(counts) <= _FEWEST_MERGED:
         return [cells]
     height = max(set(counts), key=counts.count)
     return [[words[at] if len(words) == height else "" for words in pieces] for at in range(height)]
-
-
-def _is_bare(word: str) -> bool:
-    return is_figure(word) or len(word) <= 2

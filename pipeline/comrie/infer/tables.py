@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from comrie.infer.declaring import Declared, declare, declare_across
-from comrie.infer.folding import Field, Folding, fold
 from comrie.infer.headings import named
-from comrie.infer.lookalikes import is_contents, is_scattered, looks_the_part
+from comrie.infer.lookalikes import is_contents, is_table
 from comrie.infer.marks import DecimalMark, ambiguous_text, decimal_mark
 from comrie.infer.precision import loosened
 from comrie.infer.regions import Region, without_totals
+from comrie.infer.reshaping import SampledField, Shape, reshape
 from comrie.infer.rows import Rows
 from comrie.infer.samples import Sample, delimited_sample, transposed_sample
 from comrie.infer.sixtieths import ANGLE_HEADING, paired
@@ -25,7 +25,7 @@ from comrie.model.recipe import TableRecipe
 
 # Past this, one block that passes over the repeated headings is more readable, and faster.
 _MOST_BLOCKS = 40
-_TELLING_NUMBERS = 10
+_FEWEST_DECIMALS_SEEN = 10
 
 
 def infer_table(
@@ -33,15 +33,14 @@ def infer_table(
 ) -> TableRecipe | None:
     """None if the region turns out to be no table of numbers."""
     sample = None if is_contents(rows, region) else _sample(rows, region, decimal)
-    if sample is None or not sample.columns or not sample.part.size or is_scattered(rows, region, sample):
+    if sample is None or not sample.columns or not sample.part.size:
         return None
-    folding = fold(sample, decimal or _decimal_mark(rows, region, sample))
-    fields = [_as_angle(field) for field in folding.fields]
+    shape = reshape(sample, decimal or _decimal_mark(rows, region, sample))
+    fields = [_as_angle(field) for field in shape.fields]
     if all(field.column.is_text for field in fields):
         return None
-    columns, declared = _declared(fields, folding.offsets)
-
-    if not looks_the_part(rows, region, fields, bool(declared.checks)):
+    columns, declared = _declared(fields, shape.offsets)
+    if not is_table(rows, region, fields, bool(declared.checks)):
         return None
     if any(check.kind == "smooth" for check in declared.checks) and not sample.transposed:
         region = without_totals(rows, region)
@@ -55,7 +54,7 @@ def infer_table(
         title=region.title,
         key=declared.key,
         columns=tuple(columns),
-        layout=_layout(rows, region, sample, folding, [column.name for column in columns]),
+        layout=_layout(rows, region, sample, shape, [column.name for column in columns]),
         checks=declared.checks,
     )
 
@@ -75,7 +74,7 @@ def _decimal_mark(rows: Rows, region: Region, sample: Sample) -> DecimalMark:
         return ","
     # The rest of the document may show which mark it uses, and never the other.
     points, commas = (rows.count(rf"^[0-9]+\{mark}([0-9]{{1,2}}|[0-9]{{4,}})$") for mark in ".,")
-    if max(points, commas) >= _TELLING_NUMBERS and not min(points, commas):
+    if max(points, commas) >= _FEWEST_DECIMALS_SEEN and not min(points, commas):
         return "." if points else ","
     body = region.parts[0].body
     line = rows.line(next((row for row in body if text in rows.text(row)), body[0]))
@@ -85,7 +84,7 @@ def _decimal_mark(rows: Rows, region: Region, sample: Sample) -> DecimalMark:
     raise InputError(rows.document.source, cause, remedy, line)
 
 
-def _as_angle(field: Field) -> Field:
+def _as_angle(field: SampledField) -> SampledField:
     """`12 30` is a time, unless its heading speaks of degrees."""
     parts = {"minutes": 2, "hours": 3}.get(field.column.notation)
     if not parts or not ANGLE_HEADING.search(field.heading):
@@ -95,7 +94,7 @@ def _as_angle(field: Field) -> Field:
     return replace(field, column=column, values=values_of(column, field.texts))
 
 
-def _declared(fields: Sequence[Field], offsets: Sequence[float]) -> tuple[list[Column], Declared]:
+def _declared(fields: Sequence[SampledField], offsets: Sequence[float]) -> tuple[list[Column], Declared]:
     """The named columns and their checks. A series across the rows gains a label and a derived key."""
     columns, headings = [field.column for field in fields], [field.heading for field in fields]
     if not offsets:
@@ -111,31 +110,31 @@ def _declared(fields: Sequence[Field], offsets: Sequence[float]) -> tuple[list[C
     return [*columns, offset, argument], declare_across(by_name, argument.name, x)
 
 
-def _panels(sample: Sample, folding: Folding, names: Sequence[str]) -> list[Panel]:
+def _panels(sample: Sample, shape: Shape, names: Sequence[str]) -> list[Panel]:
     panels = []
     reached = 0
-    for at, panel in enumerate(folding.panels):
+    for at, panel in enumerate(shape.panels):
         spans = [sample.places[column] for column in panel.values()]
         places = tuple(first if first == last else (first, last) for first, last in spans)
         in_turn = places == tuple(range(reached + 1, reached + 1 + len(places)))
         panels.append(
             Panel(
                 fields=tuple(names[field] for field in panel),
-                at=None if in_turn and not folding.through_parts and not folding.offsets else places,
-                labels={names[-2]: folding.offsets[at]} if folding.offsets else {},
+                at=None if in_turn and not shape.through_parts and not shape.offsets else places,
+                labels={names[-2]: shape.offsets[at]} if shape.offsets else {},
             )
         )
         reached = max(last for _, last in spans)
     return panels
 
 
-def _layout(rows: Rows, region: Region, sample: Sample, folding: Folding, names: Sequence[str]) -> Layout:
-    panels = _panels(sample, folding, names)
+def _layout(rows: Rows, region: Region, sample: Sample, shape: Shape, names: Sequence[str]) -> Layout:
+    panels = _panels(sample, shape, names)
     if sample.transposed:
         return Layout(transposed=True, blocks=(Block(rows=sample.transposed, panels=tuple(panels)),))
     spans = [(int(rows.number[part.body[0]]), int(rows.number[part.body[-1]])) for part in region.parts]
     if len(spans) > _MOST_BLOCKS and len(panels) == 1:
         spans = [(spans[0][0], spans[-1][1])]
-    groups = [(panel,) for panel in panels] if folding.through_parts else [tuple(panels)]
+    groups = [(panel,) for panel in panels] if shape.through_parts else [tuple(panels)]
     blocks = tuple(Block(rows=span, panels=group) for group in groups for span in spans)
-    return Layout(split=region.split, order="across" if folding.offsets else "down", blocks=blocks)
+    return Layout(split=region.split, order="across" if shape.offsets else "down", blocks=blocks)

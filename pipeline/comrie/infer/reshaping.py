@@ -1,9 +1,9 @@
 """How the printed columns make up the clean table: as they stand, in panels, or along the rows."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -17,21 +17,22 @@ from comrie.infer.values import units_of, values_of
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
 
-_ALIKE = 0.8
-_EVEN = 0.5
+_LEAST_HEADING_SIMILARITY = 0.8
+_LEAST_KEY_TREND = 0.8
+_LEAST_EVENNESS = 0.5
 # How many steps may lie between the middle of one panel's last three keys and that of the next one's first.
-_WIDEST_JOIN = 6
+_MOST_STEPS_BETWEEN = 6
 # The usual numbers of values in a row: tenths, fifths, sixths of a degree, months and quarters.
 _ROW_LENGTHS = (20, 12, 10, 6, 5, 4)
 _FEWEST_ACROSS = 3
 _FIRST_ROWS = 30
 # The share by which a step may differ from those beside it.
-_BEND = 0.05
-_FEWEST_UNJOLTED = 0.2
+_STEP_TOLERANCE = 0.05
+_LEAST_SHARE_WITHOUT_JUMP = 0.2
 
 
 @dataclass(frozen=True)
-class Field:
+class SampledField:
     """A column of the clean table, with its sampled cells in the order of the series."""
 
     heading: str
@@ -40,16 +41,16 @@ class Field:
     values: Floats
 
     @classmethod
-    def of(cls, heading: str, texts: list[str], mark: DecimalMark) -> "Field":
+    def of(cls, heading: str, texts: list[str], mark: DecimalMark) -> "SampledField":
         column = infer_column(texts, mark)
         return cls(heading, column, texts, values_of(column, texts))
 
 
 @dataclass(frozen=True)
-class Folding:
+class Shape:
     """`panels` maps, for each panel, a position in `fields` to one in the sample's columns."""
 
-    fields: list[Field]
+    fields: list[SampledField]
     panels: list[dict[int, int]]
     # Each panel runs down through all the parts before the next one starts.
     through_parts: bool = False
@@ -57,14 +58,15 @@ class Folding:
     offsets: list[float] = field(default_factory=list)
 
 
-def fold(sample: Sample, mark: DecimalMark) -> Folding:
-    fields = [Field.of(*column, mark) for column in zip(sample.headings, sample.columns, strict=True)]
-    as_printed = Folding(fields, [{at: at for at in range(len(fields))}])
+def reshape(sample: Sample, mark: DecimalMark) -> Shape:
+    fields = [SampledField.of(*column, mark) for column in zip(sample.headings, sample.columns, strict=True)]
+    as_printed = Shape(fields, [{at: at for at in range(len(fields))}])
     return _side_by_side(sample, fields, mark) or _across(sample, fields, mark) or as_printed
 
 
-def _side_by_side(sample: Sample, printed: Sequence[Field], mark: DecimalMark) -> Folding | None:
-    width = len(printed)
+def _side_by_side(sample: Sample, printed: Sequence[SampledField], mark: DecimalMark) -> Shape | None:
+    width, columns = len(printed), sample.columns
+    parts = [np.flatnonzero(sample.part == part).tolist() for part in np.unique(sample.part)]
     for size in (size for size in range(2, width // 2 + 1) if width % size == 0):
         panels = [{at: start + at for at in range(size)} for start in range(0, width, size)]
         is_repeated = _headings_repeat(sample.headings, size)
@@ -73,28 +75,24 @@ def _side_by_side(sample: Sample, printed: Sequence[Field], mark: DecimalMark) -
         if not is_repeated and (not keys or max(map(len, kinds)) > 1):
             continue
         for through_parts in (False, True)[: 1 + bool(sample.part.any())]:
-            pieces = list(_pieces(sample, len(panels), through_parts))
-            fields = [
-                Field.of(
-                    sample.headings[at],
-                    [sample.columns[panels[panel][at]][row] for panel, rows in pieces for row in rows],
-                    mark,
-                )
-                for at in range(size)
-            ]
+            pieces = [(start, rows) for rows in parts for start in range(0, width, size)]
+            if through_parts:
+                pieces.sort(key=lambda piece: piece[0])
+            texts = [[columns[s + at][row] for s, rows in pieces for row in rows] for at in range(size)]
+            fields = [SampledField.of(sample.headings[at], texts[at], mark) for at in range(size)]
             cuts = np.cumsum([len(rows) for _, rows in pieces])[:-1]
             may_skip = is_repeated or not sample.complete
-            if any(_runs_on(np.split(fields[at].values, cuts), may_skip) for at in keys or [0]):
-                return Folding(fields, panels, through_parts)
-        if is_repeated and not keys and abs(trend(printed[0].values)) < _ALIKE:
-            return Folding(fields, panels, through_parts)
+            if any(_is_continuous(np.split(fields[at].values, cuts), may_skip) for at in keys or [0]):
+                return Shape(fields, panels, through_parts)
+        if is_repeated and not keys and abs(trend(printed[0].values)) < _LEAST_KEY_TREND:
+            return Shape(fields, panels, through_parts)
     return None
 
 
-def _may_be_key(printed: Sequence[Field], is_headed_alike: bool) -> bool:
+def _may_be_key(printed: Sequence[SampledField], is_headed_alike: bool) -> bool:
     """Whether these columns, one from each panel, all step evenly. The last may be too short to show it."""
     full = printed[:-1] if len(printed[-1].texts) > 2 * np.isfinite(printed[-1].values).sum() else printed
-    if not all(evenness(each.values) >= _EVEN for each in full):
+    if not all(evenness(each.values) >= _LEAST_EVENNESS for each in full):
         return False
     return is_headed_alike or all(has_round_step(each.values) for each in full)
 
@@ -102,81 +100,66 @@ def _may_be_key(printed: Sequence[Field], is_headed_alike: bool) -> bool:
 def _headings_repeat(headings: Sequence[str], size: int) -> bool:
     """The later panels repeat the first one's headings, or have none."""
     first, *later = ("|".join(headings[at : at + size]) for at in range(0, len(headings), size))
-    if not first.strip("|"):
-        return False
-    return all(
-        SequenceMatcher(None, first, other).ratio() >= _ALIKE or not other.strip("|") for other in later
-    )
+    similarities = (SequenceMatcher(None, first, other).ratio() for other in later if other.strip("|"))
+    return bool(first.strip("|")) and min(similarities, default=1) >= _LEAST_HEADING_SIMILARITY
 
 
-def _pieces(sample: Sample, panels: int, through_parts: bool) -> Iterator[tuple[int, list[int]]]:
-    """Each panel of each part, with its rows, in the order of the series."""
-    parts = [np.flatnonzero(sample.part == part).tolist() for part in np.unique(sample.part)]
-    if through_parts:
-        return ((panel, rows) for panel in range(panels) for rows in parts)
-    return ((panel, rows) for rows in parts for panel in range(panels))
-
-
-def _runs_on(pieces: Sequence[Floats], may_skip: bool) -> bool:
-    """Whether each piece of a key takes up where the last one left off."""
+def _is_continuous(pieces: Sequence[Floats], may_skip: bool) -> bool:
+    """Whether each piece of a key continues the one before."""
     known = [piece[np.isfinite(piece)] for piece in pieces if np.isfinite(piece).any()]
     if len(known) < 2 or abs(direction := np.sign(trend(known[0]))) == 0:
         return False
     for before, after in pairwise(known):
         step = np.fmax(abs(typical(np.diff(before[-6:]))), abs(typical(np.diff(after[:6]))))
         gap = direction * (np.median(after[:3]) - np.median(before[-3:]))
-        if gap <= 0 or (not may_skip and not gap <= _WIDEST_JOIN * step):
+        if gap <= 0 or (not may_skip and not gap <= _MOST_STEPS_BETWEEN * step):
             return False
     return True
 
 
-def _across(sample: Sample, printed: Sequence[Field], mark: DecimalMark) -> Folding | None:
+def _across(sample: Sample, printed: Sequence[SampledField], mark: DecimalMark) -> Shape | None:
     """Log tables: the columns after the key are the steps between one row's key and the next."""
     key, count = find_key([printed[0].values]), len(printed) - 1
     if key is None or not key.even:
         return None
     step = usual_step(printed[0].values)
     for length in dict.fromkeys(n for n in (count, *_ROW_LENGTHS) if _FEWEST_ACROSS <= n <= count):
-        if any(each.column.is_text for each in printed[1 : 1 + length]) or not _reads_across(
-            sample.columns[1 : 1 + length], printed[0].values, step, mark
-        ):
+        has_text = any(each.column.is_text for each in printed[1 : 1 + length])
+        if has_text or not _reads_across(sample.columns[1 : 1 + length], printed[0].values, step, mark):
             continue
         # The last column may repeat the next row's first, as 60′ does.
-        repeats = length < count and np.mean(printed[length + 1].values[:-1] == printed[1].values[1:]) > _EVEN
+        repeats = length < count and np.mean(printed[length + 1].values[:-1] == printed[1].values[1:]) > 0.5
         taken = length + int(repeats)
-        rows = range(len(sample.part))
-        series = Field.of("", [sample.columns[1 + at][row] for row in rows for at in range(taken)], mark)
-        others = [_spread(each, taken) for each in printed[1 + taken :]]
+        series = SampledField.of("", [*chain(*zip(*sample.columns[1 : 1 + taken], strict=True))], mark)
+        others = [_padded(each, taken) for each in printed[1 + taken :]]
         panels = [{0: 0, 1: 1 + at} for at in range(taken)]
         panels[0] |= {2 + at: 1 + taken + at for at in range(len(others))}
-        keys = printed[0]
-        keys = Field(
-            keys.heading, keys.column, np.repeat(keys.texts, taken).tolist(), np.repeat(keys.values, taken)
-        )
+        texts, values = np.repeat(printed[0].texts, taken).tolist(), np.repeat(printed[0].values, taken)
+        keys = replace(printed[0], texts=texts, values=values)
         offsets = [round(at * step / length, 10) + 0.0 for at in range(taken)]
-        return Folding([keys, series, *others], panels, offsets=offsets)
+        return Shape([keys, series, *others], panels, offsets=offsets)
     return None
 
 
 def _reads_across(columns: Sequence[Sequence[str]], keys: Floats, step: float, mark: DecimalMark) -> bool:
     """Whether the step from a row's last value to the next row's first is like the steps within the rows."""
     count = min(len(keys), _FIRST_ROWS)
-    series = Field.of("", [column[row] for row in range(count) for column in columns], mark)
+    series = SampledField.of("", [column[row] for row in range(count) for column in columns], mark)
     if series.column.is_text or count < _FEWEST_ACROSS:
         return False
     grid, unit = series.values.reshape(count, -1), typical(units_of(series.column, series.texts))
     within = (grid[:-1, -1] - grid[:-1, -2] + grid[1:, 1] - grid[1:, 0]) / 2
-    jolts = (grid[1:, 0] - grid[:-1, -1] - within) / (unit + _BEND * np.abs(within))
+    jumps = (grid[1:, 0] - grid[:-1, -1] - within) / (unit + _STEP_TOLERANCE * np.abs(within))
     moves = typical(np.abs(np.diff(grid[:, 0]))) >= len(columns) * unit
-    # Misreads jolt either way, and a grid of two arguments always one way.
-    if not moves or not abs(typical(jolts)) <= 1 or np.mean(np.abs(jolts) <= 1) < _FEWEST_UNJOLTED:
+    # Misreads make jumps of either sign; a grid of two arguments makes them all of one.
+    if not moves or not abs(typical(jumps)) <= 1 or np.mean(np.abs(jumps) <= 1) < _LEAST_SHARE_WITHOUT_JUMP:
         return False
     x = (keys[:count, None] + step * np.arange(len(columns)) / len(columns)).ravel()
     return is_smooth(x, series.values, unit)
 
 
-def _spread(own: Field, length: int) -> Field:
+def _padded(own: SampledField, length: int) -> SampledField:
     """A column that has one cell for each printed row, which goes with the row's first value."""
     texts, values = [""] * (len(own.texts) * length), np.full(len(own.texts) * length, np.nan)
     texts[::length], values[::length] = own.texts, own.values
-    return Field(own.heading, own.column, texts, values)
+    return SampledField(own.heading, own.column, texts, values)
