@@ -198,7 +198,7 @@ def test_the_page_reads_what_each_notation_prints(page, built):
         (Column(name="a", notation="hours", decimals=0), 85178),
         (Column(name="a", notation="degrees", decimals=0), -19.5),
     ]
-    parse = "([text, column, near]) => comrie.notations.parse(text, column, near)"
+    parse = "([text, column, near]) => comrie.notation.parse(text, column, near)"
     for column, value in cases:
         for form in set(notation_for(column).forms(value)) - {"1207", "1234"}:
             assert page.evaluate(parse, [form, column_data(column), value * 1.001]) == value, form
@@ -209,8 +209,8 @@ def test_markup_stays_text_on_every_page(page, tmp_path, monkeypatch):
     file = "=<img src=x onerror=alert(1)>'#%.txt"
     raw = "=😀" + MARKUP.replace("1", "")
     text = table_text({(8, 1): raw, (8, 2): "1:52.8"}, MARKUP)
-    ledger = add_source(tmp_path, text=text, file=file, label=MARKUP) / "decisions.csv"
-    write_decisions(ledger, [Decision("times", "x", 2, 0, "1", "confirm", reason=MARKUP, by=MARKUP)])
+    saved = add_source(tmp_path, text=text, file=file, label=MARKUP) / "decisions.csv"
+    write_decisions(saved, [Decision("times", "x", 2, 0, "1", "confirm", reason=MARKUP, by=MARKUP)])
     build(tmp_path)
     for path in sorted(tmp_path.glob("reports/**/*.html")):
         page.goto(path.as_uri())
@@ -220,12 +220,12 @@ def test_markup_stays_text_on_every_page(page, tmp_path, monkeypatch):
     press(page, "", then="1:52.8")
     press(page, "n b", then="1:52.8")
     assert comrie("decide", "--from", export(page, tmp_path / "export.csv")).exit_code == 0
-    assert [decision.raw for decision in read_decisions(ledger)] == ["1", raw]
+    assert [decision.raw for decision in read_decisions(saved)] == ["1", raw]
 
 
 def test_a_large_table_is_cut_and_says_so(page, tmp_path, monkeypatch):
     monkeypatch.setattr(review_data, "MOST_CELLS", 20)
-    monkeypatch.setattr("comrie.outputs.report.account.MOST_FINDINGS", 1)
+    monkeypatch.setattr("comrie.outputs.report.summary.MOST_FINDINGS", 1)
     add_source(tmp_path, text=table_text({(8, 1): "16.95", (20, 1): "96.05"}))
     build(tmp_path)
     review(page, tmp_path / "reports")

@@ -70,7 +70,7 @@ def files_in(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.*")}
 
 
-def test_the_markdown_accounts_for_a_table(result, tmp_path):
+def test_the_markdown_summarizes_a_table(result, tmp_path):
     sections = markdown(tmp_path, [result])
     assert (
         "1 error to decide.** Of 90 printed cells in 1 table, 88 published and 2"

@@ -8,7 +8,7 @@ from comrie.localize.locating import decisions_by_file
 from comrie.model.errors import InputError
 from review.sample import add_source, build, comrie, finding_on, table_text
 
-LEDGER = Path("raw/book/decisions.csv")
+DECISIONS_FILE = Path("raw/book/decisions.csv")
 HEADER = "source,format,table,field,line,start,raw,action,value\n"
 
 
@@ -29,7 +29,7 @@ def ids(built, tmp_path, monkeypatch):
 
 
 def recorded():
-    return [(d.table, d.field, d.line, d.action, d.value, d.estimate) for d in read_decisions(LEDGER)]
+    return [(d.table, d.field, d.line, d.action, d.value, d.estimate) for d in read_decisions(DECISIONS_FILE)]
 
 
 def export(*rows):
@@ -40,7 +40,7 @@ def export(*rows):
 def test_accepting_is_published_by_the_next_build(ids):
     result = comrie("decide", ids[8][:6], "--accept", "--cause", "misread", "--reason", "-seen-", "--by", "A")
     assert result.exit_code == 0
-    [decision] = read_decisions(LEDGER)
+    [decision] = read_decisions(DECISIONS_FILE)
     assert (decision.value, decision.cause, decision.reason, decision.by) == (
         "16.45",
         "misread",
@@ -78,7 +78,7 @@ def test_each_action(ids, line, options, expected):
 )
 def test_what_cannot_stand_is_not_recorded(ids, options, cause):
     result = comrie("decide", ids[20], *options)
-    assert (result.exit_code, LEDGER.exists()) == (2, False)
+    assert (result.exit_code, DECISIONS_FILE.exists()) == (2, False)
     assert cause in result.output
 
 
@@ -99,7 +99,7 @@ def test_a_conflict_is_shown_and_needs_replace(ids):
 def test_bulk_acceptance_and_its_dry_run(ids):
     assert "would record raw/book/times.txt:8" in comrie("decide", "--accept-above", 0.9, "--dry-run").output
     comrie("decide", "--accept-above", 1)
-    assert not LEDGER.exists()
+    assert not DECISIONS_FILE.exists()
     comrie("decide", "--accept-above", 0.9)
     assert [(line, value) for _, _, line, _, value, estimate in recorded() if not estimate] == [
         (8, "16.45"),
@@ -110,10 +110,10 @@ def test_bulk_acceptance_and_its_dry_run(ids):
 def test_merging_twice_changes_nothing(ids):
     file = export("raw/book/times.txt,1,times,range_km,8,2,'19.45,correct,16.45")
     comrie("decide", "--from", file)
-    before = LEDGER.read_bytes(), LEDGER.stat().st_mtime_ns
+    before = DECISIONS_FILE.read_bytes(), DECISIONS_FILE.stat().st_mtime_ns
     result = comrie("decide", "--from", file)
-    assert (result.exit_code, result.output) == (0, "0 recorded, 1 already in a ledger.\n")
-    assert (LEDGER.read_bytes(), LEDGER.stat().st_mtime_ns) == before
+    assert (result.exit_code, result.output) == (0, "0 recorded, 1 already recorded.\n")
+    assert (DECISIONS_FILE.read_bytes(), DECISIONS_FILE.stat().st_mtime_ns) == before
 
 
 def test_bad_rows_are_named_and_the_rest_merged(ids):
@@ -140,7 +140,7 @@ def test_a_file_that_two_sources_hold_is_not_guessed(ids):
     add_source(Path(), "reprint")
     result = comrie("decide", "--from", export("times.txt,1,scan,c2,8,2,'19.45,confirm,"))
     assert "is both range_km of book/times and range_km of reprint/times" in result.output
-    assert not LEDGER.exists()
+    assert not DECISIONS_FILE.exists()
 
 
 def test_check_gives_decisions_to_their_own_file_only(ids):

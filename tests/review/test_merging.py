@@ -42,7 +42,7 @@ def run_together(path, fates):
 
 
 @pytest.fixture
-def ledger(tmp_path):
+def saved(tmp_path):
     merge(tmp_path / "decisions.csv", [FIRST])
     return tmp_path / "decisions.csv"
 
@@ -58,27 +58,27 @@ def ledger(tmp_path):
         ({"action": "blank", "value": ""}, "conflict"),
     ],
 )
-def test_an_earlier_decision_stands(ledger, change, kind):
-    before = ledger.read_bytes()
-    assert [(o.kind, o.earlier) for o in merge(ledger, [replace(FIRST, **change)])] == [(kind, FIRST)]
-    assert ledger.read_bytes() == before
+def test_an_earlier_decision_stands(saved, change, kind):
+    before = saved.read_bytes()
+    assert [(o.kind, o.earlier) for o in merge(saved, [replace(FIRST, **change)])] == [(kind, FIRST)]
+    assert saved.read_bytes() == before
 
 
-def test_replacing_keeps_the_order_of_the_rows(ledger):
+def test_replacing_keeps_the_order_of_the_rows(saved):
     other, changed = replace(FIRST, line=2), replace(FIRST, value="16.46")
-    assert [o.kind for o in merge(ledger, [other, changed], replace=True)] == ["recorded", "replaced"]
-    assert read_decisions(ledger) == [changed, other]
+    assert [o.kind for o in merge(saved, [other, changed], replace=True)] == ["recorded", "replaced"]
+    assert read_decisions(saved) == [changed, other]
 
 
-def test_concurrent_runs_lose_nothing(ledger):
-    assert run_together(ledger, ["lives"] * 3) == [0, 0, 0]
+def test_concurrent_runs_lose_nothing(saved):
+    assert run_together(saved, ["lives"] * 3) == [0, 0, 0]
     written = {(line, start) for line in range(100, 120) for start in range(3)}
-    assert {(d.line, d.start) for d in read_decisions(ledger)} == {(8, 2), *written}
+    assert {(d.line, d.start) for d in read_decisions(saved)} == {(8, 2), *written}
 
 
-def test_a_run_killed_while_writing_leaves_the_ledger_whole_and_unlocked(ledger):
-    assert run_together(ledger, ["killed"]) == [-signal.SIGKILL]
-    assert read_decisions(ledger) == [FIRST]
-    merge(ledger, [replace(FIRST, line=9)])
-    assert len(read_decisions(ledger)) == 2
-    assert list(ledger.parent.iterdir()) == [ledger]
+def test_a_run_killed_while_writing_leaves_the_file_whole_and_unlocked(saved):
+    assert run_together(saved, ["killed"]) == [-signal.SIGKILL]
+    assert read_decisions(saved) == [FIRST]
+    merge(saved, [replace(FIRST, line=9)])
+    assert len(read_decisions(saved)) == 2
+    assert list(saved.parent.iterdir()) == [saved]

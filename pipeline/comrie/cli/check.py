@@ -32,7 +32,7 @@ _MOST_UNCHECKED_SHOWN = 5
     "--decisions",
     metavar="FILE",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="Apply a ledger, or the decisions that the report exported.",
+    help="Apply a decisions.csv, or the decisions that the report exported.",
 )
 @reading_options
 def command(files: tuple[str, ...], out: Path, decisions: Path | None, **reading: Any) -> None:

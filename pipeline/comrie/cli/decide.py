@@ -1,4 +1,4 @@
-"""`comrie decide`: record decisions in the workspace's ledgers."""
+"""`comrie decide`: record decisions in the workspace's `decisions.csv` files."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from comrie.model.decision import Cause, Decision
 
 if TYPE_CHECKING:
     from comrie.model.table import Table
-    from comrie.review.merging import Outcome
+    from comrie.review.merging import MergeResult
 
 CONFLICTS = 1
 REFUSALS = 2
@@ -51,7 +51,7 @@ Exits 1 if a decision conflicts with an earlier one, and 2 if one cannot be used
     metavar="CONFIDENCE",
     help="Accept every open proposal with more than this confidence.",
 )
-@click.option("--cause", type=click.Choice(get_args(Cause)), default="unknown", help="Whose slip it was.")
+@click.option("--cause", type=click.Choice(get_args(Cause)), default="unknown", help="Where the error arose.")
 @click.option("--reason", default="", help="Why, in a few words.")
 @click.option("--by", default="", help="Who decided; by default your login name.")
 @click.option("--replace", is_flag=True, help="Overwrite earlier decisions on the same cells.")
@@ -62,10 +62,10 @@ def command(
     accept_above: float | None,
     replace: bool,
     dry_run: bool,
-    **said: Any,
+    **options: Any,
 ) -> None:
     """Record decisions: on one FINDING by its id, from the report's export, or in bulk."""
-    _check_usage(finding, export, accept_above, said)
+    _check_usage(finding, export, accept_above, options)
 
     from comrie.files.decisions import read_export
     from comrie.review.recording import Recorder
@@ -74,14 +74,14 @@ def command(
     if export:
         made = list(read_export(export))
     else:
-        made = [_on_finding(finding, said)] if finding else _in_bulk(accept_above or 0, said)
+        made = [_on_finding(finding, options)] if finding else _in_bulk(accept_above or 0, options)
     tally: Counter[str] = Counter()
-    for table, outcome in recorder.record(
-        ((file, _annotated(d, said)) for file, d in made), replace, dry_run
+    for table, result in recorder.record(
+        ((file, _annotated(d, options)) for file, d in made), replace, dry_run
     ):
-        tally[outcome.kind] += 1
-        if outcome.kind != "unchanged":
-            click.echo(_told(table, outcome, dry_run))
+        tally[result.kind] += 1
+        if result.kind != "unchanged":
+            click.echo(_describe(table, result, dry_run))
     for refusal in recorder.refusals:
         click.echo(f"refused   {refusal}", err=True)
     click.echo(_summary(tally, len(recorder.refusals), dry_run))
@@ -89,45 +89,47 @@ def command(
         raise SystemExit(REFUSALS if recorder.refusals else CONFLICTS)
 
 
-def _check_usage(finding: str | None, export: Path | None, above: float | None, said: dict[str, Any]) -> None:
+def _check_usage(
+    finding: str | None, export: Path | None, above: float | None, options: dict[str, Any]
+) -> None:
     if sum(given is not None for given in (finding, export, above)) != 1:
         raise click.UsageError("Give one of: a finding's id, --from FILE, --accept-above CONFIDENCE.")
-    actions = said["accept"] + said["keep"] + said["blank"] + (said["value"] is not None)
-    if actions != (finding is not None) or finding == "" or said["value"] == "":
+    actions = options["accept"] + options["keep"] + options["blank"] + (options["value"] is not None)
+    if actions != (finding is not None) or finding == "" or options["value"] == "":
         raise click.UsageError("A finding's id goes with one of --accept, --keep, --value VALUE and --blank.")
-    if said["estimate"] and (said["keep"] or said["blank"]):
+    if options["estimate"] and (options["keep"] or options["blank"]):
         raise click.UsageError("--estimate goes with a new value, not with --keep or --blank.")
 
 
-def _on_finding(start_of_id: str, said: dict[str, Any]) -> tuple[str, Decision]:
+def _on_finding(prefix: str, options: dict[str, Any]) -> tuple[str, Decision]:
     from comrie.review.findings import find, read_findings
 
-    flagged = find(read_findings(Path()), start_of_id)
-    if said["accept"]:
-        return flagged.source, flagged.acceptance()
-    if said["value"]:
-        return flagged.source, flagged.decision("correct", said["value"])
-    return flagged.source, flagged.decision("confirm" if said["keep"] else "blank")
+    row = find(read_findings(Path()), prefix)
+    if options["accept"]:
+        return row.source, row.acceptance()
+    if options["value"]:
+        return row.source, row.decision("correct", options["value"])
+    return row.source, row.decision("confirm" if options["keep"] else "blank")
 
 
-def _in_bulk(above: float, said: dict[str, Any]) -> list[tuple[str, Decision]]:
+def _in_bulk(above: float, options: dict[str, Any]) -> list[tuple[str, Decision]]:
     from comrie.review.findings import confident, read_findings
 
-    reason = said["reason"] or f"accepted in bulk above a confidence of {above:g}"
+    reason = options["reason"] or f"accepted in bulk above a confidence of {above:g}"
     return [
-        (flagged.source, dataclasses.replace(flagged.acceptance(), reason=reason))
-        for flagged in confident(read_findings(Path()), above)
+        (row.source, dataclasses.replace(row.acceptance(), reason=reason))
+        for row in confident(read_findings(Path()), above)
     ]
 
 
-def _annotated(decision: Decision, said: dict[str, Any]) -> Decision:
+def _annotated(decision: Decision, options: dict[str, Any]) -> Decision:
     """The options fill in what a decision does not say itself."""
     return dataclasses.replace(
         decision,
-        cause=said["cause"] if decision.cause == "unknown" else decision.cause,
-        estimate=decision.action == "correct" and (decision.estimate or said["estimate"]),
-        reason=decision.reason or said["reason"],
-        by=decision.by or said["by"] or _login_name(),
+        cause=options["cause"] if decision.cause == "unknown" else decision.cause,
+        estimate=decision.action == "correct" and (decision.estimate or options["estimate"]),
+        reason=decision.reason or options["reason"],
+        by=decision.by or options["by"] or _login_name(),
     )
 
 
@@ -138,21 +140,19 @@ def _login_name() -> str:
         return ""
 
 
-def _told(table: Table, outcome: Outcome, dry_run: bool) -> str:
-    decision, earlier = outcome.decision, outcome.earlier
+def _describe(table: Table, result: MergeResult, dry_run: bool) -> str:
+    decision, earlier = result.decision, result.earlier
     verb = {"recorded": "would record", "replaced": "would replace"} if dry_run else {}
-    told = f"{verb.get(outcome.kind, outcome.kind):9} {table.source}:{decision.line} {decision.raw!r}"
-    told += f": {_verdict(decision)}"
+    text = f"{verb.get(result.kind, result.kind):9} {table.source}:{decision.line} {decision.raw!r}"
+    text += f": {_effect(decision)}"
     if earlier:
         notes = "".join(f"; {note}" for note in (earlier.reason, earlier.by and f"by {earlier.by}") if note)
         place = ":".join(str(part) for part in (earlier.file, earlier.file_line) if part)
-        told += (
-            f"\n{'':9} {place} {'has' if outcome.kind == 'conflict' else 'had'}: {_verdict(earlier)}{notes}"
-        )
-    return told
+        text += f"\n{'':9} {place} {'has' if result.kind == 'conflict' else 'had'}: {_effect(earlier)}{notes}"
+    return text
 
 
-def _verdict(decision: Decision) -> str:
+def _effect(decision: Decision) -> str:
     what = {"correct": f"set to {decision.value}", "confirm": "keep the reading", "blank": "blank"}
     cause = "" if decision.cause == "unknown" else f", {decision.cause}"
     return what[decision.action] + (" (estimate)" if decision.estimate else "") + cause
@@ -160,7 +160,7 @@ def _verdict(decision: Decision) -> str:
 
 def _summary(tally: Counter[str], refused: int, dry_run: bool) -> str:
     changed = tally["recorded"] + tally["replaced"]
-    others = {"already in a ledger": tally["unchanged"], "in conflict": tally["conflict"], "refused": refused}
+    others = {"already recorded": tally["unchanged"], "in conflict": tally["conflict"], "refused": refused}
     summary = f"Dry run: {changed} would be recorded" if dry_run else f"{changed} recorded"
     summary += "".join(f", {number} {words}" for words, number in others.items() if number) + "."
     if tally["conflict"]:

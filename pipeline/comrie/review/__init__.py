@@ -1,1 +1,1 @@
-"""A curator's decisions: the ledgers that hold them, and the ways they get there."""
+"""Recording a curator's decisions."""

@@ -1,4 +1,4 @@
-"""The findings of the last build, as things to decide."""
+"""The findings of the last build, read back from `findings.csv`."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +16,7 @@ _REBUILD = "Run `comrie run` in the workspace first."
 
 
 @dataclass(frozen=True)
-class Flagged:
+class FindingRow:
     """A row of `findings.csv`. `place` is None for a finding that is not about a cell."""
 
     id: str
@@ -45,21 +45,21 @@ class Flagged:
         return self.decision("correct", self.proposal, estimate)
 
 
-def read_findings(root: Path) -> list[Flagged]:
+def read_findings(root: Path) -> list[FindingRow]:
     path = root / FINDINGS
     if not path.exists():
         raise InputError(path, "there are no findings here yet", _REBUILD)
     try:
         (_, header), *rows = read_rows(path)
-        return [_flagged(dict(zip(header, map(unguard, cells), strict=True))) for _, cells in rows]
+        return [_parse(dict(zip(header, map(unguard, cells), strict=True))) for _, cells in rows]
     except (KeyError, ValueError):
         raise InputError(
             path, "this file has been changed since comrie wrote it", f"Delete it. {_REBUILD}"
         ) from None
 
 
-def _flagged(row: dict[str, str]) -> Flagged:
-    return Flagged(
+def _parse(row: dict[str, str]) -> FindingRow:
+    return FindingRow(
         id=row["id"],
         source=row["source"],
         table=row["table"],
@@ -73,17 +73,15 @@ def _flagged(row: dict[str, str]) -> Flagged:
     )
 
 
-def find(findings: list[Flagged], start_of_id: str) -> Flagged:
-    wanted = start_of_id.lower()
+def find(findings: list[FindingRow], prefix: str) -> FindingRow:
+    wanted = prefix.lower()
     found = {f.id: f for f in findings if len(wanted) >= _SHORTEST_ID and f.id.startswith(wanted)}
     if len(found) != 1:
         cause = f"{len(found)} ids begin" if found else "no finding has an id that begins"
-        raise InputError(
-            FINDINGS, f"{cause} with {start_of_id!r}", "Copy the id from there or from the report."
-        )
+        raise InputError(FINDINGS, f"{cause} with {prefix!r}", "Copy the id from there or from the report.")
     return found.popitem()[1]
 
 
-def confident(findings: list[Flagged], above: float) -> list[Flagged]:
+def confident(findings: list[FindingRow], above: float) -> list[FindingRow]:
     """The open errors and warnings whose proposal has more than this confidence."""
     return [f for f in findings if f.is_open and f.place and f.proposal and (f.confidence or 0) > above]

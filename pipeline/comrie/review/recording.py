@@ -1,4 +1,4 @@
-"""Recording decisions in a workspace: each is tried on its table, then goes to that source's ledger."""
+"""Recording decisions in a workspace: each is tried on its table, then merged into `decisions.csv`."""
 
 import filecmp
 from collections import defaultdict
@@ -19,7 +19,7 @@ from comrie.model.recipe import SourceRecipe
 from comrie.model.table import Table
 from comrie.readers import read_document
 from comrie.recipes import load_source
-from comrie.review.merging import Outcome, merge
+from comrie.review.merging import MergeResult, merge
 from comrie.workspace import RAW, decisions_path, require_inside, source_names
 
 
@@ -31,7 +31,7 @@ class TableFile(NamedTuple):
 
 
 class Recorder:
-    """Takes decisions with the file that each was made on. One that cannot stand does not stop the rest."""
+    """Takes decisions with the file that each was made on. An invalid one does not stop the rest."""
 
     def __init__(self, root: Path) -> None:
         self._root = root
@@ -42,19 +42,21 @@ class Recorder:
 
     def record(
         self, made: Iterable[tuple[str, Decision]], replace: bool, dry_run: bool
-    ) -> Iterator[tuple[Table, Outcome]]:
+    ) -> Iterator[tuple[Table, MergeResult]]:
         for name, located in self._by_table(made).items():
             table = self._tables[name]
-            ledger = require_inside(self._root, decisions_path(self._root, name.partition("/")[0]))
-            for outcome in merge(ledger, self._that_would_build(table, located), replace, dry_run):
-                yield table, outcome
+            path = require_inside(self._root, decisions_path(self._root, name.partition("/")[0]))
+            for result in merge(path, self._valid(table, located), replace, dry_run):
+                yield table, result
 
     def _by_table(self, made: Iterable[tuple[str, Decision]]) -> dict[str, list[Decision]]:
         by_origin, by_table = defaultdict(list), defaultdict(list)
         for file, decision in made:
             by_origin[file, "" if file else table_name(decision.table)].append(decision)
         for (file, table), decisions in by_origin.items():
-            files = self._holding(file) if file else [each for each in self._files if each.table == table]
+            files = (
+                self._tables_reading(file) if file else [each for each in self._files if each.table == table]
+            )
             index = CellIndex(map(self._transcribed, files), decisions)
             for decision in decisions:
                 try:
@@ -68,7 +70,7 @@ class Recorder:
                     self.refusals.append(error)
         return by_table
 
-    def _that_would_build(self, table: Table, decisions: list[Decision]) -> list[Decision]:
+    def _valid(self, table: Table, decisions: list[Decision]) -> list[Decision]:
         """Leave out any that would stop the next build, such as keeping a reading that does not exist."""
         while decisions:
             # Two decisions on one cell are for the merge to show as a conflict.
@@ -84,7 +86,7 @@ class Recorder:
                 decisions = rest
         return decisions
 
-    def _holding(self, file: str) -> list[TableFile]:
+    def _tables_reading(self, file: str) -> list[TableFile]:
         """The tables that read a file, or the copy that `comrie add` made of it."""
         parts = Path(file).parts
         if len(parts) > 2 and parts[0] == RAW and parts[1] in self._sources:

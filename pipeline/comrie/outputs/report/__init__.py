@@ -11,7 +11,7 @@ from comrie.outputs.report.overview import Overview
 from comrie.outputs.report.pages import Pages, signed
 from comrie.outputs.report.rendering import render
 from comrie.outputs.report.review_data import queue_data, table_data
-from comrie.outputs.report.series import SeriesFinder
+from comrie.outputs.report.series import TableSeries
 
 
 def write_report(
@@ -25,14 +25,14 @@ def write_report(
     pages = Pages(out)
     for asset in files(__name__).joinpath("static").iterdir():
         pages.write(asset.name, asset.read_text(encoding="utf-8"))
-    for account in overview.accounts:
-        finder = SeriesFinder(account.table)
-        pages.write_data(f"cells-{account.slug}.js", table_data(account, finder, root))
-        page = render("table.html", overview=overview, account=account, charts=table_charts(account, finder))
-        pages.write(f"table-{account.slug}.html", page)
+    for summary in overview.tables:
+        series = TableSeries(summary.table)
+        pages.write_data(f"cells-{summary.slug}.js", table_data(summary, series, root))
+        page = render("table.html", overview=overview, summary=summary, charts=table_charts(summary, series))
+        pages.write(f"table-{summary.slug}.html", page)
     pages.write_data("findings.js", queue_data(overview))
     pages.write("review.html", render("review.html", overview=overview))
-    if overview.comparisons:
+    if overview.relations:
         pages.write("relations.html", render("relations.html", overview=overview, chart_of=relation_chart))
     with atomic_write(out / "index.html") as partial:
         partial.write_bytes(signed("index.html", render("index.html", overview=overview)))

@@ -6,10 +6,10 @@ import numpy as np
 
 from comrie.model.arrays import Floats, Ints
 from comrie.model.finding import Status
-from comrie.outputs.report.account import Account
-from comrie.outputs.report.comparison import Comparison, number
 from comrie.outputs.report.plain_data import column_data, numbers
-from comrie.outputs.report.series import Axis, SeriesFinder
+from comrie.outputs.report.relations import RelationSummary, number
+from comrie.outputs.report.series import SeriesAxis, TableSeries
+from comrie.outputs.report.summary import TableSummary
 
 MOST_CHARTS = 24
 _MOST_LINES = 24
@@ -23,16 +23,16 @@ _MARKED = (Status.DOUBTFUL, Status.SUSPECT, Status.LOST, Status.CORRECTED)
 Chart = dict[str, Any]
 
 
-def table_charts(account: Account, finder: SeriesFinder) -> dict[str, Any]:
+def table_charts(summary: TableSummary, series: TableSeries) -> dict[str, Any]:
     """A curve for each printed column but the keys, and a map where one is smooth along two axes."""
-    fields = [field for field in finder.axes if field not in account.table.recipe.key] or list(finder.axes)
-    marked = account.table.cells["status"].isin(_MARKED).to_numpy()
+    fields = [field for field in series.axes if field not in summary.table.recipe.key] or list(series.axes)
+    marked = summary.table.cells["status"].isin(_MARKED).to_numpy()
     curves, maps = [], []
     for field in fields[:MOST_CHARTS]:
-        axes = finder.axes[field]
-        curves.append(_curve(account, finder, axes[0], marked))
+        axes = series.axes[field]
+        curves.append(_curve(summary, series, axes[0], marked))
         if len(smooth := [axis for axis in axes if axis.smooth and axis.along]) > 1:
-            maps.append(_residual_map(account, finder, smooth[0], str(smooth[1].along)))
+            maps.append(_residual_map(summary, series, smooth[0], str(smooth[1].along)))
     return {"curves": curves, "maps": list(filter(None, maps)), "cut": max(0, len(fields) - MOST_CHARTS)}
 
 
@@ -40,26 +40,26 @@ def _evenly(size: int, most: int) -> Ints:
     return np.linspace(0, size - 1, min(size, most)).round().astype(np.int64)
 
 
-def _curve(account: Account, finder: SeriesFinder, axis: Axis, marked: np.ndarray) -> Chart:
-    cells, points = account.table.cells, finder.points(axis)
-    y = finder.frame[axis.field].to_numpy(dtype=float)[points.rows]
+def _curve(summary: TableSummary, series: TableSeries, axis: SeriesAxis, marked: np.ndarray) -> Chart:
+    cells, points = summary.table.cells, series.points(axis)
+    y = series.frame[axis.field].to_numpy(dtype=float)[points.rows]
     bounds = np.append(np.flatnonzero(np.diff(points.series, prepend=-1)), len(y))
     lines = []
     for index in _evenly(len(bounds) - 1, _MOST_LINES):
         taken = bounds[index] + _evenly(bounds[index + 1] - bounds[index], _POINTS_IN_A_LINE)
-        label = ", ".join(number(finder.frame[name].iat[points.rows[taken[0]]]) for name in axis.by)
+        label = ", ".join(number(series.frame[name].iat[points.rows[taken[0]]]) for name in axis.by)
         lines.append({"label": label, "x": numbers(points.x[taken]), "y": numbers(y[taken])})
     flagged = np.flatnonzero(marked[points.cells])
-    shown = flagged[np.argsort(-abs(account.residuals(points.cells[flagged])), kind="stable")[:_MOST_MARKS]]
+    shown = flagged[np.argsort(-abs(summary.residuals(points.cells[flagged])), kind="stable")[:_MOST_MARKS]]
     at = points.cells[shown]
     status = cells["status"].iloc[at].tolist()
     as_read = np.where(
         np.equal(status, Status.SUSPECT.value) if status else [], cells["reading"].iloc[at], y[shown]
     )
     return {
-        "y": column_data(account.columns[axis.field]),
-        "x": column_data(account.columns[axis.along]) if axis.along else None,
-        "by": ", ".join(map(account.heading, axis.by)),
+        "y": column_data(summary.columns[axis.field]),
+        "x": column_data(summary.columns[axis.along]) if axis.along else None,
+        "by": ", ".join(map(summary.heading, axis.by)),
         "joined": axis.joined,
         "lines": lines,
         "marks": {
@@ -79,12 +79,12 @@ def _bins(values: Floats, most: int) -> tuple[Ints, Floats]:
     return ranks // size, distinct[::size]
 
 
-def _residual_map(account: Account, finder: SeriesFinder, axis: Axis, across: str) -> Chart | None:
+def _residual_map(summary: TableSummary, series: TableSeries, axis: SeriesAxis, across: str) -> Chart | None:
     """Where a table is too large for a tile a cell, each tile shows the worst of its cells."""
-    points = finder.points(axis)
-    y, z = finder.frame[across].to_numpy(dtype=float)[points.rows], account.residuals(points.cells)
+    points = series.points(axis)
+    y, z = series.frame[across].to_numpy(dtype=float)[points.rows], summary.residuals(points.cells)
     sample = _evenly(len(z), _MOST_PREDICTED)
-    z[sample] = account.residuals(points.cells[sample], finder.predict(axis, points, sample))
+    z[sample] = summary.residuals(points.cells[sample], series.predict(axis, points, sample))
     known = np.flatnonzero(np.isfinite(y) & np.isfinite(z))
     if not len(known):
         return None
@@ -93,9 +93,9 @@ def _residual_map(account: Account, finder: SeriesFinder, axis: Axis, across: st
     worst = np.unique(rows * len(xs) + columns, return_index=True)[1]
     cells = points.cells[known[worst]]
     return {
-        "field": column_data(account.columns[axis.field]),
-        "x": column_data(account.columns[str(axis.along)]),
-        "y": column_data(account.columns[across]),
+        "field": column_data(summary.columns[axis.field]),
+        "x": column_data(summary.columns[str(axis.along)]),
+        "y": column_data(summary.columns[across]),
         "xs": numbers(xs),
         "ys": numbers(ys),
         "tiles": {
@@ -103,15 +103,15 @@ def _residual_map(account: Account, finder: SeriesFinder, axis: Axis, across: st
             "row": rows[worst].tolist(),
             "residual": numbers(z[known[worst]], 3),
             "cell": cells.tolist(),
-            "status": account.table.cells["status"].iloc[cells].tolist(),
+            "status": summary.table.cells["status"].iloc[cells].tolist(),
         },
         "thinned": len(worst) < len(known) or len(sample) < len(z),
     }
 
 
-def relation_chart(comparison: Comparison) -> Chart | None:
-    relation, pairs = comparison.relation, comparison.relation.pairs
-    known = comparison.worst_first[np.isfinite(comparison.sizes[comparison.worst_first])]
+def relation_chart(summary: RelationSummary) -> Chart | None:
+    relation, pairs = summary.relation, summary.relation.pairs
+    known = summary.worst_first[np.isfinite(summary.sizes[summary.worst_first])]
     if not len(known):
         return None
     shown = np.sort(known[:_MOST_PAIRS])

@@ -1,12 +1,12 @@
-"""`reconciliation.md`: the account of a build that is committed, so that a change shows as a diff."""
+"""`reconciliation.md`: the summary of a build that is committed, so that a change shows as a diff."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from comrie.files.atomic import atomic_write
 from comrie.model.result import SourceResult
-from comrie.outputs.report.comparison import CAUSES
 from comrie.outputs.report.overview import Overview
+from comrie.outputs.report.relations import CAUSES
 from comrie.outputs.report.rendering import render
 
 

@@ -1,4 +1,4 @@
-"""The whole of a build, as both the front page and `reconciliation.md` tell it."""
+"""The summary of a whole build, for the front page and `reconciliation.md`."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -6,8 +6,8 @@ from functools import cached_property
 
 from comrie.model.finding import Finding, Status
 from comrie.model.result import SourceResult
-from comrie.outputs.report.account import Account, Erratum, accounts_of
-from comrie.outputs.report.comparison import comparisons_of
+from comrie.outputs.report.relations import VERDICTS, RelationSummary
+from comrie.outputs.report.summary import Erratum, TableSummary
 from comrie.outputs.report.wording import count
 
 _ERRATA_HEADINGS = {
@@ -23,24 +23,25 @@ class Overview:
         # Whatever is left of a failed source is from an earlier build.
         current = [result for result in results if result.name not in failed]
         self.failed = dict(sorted(failed.items()))
-        self.accounts = accounts_of(current)
-        self.comparisons = comparisons_of(current)
-        self.by_name = {account.name: account for account in self.accounts}
-        self.counts = {status.value: sum(a.counts[status] for a in self.accounts) for status in Status}
+        self.tables = [TableSummary(table, result.citation) for result in current for table in result.tables]
+        relations = [RelationSummary(r.name, each) for r in current for each in r.reconciliations]
+        self.relations = sorted(relations, key=lambda each: VERDICTS.index(each.relation.verdict))
+        self.by_name = {summary.name: summary for summary in self.tables}
+        self.counts = {status.value: sum(a.counts[status] for a in self.tables) for status in Status}
         self.cells = sum(self.counts.values())
-        self.open = sum((account.open for account in self.accounts), Counter[str]())
-        self.conflicting = sum(c.relation.verdict == "conflicts" for c in self.comparisons)
+        self.open = sum((summary.open for summary in self.tables), Counter[str]())
+        self.conflicting = sum(c.relation.verdict == "conflicts" for c in self.relations)
         self.in_workspace = any(result.citation for result in results)
 
     @property
     def fit(self) -> bool:
-        return bool(self.accounts) and not self.failed and not self.open["error"]
+        return bool(self.tables) and not self.failed and not self.open["error"]
 
     @property
     def verdict(self) -> str:
         if self.failed:
             return f"Incomplete: {count(len(self.failed), 'source')} failed to build"
-        if not self.accounts:
+        if not self.tables:
             return "No tables were checked"
         if self.open["error"]:
             return f"Not yet fit to use in full: {count(self.open['error'], 'error')} to decide"
@@ -51,36 +52,34 @@ class Overview:
         withheld = self.counts[Status.SUSPECT] + self.counts[Status.LOST]
         printed = self.cells - self.counts[Status.BLANK]
         sentences = [
-            f"Of {count(printed, 'printed cell')} in {count(len(self.accounts), 'table')}, "
+            f"Of {count(printed, 'printed cell')} in {count(len(self.tables), 'table')}, "
             f"{printed - withheld:,} published and {withheld:,} withheld as null."
         ]
         if self.failed and self.open["error"]:
             sentences.append(f"{count(self.open['error'], 'error')} to decide.")
         if self.open["warning"]:
             sentences.append(f"{count(self.open['warning'], 'warning')} to look at.")
-        if self.comparisons:
-            sentences.append(
-                f"Conflicts in {self.conflicting} of {count(len(self.comparisons), 'relation')}."
-            )
-        if unchecked := sum(account.unchecked_columns for account in self.accounts):
+        if self.relations:
+            sentences.append(f"Conflicts in {self.conflicting} of {count(len(self.relations), 'relation')}.")
+        if unchecked := sum(summary.unchecked_columns for summary in self.tables):
             sentences.append(f"No check could test {count(unchecked, 'column')} of numbers.")
         return " ".join(sentences)
 
     @cached_property
-    def worst_tables(self) -> list[Account]:
-        return sorted(self.accounts, key=lambda account: (-account.open["error"], -account.open["warning"]))
+    def worst_tables(self) -> list[TableSummary]:
+        return sorted(self.tables, key=lambda summary: (-summary.open["error"], -summary.open["warning"]))
 
     @cached_property
-    def errors(self) -> list[tuple[Account, Finding]]:
+    def errors(self) -> list[tuple[TableSummary, Finding]]:
         """The open errors that the pages show, worst first."""
-        shown = [(a, finding) for a in self.accounts for finding in a.findings if finding.is_open_error]
-        return sorted(shown, key=lambda pair: (not pair[1].cells, pair[0].badness(pair[1])))
+        shown = [(a, finding) for a in self.tables for finding in a.findings if finding.is_open_error]
+        return sorted(shown, key=lambda pair: (not pair[1].cells, pair[0].priority(pair[1])))
 
     @cached_property
     def errata(self) -> dict[str, list[Erratum]]:
         groups: dict[str, list[Erratum]] = {kind: [] for kind in _ERRATA_HEADINGS}
-        for account in self.accounts:
-            for erratum in account.errata:
+        for summary in self.tables:
+            for erratum in summary.errata:
                 decision = erratum.decision
                 groups["confirm" if decision.action == "confirm" else decision.cause].append(erratum)
         return {_ERRATA_HEADINGS[kind]: errata for kind, errata in groups.items() if errata}

@@ -6,7 +6,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from comrie.outputs.report.comparison import number
+from comrie.outputs.report.relations import number
 from comrie.outputs.report.wording import STATUSES, count
 
 # An underscore inside a word is not emphasis, and column names are full of them.

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from comrie.files import decisions as ledger
+from comrie.files import decisions
 from comrie.model.arrays import Ints
 from comrie.model.finding import Finding, Status
 from comrie.model.table import NO_CELL
-from comrie.outputs.report.account import Account
 from comrie.outputs.report.overview import Overview
 from comrie.outputs.report.plain_data import column_data, numbers, plain_values
-from comrie.outputs.report.series import SeriesFinder
+from comrie.outputs.report.series import TableSeries
+from comrie.outputs.report.summary import TableSummary
 from comrie.outputs.report.wording import STATUSES
 
 MOST_CELLS = 30_000
@@ -28,39 +28,39 @@ _ROUNDED = ("expected", "spread", "resolution", "confidence", "uncertainty")
 
 def queue_data(overview: Overview) -> dict[str, Any]:
     """All that the page needs before a table is opened."""
-    accounts = overview.worst_tables
+    tables = overview.worst_tables
     return {
-        "ledger": {"format": ledger.FORMAT, "columns": ["source", *ledger.COLUMNS]},
-        "estimateBelow": ledger.ESTIMATE_BELOW,
+        "decisionsFile": {"format": decisions.FORMAT, "columns": ["source", *decisions.COLUMNS]},
+        "estimateBelow": decisions.ESTIMATE_BELOW,
         "reach": _REACH,
         "inWorkspace": overview.in_workspace,
         "statuses": {status: legend._asdict() for status, legend in STATUSES.items()},
-        "tables": [_table_entry(account) for account in accounts],
-        "findings": [entry for account in accounts for entry in _queue_entries(account)],
+        "tables": [_table_entry(summary) for summary in tables],
+        "findings": [entry for summary in tables for entry in _queue_entries(summary)],
     }
 
 
-def _table_entry(account: Account) -> dict[str, Any]:
-    recorded = [name for name in ledger.COLUMNS if name != "format"]
+def _table_entry(summary: TableSummary) -> dict[str, Any]:
+    recorded = [name for name in decisions.COLUMNS if name != "format"]
     return {
-        "slug": account.slug,
-        "name": account.name,
-        "ledgerName": ledger.table_name(account.name),
-        "source": account.source,
-        "title": account.table.recipe.title,
-        "cells": len(account.table.cells),
-        "findings": len(account.table.findings),
-        "decisions": [{name: getattr(d, name) for name in recorded} for d in account.table.decisions],
+        "slug": summary.slug,
+        "name": summary.name,
+        "shortName": decisions.table_name(summary.name),
+        "source": summary.source,
+        "title": summary.table.recipe.title,
+        "cells": len(summary.table.cells),
+        "findings": len(summary.table.findings),
+        "decisions": [{name: getattr(d, name) for name in recorded} for d in summary.table.decisions],
     }
 
 
-def _queue_entries(account: Account) -> list[dict[str, Any]]:
-    culprits = [finding.cells[0] for finding in account.findings if finding.cells]
-    statuses = iter(account.table.cells["status"].iloc[culprits].tolist())
+def _queue_entries(summary: TableSummary) -> list[dict[str, Any]]:
+    flagged = [finding.cells[0] for finding in summary.findings if finding.cells]
+    statuses = iter(summary.table.cells["status"].iloc[flagged].tolist())
     return [
         {
             "id": finding.id,
-            "slug": account.slug,
+            "slug": summary.slug,
             "severity": finding.severity,
             "code": finding.code,
             "status": next(statuses) if finding.cells else "",
@@ -68,11 +68,11 @@ def _queue_entries(account: Account) -> list[dict[str, Any]]:
             "line": _whole(finding.line),
             "start": _whole(finding.start),
             "raw": finding.raw,
-            "proposal": account.proposal(finding),
+            "proposal": summary.proposal(finding),
             "cell": _whole(finding.cells[0]) if finding.cells else None,
             "decided": bool(finding.decided),
         }
-        for finding in account.findings
+        for finding in summary.findings
     ]
 
 
@@ -80,20 +80,20 @@ def _whole(number: int | None) -> int | None:
     return None if number is None else int(number)
 
 
-def table_data(account: Account, finder: SeriesFinder, root: Path) -> dict[str, Any]:
-    shown = _cells_to_show(account)
+def table_data(summary: TableSummary, series: TableSeries, root: Path) -> dict[str, Any]:
+    shown = _cells_to_show(summary)
     # Each cell's place among those shown. The extra entry is what NO_CELL looks up.
-    index = np.full(len(account.table.cells) + 1, NO_CELL)
+    index = np.full(len(summary.table.cells) + 1, NO_CELL)
     index[shown] = np.arange(len(shown))
-    cells = account.table.cells.iloc[shown]
-    lines = account.table.lines
-    quoted = {*cells["line"].tolist(), *(int(f.line) for f in account.findings if f.line)}
-    key = [name for name in account.table.recipe.key if name in finder.frame]
+    cells = summary.table.cells.iloc[shown]
+    lines = summary.table.lines
+    quoted = {*cells["line"].tolist(), *(int(f.line) for f in summary.findings if f.line)}
+    key = [name for name in summary.table.recipe.key if name in series.frame]
     rows = cells["row"].to_numpy()
     return {
-        "slug": account.slug,
-        "columns": {name: column_data(column) for name, column in account.columns.items()},
-        "checks": {name: account.checks(column) for name, column in account.columns.items()},
+        "slug": summary.slug,
+        "columns": {name: column_data(column) for name, column in summary.columns.items()},
+        "checks": {name: summary.checks(column) for name, column in summary.columns.items()},
         "cells": {
             "position": shown.tolist(),
             **{name: cells[name].tolist() for name in (*_COPIED, "estimate")},
@@ -101,75 +101,72 @@ def table_data(account: Account, finder: SeriesFinder, root: Path) -> dict[str, 
             **{name: numbers(cells[name]) for name in _ROUNDED},
             "text": plain_values(cells["text"]),
         },
-        "keys": {name: plain_values(finder.frame[name].iloc[rows]) for name in key},
-        "headings": _headings(account, index),
+        "keys": {name: plain_values(series.frame[name].iloc[rows]) for name in key},
+        "headings": _headings(summary, index),
         "lines": {line: lines[line - 1] for line in sorted(quoted) if 0 < line <= len(lines)},
-        "axes": _axes(account, finder, index),
-        "findings": {finding.id: _details(finding) for finding in account.findings},
-        "crops": _crops(account, shown, root),
+        "axes": _axes(summary, series, index),
+        "findings": {finding.id: _details(finding) for finding in summary.findings},
+        "crops": _crops(summary, shown, root),
     }
 
 
-def _cells_to_show(account: Account) -> Ints:
+def _cells_to_show(summary: TableSummary) -> Ints:
     """Every cell, or in a large table the printed rows nearest to the findings that are shown."""
-    cells = account.table.cells
+    cells = summary.table.cells
     if len(cells) <= MOST_CELLS:
         return np.arange(len(cells))
     block, row = (cells[name].to_numpy(dtype=np.int64) for name in ("print_block", "print_row"))
     place = block * 2 * (row.max() + 1) + row
-    culprits = [finding.cells[0] for finding in account.findings if finding.cells] or [0]
-    anchors = np.unique(place[culprits])
+    flagged = [finding.cells[0] for finding in summary.findings if finding.cells] or [0]
+    anchors = np.unique(place[flagged])
     after = np.searchsorted(anchors, place).clip(max=len(anchors) - 1)
     distance = np.minimum(abs(place - anchors[after]), abs(place - anchors[(after - 1).clip(min=0)]))
-    distance[culprits] = -1
+    distance[flagged] = -1
     return np.flatnonzero(distance < np.partition(distance, MOST_CELLS)[MOST_CELLS])
 
 
-def _headings(account: Account, index: Ints) -> list[dict[str, Any]]:
+def _headings(summary: TableSummary, index: Ints) -> list[dict[str, Any]]:
     """Each printed column's field, and the labels that all its cells have: a shared key has none."""
-    cells, grid, labels = (
-        account.table.cells,
-        account.table.grid,
-        account.table.labels,
-    )
+    cells, grid, labels = summary.table.cells, summary.table.grid, summary.table.labels
     blocks, columns = cells["print_block"].to_numpy(), cells["print_column"].to_numpy()
     common: dict[tuple[int, int, str], dict[str, Any]] = {}
     for field in grid:
         used = grid[field].to_numpy()
         rows = np.flatnonzero(index[used] != NO_CELL)
         places = (blocks[used[rows]].tolist(), columns[used[rows]].tolist())
-        said = (plain_values(labels[name].iloc[rows]) for name in labels)
-        for block, column, *values in dict.fromkeys(zip(*places, *said, strict=True)):
+        texts = (plain_values(labels[name].iloc[rows]) for name in labels)
+        for block, column, *values in dict.fromkeys(zip(*places, *texts, strict=True)):
             own = {name: value for name, value in zip(labels, values, strict=True) if value is not None}
             earlier = common.get((block, column, field), own)
             common[block, column, field] = {name: own[name] for name in own if earlier.get(name) == own[name]}
     return [
-        {"block": block, "column": column, "field": field, "labels": said_of_all}
-        for (block, column, field), said_of_all in common.items()
+        {"block": block, "column": column, "field": field, "labels": shared}
+        for (block, column, field), shared in common.items()
     ]
 
 
-def _axes(account: Account, finder: SeriesFinder, index: Ints) -> list[dict[str, Any]]:
+def _axes(summary: TableSummary, series: TableSeries, index: Ints) -> list[dict[str, Any]]:
     """The shown cells of each series. `run` changes where a series ends, or where cells were cut."""
     flagged = np.zeros(len(index), dtype=bool)
-    flagged[[cell for finding in account.findings for cell in finding.cells[:1]]] = True
+    flagged[[cell for finding in summary.findings for cell in finding.cells[:1]]] = True
     axes = []
-    for axis in (axis for of_field in finder.axes.values() for axis in of_field):
-        points = finder.points(axis)
+    for axis in (axis for of_field in series.axes.values() for axis in of_field):
+        points = series.points(axis)
         kept = np.flatnonzero(index[points.cells] != NO_CELL)
         breaks = (np.diff(kept, prepend=0) > 1) | (np.diff(points.series[kept], prepend=0) != 0)
         near = np.flatnonzero(flagged[points.cells[kept]])[:, None] + np.arange(-_REACH, _REACH + 1)
         plotted = np.unique(near.clip(0, len(kept) - 1))
         expected, spread = np.full((2, len(kept)), np.nan)
-        expected[plotted], spread[plotted] = finder.predict(axis, points, kept[plotted])
+        expected[plotted], spread[plotted] = series.predict(axis, points, kept[plotted])
         axes.append(
             axis._asdict()
             | {
                 "cells": index[points.cells[kept]].tolist(),
                 "x": numbers(points.x[kept]),
                 "run": breaks.cumsum().tolist(),
+                "expected": numbers(expected),
+                "spread": numbers(spread, 3),
             }
-            | {"expected": numbers(expected), "spread": numbers(spread, 3)}
         )
     return axes
 
@@ -185,14 +182,14 @@ def _details(finding: Finding) -> dict[str, Any]:
     }
 
 
-def _crops(account: Account, shown: Ints, root: Path) -> dict[int, str]:
+def _crops(summary: TableSummary, shown: Ints, root: Path) -> dict[int, str]:
     """From a scan: the findings' own cells, then the others that they mark, then those normalized."""
-    if "page" not in account.table.cells:
+    if "page" not in summary.table.cells:
         return {}
     from comrie.scans import crops  # the imaging libraries are slow to load
 
-    marked = [finding.cells for finding in account.findings]
-    normalized = shown[account.table.cells["status"].iloc[shown] == Status.NORMALIZED.value]
+    marked = [finding.cells for finding in summary.findings]
+    normalized = shown[summary.table.cells["status"].iloc[shown] == Status.NORMALIZED.value]
     wanted = list(dict.fromkeys(map(int, chain(*(cells[:1] for cells in marked), *marked, normalized))))
-    images = crops(account.table, root / account.source, wanted[:_MOST_CROPS]) if wanted else {}
+    images = crops(summary.table, root / summary.source, wanted[:_MOST_CROPS]) if wanted else {}
     return {int(cell): base64.b64encode(png).decode() for cell, png in images.items()}

@@ -13,7 +13,7 @@ from comrie.model.finding import Status
 from comrie.model.table import NO_CELL, Table
 
 
-class Axis(NamedTuple):
+class SeriesAxis(NamedTuple):
     """`field` against `along` (None for the row number), one series for each value of `by`."""
 
     field: str
@@ -33,14 +33,14 @@ class Points(NamedTuple):
     series: Ints
 
 
-class SeriesFinder:
+class TableSeries:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.frame = table.best_values()
         self._orders: dict[tuple[str | None, tuple[str, ...]], tuple[Ints, Floats, Ints]] = {}
         self._numbers = [c.name for c in table.recipe.columns if not c.is_text and c.name in self.frame]
         self._printed = [name for name in self._numbers if name in table.grid]
-        self.axes: dict[str, list[Axis]] = {field: [] for field in self._printed}
+        self.axes: dict[str, list[SeriesAxis]] = {field: [] for field in self._printed}
         for axis in sorted(self._declared(), key=lambda axis: not axis.smooth):
             known = self.axes.get(axis.field)
             if known is not None and axis.along not in (other.along for other in known):
@@ -48,27 +48,27 @@ class SeriesFinder:
         for field, axes in self.axes.items():
             axes.extend([] if axes else [self._fallback(field)])
 
-    def _declared(self) -> Iterator[Axis]:
+    def _declared(self) -> Iterator[SeriesAxis]:
         for check in self.table.recipe.checks:
             if isinstance(check, StepCheck):
-                yield Axis(check.field, None, check.by)
+                yield SeriesAxis(check.field, None, check.by)
             elif isinstance(check, SeriesCheck):
                 along = check.along if check.along in self._numbers else None
                 smooth = isinstance(check, SmoothCheck)
-                yield from (Axis(field, along, check.by, smooth) for field in check.fields)
+                yield from (SeriesAxis(field, along, check.by, smooth) for field in check.fields)
 
-    def _fallback(self, field: str) -> Axis:
+    def _fallback(self, field: str) -> SeriesAxis:
         key = self.table.recipe.key
         along = next((name for name in key if name in self._printed and field not in key), None)
         by = tuple(name for name in key if name in self.table.labels)
-        return Axis(field, along, by, joined=False)
+        return SeriesAxis(field, along, by, joined=False)
 
     @cached_property
     def _trusted(self) -> Floats:
         cells = self.table.cells
         return np.where(cells["status"] == Status.DOUBTFUL.value, np.nan, cells["value"])
 
-    def predict(self, axis: Axis, points: Points, at: Ints) -> tuple[Floats, Floats]:
+    def predict(self, axis: SeriesAxis, points: Points, at: Ints) -> tuple[Floats, Floats]:
         """What their sound neighbours expect of some points, and its spread.
 
         A checked table has these only for the cells that came under suspicion, and a plot needs the rest too.
@@ -82,7 +82,7 @@ class SeriesFinder:
         prediction = curves.predict(at)
         return prediction.mean, curves.spread(at, prediction)
 
-    def points(self, axis: Axis) -> Points:
+    def points(self, axis: SeriesAxis) -> Points:
         if (axis.along, axis.by) not in self._orders:
             self._orders[axis.along, axis.by] = self._order(axis.along, axis.by)
         rows, x, series = self._orders[axis.along, axis.by]

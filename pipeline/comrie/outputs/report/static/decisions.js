@@ -1,10 +1,10 @@
-// The reviewer's decisions: kept in the browser, and exported in the ledger's format.
+// The reviewer's decisions: kept in the browser, and exported in the format of decisions.csv.
 "use strict";
 
 comrie.decisions = (() => {
   const { data } = comrie;
   // Pages opened from files share one storage, so each report keeps to its own keys.
-  const PREFIX = `comrie/${data.ledger.format}/${location.pathname}/`;
+  const PREFIX = `comrie/${data.decisionsFile.format}/${location.pathname}/`;
   const FILE_NAME = "comrie-decisions.csv";
   const SAFE_NUMBER = /^-?(?=.{1,11}$)(0|[1-9]\d*)(\.\d+)?$/;
   const pending = new Map();
@@ -39,7 +39,7 @@ comrie.decisions = (() => {
       if (!name.startsWith(`${PREFIX}[`)) continue;
       const [key, decision] = [name.slice(PREFIX.length), JSON.parse(text)];
       if (!isPublished(decision, applied.get(key))) pending.set(key, decision);
-      // Once a ledger has it, a copy here could only contradict a later change there.
+      // Once decisions.csv has it, a copy here could only contradict a later change there.
       else if (data.inWorkspace) store((storage) => storage.removeItem(name));
     }
   }
@@ -67,9 +67,9 @@ comrie.decisions = (() => {
   }
 
   function download() {
-    // With no workspace there is no ledger, so the file must carry the earlier decisions too.
+    // With no workspace there is no decisions.csv, so the export must include the earlier decisions too.
     const every = new Map([...(data.inWorkspace ? [] : applied), ...pending]);
-    const { columns, format } = data.ledger;
+    const { columns, format } = data.decisionsFile;
     const rows = [...every.values()]
       .sort((a, b) => a.source.localeCompare(b.source) || a.line - b.line || a.start - b.start)
       .map((decision) => columns.map((name) => csvCell(name, name === "format" ? format : decision[name])));

@@ -40,25 +40,25 @@ comrie.form = (() => {
     };
   }
 
-  // `verdictOn` gives a cell's action, value and estimate, or nothing if it cannot be so decided.
-  function decide(verdictOn, everyMarked, refusal) {
+  // `choiceFor` gives a cell's action, value and estimate, or nothing if it cannot be so decided.
+  function decide(choiceFor, everyMarked, refusal) {
     const { table, cell, marked } = selection;
     if (!cell) return say("Select a cell to decide.");
-    const { source, ledgerName, slug } = table.entry;
+    const { source, shortName, slug } = table.entry;
     const made = (everyMarked && marked.length ? marked : [cell]).flatMap((each) => {
-      const [verdict, { field, line, start, raw }] = [verdictOn(each), each];
-      return verdict
+      const [choice, { field, line, start, raw }] = [choiceFor(each), each];
+      return choice
         ? [
             {
               source,
-              table: ledgerName,
+              table: shortName,
               field,
               line,
               start,
               raw,
               value: "",
               estimate: false,
-              ...verdict,
+              ...choice,
               ...notes(),
             },
           ]

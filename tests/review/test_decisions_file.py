@@ -35,7 +35,7 @@ TEXTS = st.text(st.sampled_from("=+-@'\",;\t\r\n 01.a°é\u2028") | st.character
 
 
 @pytest.fixture
-def ledger(tmp_path):
+def saved(tmp_path):
     return tmp_path / "decisions.csv"
 
 
@@ -54,12 +54,12 @@ def as_german_excel_saves(rows):
     return saved.getvalue()
 
 
-def test_an_absent_or_empty_ledger_has_no_decisions(ledger):
-    assert read_decisions(ledger) == []
-    ledger.write_text(HEADER)
-    assert read_decisions(ledger) == []
-    ledger.write_text("")
-    assert read_decisions(ledger) == []
+def test_an_absent_or_empty_file_has_no_decisions(saved):
+    assert read_decisions(saved) == []
+    saved.write_text(HEADER)
+    assert read_decisions(saved) == []
+    saved.write_text("")
+    assert read_decisions(saved) == []
 
 
 @settings(derandomize=True, max_examples=60, deadline=None, database=None)
@@ -80,22 +80,22 @@ def test_formulas_are_guarded(text):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252", "utf-16"])
-def test_a_ledger_survives_excel(ledger, encoding):
-    write_decisions(ledger, DECISIONS)
-    ledger.write_bytes(as_german_excel_saves(rows_of(ledger)).encode(encoding))
-    assert read_decisions(ledger) == DECISIONS
+def test_the_file_survives_excel(saved, encoding):
+    write_decisions(saved, DECISIONS)
+    saved.write_bytes(as_german_excel_saves(rows_of(saved)).encode(encoding))
+    assert read_decisions(saved) == DECISIONS
 
 
-def test_a_ledger_survives_being_opened_in_the_wrong_encoding(ledger):
-    write_decisions(ledger, DECISIONS)
-    ledger.write_bytes(ledger.read_bytes().decode("cp1252").encode("utf-8-sig"))
-    assert read_decisions(ledger) == DECISIONS
+def test_the_file_survives_being_opened_in_the_wrong_encoding(saved):
+    write_decisions(saved, DECISIONS)
+    saved.write_bytes(saved.read_bytes().decode("cp1252").encode("utf-8-sig"))
+    assert read_decisions(saved) == DECISIONS
 
 
-def test_a_ledger_survives_being_opened_as_one_column(ledger):
-    write_decisions(ledger, DECISIONS[1:3])
-    ledger.write_text("".join(f'"{line}"\r\n' for line in ledger.read_text().splitlines()))
-    assert read_decisions(ledger) == DECISIONS[1:3]
+def test_the_file_survives_being_opened_as_one_column(saved):
+    write_decisions(saved, DECISIONS[1:3])
+    saved.write_text("".join(f'"{line}"\r\n' for line in saved.read_text().splitlines()))
+    assert read_decisions(saved) == DECISIONS[1:3]
 
 
 @pytest.mark.parametrize(
@@ -115,13 +115,13 @@ def test_a_ledger_survives_being_opened_as_one_column(ledger):
         ("1,t,f,3,0,'1.5,blank,,,,\"unclosed,", "not CSV"),
     ],
 )
-def test_a_spoiled_row_is_named(ledger, row, cause):
-    ledger.write_text(f"{HEADER}1,t,f,2,0,'1.5,blank,,,,,\n{row}\n")
+def test_a_spoiled_row_is_named(saved, row, cause):
+    saved.write_text(f"{HEADER}1,t,f,2,0,'1.5,blank,,,,,\n{row}\n")
     with pytest.raises(InputError, match=rf"decisions\.csv:3: .*{cause}"):
-        read_decisions(ledger)
+        read_decisions(saved)
 
 
-def test_a_column_that_a_rewrite_would_lose_is_refused(ledger):
-    ledger.write_text(HEADER.replace("\n", ",notes\n"))
+def test_a_column_that_a_rewrite_would_lose_is_refused(saved):
+    saved.write_text(HEADER.replace("\n", ",notes\n"))
     with pytest.raises(InputError, match="'notes' is unknown"):
-        read_decisions(ledger)
+        read_decisions(saved)

@@ -3,7 +3,6 @@
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -17,7 +16,6 @@ from comrie.model.column import Column
 from comrie.model.decision import Decision
 from comrie.model.finding import Finding, Severity, Status
 from comrie.model.recipe import Citation
-from comrie.model.result import SourceResult
 from comrie.model.table import Table
 from comrie.notations import notation_for
 
@@ -33,7 +31,7 @@ class SetAside(NamedTuple):
 
 
 class Erratum(NamedTuple):
-    account: "Account"
+    summary: "TableSummary"
     decision: Decision
     cell: int
     heading: str
@@ -41,7 +39,7 @@ class Erratum(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Account:
+class TableSummary:
     table: Table
     citation: Citation | None
 
@@ -70,16 +68,10 @@ class Account:
         return Counter(finding.severity.value for finding in self.table.findings if not finding.decided)
 
     @cached_property
-    def misses(self) -> dict[int, float]:
-        """How many spreads each finding's reading is from what is expected, by cell."""
-        positions = [finding.cells[0] for finding in self.table.findings if finding.cells]
-        return dict(
-            zip(
-                positions,
-                np.nan_to_num(abs(self.residuals(np.array(positions, dtype=np.int64)))).tolist(),
-                strict=True,
-            )
-        )
+    def deviations(self) -> dict[int, float]:
+        """The size of each flagged cell's residual, by cell."""
+        cells = np.array([finding.cells[0] for finding in self.table.findings if finding.cells], dtype=int)
+        return dict(zip(cells.tolist(), np.nan_to_num(abs(self.residuals(cells))).tolist(), strict=True))
 
     def residuals(self, cells: Ints, otherwise: tuple[Any, Any] = (np.nan, np.nan)) -> Floats:
         """Cells less what is expected of them, in standard deviations, their own rounding included.
@@ -96,17 +88,17 @@ class Account:
         with np.errstate(all="ignore"):
             return miss / np.hypot(np.where(np.isnan(expected), otherwise[1], spread), resolution * ROUNDING)
 
-    def badness(self, finding: Finding) -> tuple[bool, int, float]:
+    def priority(self, finding: Finding) -> tuple[bool, int, float]:
         """A sort key that puts the worst first."""
-        miss = self.misses[finding.cells[0]] if finding.cells else np.inf
-        return finding.decided, _SEVERITY_RANK[finding.severity], -miss
+        deviation = self.deviations[finding.cells[0]] if finding.cells else np.inf
+        return finding.decided, _SEVERITY_RANK[finding.severity], -deviation
 
     @cached_property
     def findings(self) -> list[Finding]:
         """Those that the pages show: in reading order within each severity, or if cut, worst first."""
         if len(self.table.findings) > MOST_FINDINGS:
-            return sorted(self.table.findings, key=self.badness)[:MOST_FINDINGS]
-        return sorted(self.table.findings, key=lambda f: (self.badness(f)[:2], f.line or 0, f.start or 0))
+            return sorted(self.table.findings, key=self.priority)[:MOST_FINDINGS]
+        return sorted(self.table.findings, key=lambda f: (self.priority(f)[:2], f.line or 0, f.start or 0))
 
     @cached_property
     def columns(self) -> dict[str, Column]:
@@ -137,7 +129,7 @@ class Account:
         return f"{value:g}" if column is None or column.is_text else notation_for(column).format(value)
 
     def proposal(self, finding: Finding) -> str:
-        """What is offered in the place of the reading, or once that is decided, what took its place."""
+        """The proposed value as printed, or the correction once the finding is decided."""
         if finding.decided:
             return self._corrections.get(finding.cells[0], "") if finding.cells else ""
         in_words = finding.repairs and finding.repairs[0].value is None
@@ -172,7 +164,3 @@ class Account:
                 published = cell.text if isinstance(cell.text, str) else self.printed(cell.field, cell.value)
                 errata.append(Erratum(self, decision, cell.Index, self.heading(cell.field), published))
         return sorted(errata, key=lambda erratum: (erratum.decision.line, erratum.decision.start))
-
-
-def accounts_of(results: Sequence[SourceResult]) -> list[Account]:
-    return [Account(table, result.citation) for result in results for table in result.tables]

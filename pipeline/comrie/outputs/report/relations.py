@@ -2,14 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, get_args
 
 import numpy as np
 
-from comrie.model.result import Reconciliation, SourceResult, Verdict, as_date
+from comrie.model.result import Reconciliation, Verdict, as_date
 
 VERDICTS = get_args(Verdict)
 MOST_CONFLICTS = 200
@@ -21,7 +20,7 @@ CAUSES = {
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class RelationSummary:
     source: str
     relation: Reconciliation
 
@@ -77,12 +76,6 @@ class Comparison:
     @property
     def conflicts_cut(self) -> int:
         return max(0, self.outcomes.get("conflicts", 0) - MOST_CONFLICTS)
-
-
-def comparisons_of(results: Sequence[SourceResult]) -> list[Comparison]:
-    """Conflicts first."""
-    every = [Comparison(result.name, relation) for result in results for relation in result.reconciliations]
-    return sorted(every, key=lambda comparison: VERDICTS.index(comparison.relation.verdict))
 
 
 def number(value: Any, figures: int = 7) -> str:
