@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from comrie.localize.position.sphere import arc_deg
+from comrie.constraints.position.sphere import arc_deg
 
 LISTS = {"shocks-pasadena": 118, "shocks-huancayo": 57, "shocks-intermediate": 74, "shocks-deep": 18}
 COORDINATES = ["latitude_deg", "longitude_deg"]

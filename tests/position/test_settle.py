@@ -3,10 +3,10 @@ import math
 import numpy as np
 import pytest
 
+from comrie.constraints.position.sphere import arc_deg
 from comrie.layout import transcribe
 from comrie.localize import judge
 from comrie.localize.position import settle_positions
-from comrie.localize.position.sphere import arc_deg
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
 from comrie.notations import notation_for

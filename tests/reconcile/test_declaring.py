@@ -118,6 +118,6 @@ def test_only_other_sources_are_needed(tmp_path):
 def test_planning_needs_no_pandas_and_the_engine_no_seismology():
     script = (
         "import sys, comrie.reconcile.needs; assert 'pandas' not in sys.modules;"
-        "from comrie.reconcile import validate_source; assert 'comrie.seismology' not in sys.modules"
+        "from comrie.reconcile.source import validate_source; assert 'comrie.seismology' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

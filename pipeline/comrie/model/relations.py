@@ -12,6 +12,10 @@ _NAME = r"[A-Za-z0-9][A-Za-z0-9_.-]*"
 TableReference = Annotated[str, Field(pattern=rf"^({_NAME}/)?{_NAME}$", max_length=200)]
 
 
+class RelationError(Exception):
+    """A relation cannot be evaluated as it is written. The arguments are the cause and the remedy."""
+
+
 class Side(Strict):
     """A quantity in some rows of a table. A right side takes what it leaves out from the left."""
 

@@ -1,7 +1,7 @@
 """All that is known of a source once it is checked: what publishing and reporting start from."""
 
 from dataclasses import dataclass
-from typing import Literal
+from enum import StrEnum
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,16 @@ import pandas as pd
 from comrie.model.recipe import Citation
 from comrie.model.table import Table
 
-# Worst first.
-Verdict = Literal["conflicts", "expected difference", "within tolerance", "agrees", "skipped"]
+
+class Verdict(StrEnum):
+    """Worst first."""
+
+    CONFLICTS = "conflicts"
+    EXPECTED = "expected difference"
+    WITHIN_TOLERANCE = "within tolerance"
+    AGREES = "agrees"
+    SKIPPED = "skipped"
+
 
 PAIR_COLUMNS = (
     *("label", "x", "left", "right", "difference", "outcome", "cause", "culprit"),

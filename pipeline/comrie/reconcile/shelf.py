@@ -3,17 +3,17 @@
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from comrie.constraints.relations.operands import TableView
 from comrie.localize.position import settle_positions
 from comrie.model.decision import Decision
 from comrie.model.evidence import Expectation
+from comrie.model.relations import RelationError
 from comrie.model.table import Table
-from comrie.reconcile.errors import RelationError
 from comrie.reconcile.needs import full_name, position_checks
-from comrie.reconcile.operands import TableView
 from comrie.scans import judge_with_image
 
 
-class Shelf:
+class TableCache:
     def __init__(
         self,
         source: str,

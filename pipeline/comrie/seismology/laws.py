@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from comrie.laws import LawUnavailable, Prediction
 from comrie.model.arrays import Floats
-from comrie.reconcile.laws import LawUnavailable, Prediction
 from comrie.seismology.arguments import OutOfRange
 from comrie.seismology.curves import Family
 from comrie.seismology.rays import Layers, fit_layers

@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from comrie.laws import LawUnavailable, Prediction
 from comrie.model.arrays import Floats
-from comrie.reconcile.laws import LawUnavailable, Prediction
 
 ModelName = Literal["jb", "iasp91", "ak135", "prem"]
 

@@ -13,7 +13,7 @@ from comrie.model.result import SourceResult
 from comrie.model.table import Table
 from comrie.readers import read_document
 from comrie.recipes import load_source
-from comrie.reconcile import validate_source
+from comrie.reconcile.source import validate_source
 from comrie.workflow.checksums import mismatch
 from comrie.workflow.plan import related_sources
 from comrie.workspace import RAW, decisions_path, require_inside

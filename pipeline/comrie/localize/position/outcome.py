@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from comrie.constraints.position.candidates import Derivation, Places
 from comrie.localize.numbers import SUSPECT
-from comrie.localize.position.candidates import Kind, Places
 from comrie.model.arrays import Mask
 from comrie.model.finding import Status
 from comrie.notations.fractions import QUARTERS
@@ -27,11 +27,11 @@ _MOST_ALTERNATIVES = 3
 class Alternative:
     value: float
     probability: float
-    kind: Kind
+    kind: Derivation
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CoordinateResult:
     status: Status
     # The likeliest reading, published or not.
     reading: float = math.nan
@@ -46,32 +46,34 @@ class Outcome:
         return self.chance_misread >= _DOUBTED
 
 
-def outcome(places: Places, side: int, literal: float) -> Outcome:
+def outcome(places: Places, side: int, literal: float) -> CoordinateResult:
     """`literal` is what the coordinate says if its text is undamaged, else NaN."""
     values, kinds = places.coordinates[:, side], places.kinds[:, side]
     known = np.isfinite(values) & (places.weights > 0)
-    read, unread = known & (kinds < Kind.ALTERED), known & (kinds >= Kind.ALTERED)
+    read, unread = known & (kinds < Derivation.ALTERED), known & (kinds >= Derivation.ALTERED)
     misread = float(places.weights[unread].sum())
     repairs = _ranked(places, side, unread)
     readings = _ranked(places, side, read)
     reading = readings[0].value if readings else math.nan
     # A damaged text has no reading of its own to fall back on.
     if not readings or misread >= (SUSPECT if reading == literal else MORE_LIKELY_THAN_NOT):
-        status = Status.SUSPECT if repairs and repairs[0].kind is Kind.ALTERED else Status.LOST
-        return Outcome(status, reading, math.nan, misread, repairs)
+        status = Status.SUSPECT if repairs and repairs[0].kind is Derivation.ALTERED else Status.LOST
+        return CoordinateResult(status, reading, math.nan, misread, repairs)
 
     near = read & (np.abs(values - reading) <= _SAME_DEGREE)
     share = places.weights[near].sum() / places.weights[read].sum()
     if reading != literal and share < _ONE_READING:
         rivals = _ranked(places, side, read & ~near)[: _MOST_ALTERNATIVES - 1]
-        return Outcome(Status.LOST, reading, alternatives=(readings[0], *rivals))
+        return CoordinateResult(Status.LOST, reading, alternatives=(readings[0], *rivals))
     uncertainty = math.nan if reading == literal else _uncertainty(_ranked(places, side, near))
     if misread >= _DOUBTED:
-        return Outcome(Status.DOUBTFUL, reading, uncertainty, misread, repairs)
+        return CoordinateResult(Status.DOUBTFUL, reading, uncertainty, misread, repairs)
     if share < _AS_PRINTED:
-        return Outcome(Status.DOUBTFUL, reading, uncertainty, misread, _ranked(places, side, read & ~near))
+        return CoordinateResult(
+            Status.DOUBTFUL, reading, uncertainty, misread, _ranked(places, side, read & ~near)
+        )
     status = Status.OK if reading == literal else Status.NORMALIZED
-    return Outcome(status, reading, uncertainty, misread, repairs)
+    return CoordinateResult(status, reading, uncertainty, misread, repairs)
 
 
 def _ranked(places: Places, side: int, among: Mask) -> tuple[Alternative, ...]:
@@ -80,7 +82,8 @@ def _ranked(places: Places, side: int, among: Mask) -> tuple[Alternative, ...]:
     totals = np.bincount(group, chosen.weights)
     best = np.argsort(-totals, kind="stable")[:_MOST_ALTERNATIVES]
     return tuple(
-        Alternative(float(values[at]), float(totals[at]), Kind(chosen.kinds[first[at], side])) for at in best
+        Alternative(float(values[at]), float(totals[at]), Derivation(chosen.kinds[first[at], side]))
+        for at in best
     )
 
 
@@ -90,6 +93,6 @@ def _uncertainty(readings: tuple[Alternative, ...]) -> float:
     furthest = max(
         abs(r.value - best.value) for r in readings if r.probability >= _PLAUSIBLE * best.probability
     )
-    if best.kind is Kind.FRACTION_GUESSED:
+    if best.kind is Derivation.FRACTION_GUESSED:
         furthest = max(furthest, *(abs(abs(best.value) % 1 - quarter) for quarter in QUARTERS))
     return furthest or math.nan

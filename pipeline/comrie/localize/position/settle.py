@@ -1,14 +1,14 @@
-"""Give the latitudes and longitudes of a judged table their verdicts."""
+"""Give the latitudes and longitudes of a judged table their statuses."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from comrie.localize.position.candidates import Places
-from comrie.localize.position.gazetteer import Gazetteer
-from comrie.localize.position.listings import LEADING, Witness, witnesses
-from comrie.localize.position.rulings import Rulings
+from comrie.constraints.position.candidates import Places
+from comrie.constraints.position.listings import LEADING, ReferenceTable, reference_tables
+from comrie.constraints.position.table import PositionTable
+from comrie.localize.position.results import PositionResults
 from comrie.model.arrays import Mask
 from comrie.model.finding import Status
 from comrie.model.position import PositionCheck
@@ -22,15 +22,15 @@ def settle_positions(table: Table, others: Mapping[str, Table]) -> Table:
     """Run the table's position checks. `others` holds, by full name, the judged tables that they list."""
     for check in table.recipe.checks:
         if isinstance(check, PositionCheck):
-            table = _settle(Gazetteer(table, check), others)
+            table = _settle(PositionTable(table, check), others)
     return table
 
 
-def _settle(own: Gazetteer, others: Mapping[str, Table]) -> Table:
-    listings = witnesses(own, others)
-    rulings = Rulings(own, listings)
-    for row in np.flatnonzero(_in_question(own, listings)).tolist():
-        rulings.rule(row, _weigh(own, listings, row))
+def _settle(own: PositionTable, others: Mapping[str, Table]) -> Table:
+    listings = reference_tables(own, others)
+    results = PositionResults(own, listings)
+    for row in np.flatnonzero(_rows_to_weigh(own, listings)).tolist():
+        results.add(row, _weigh(own, listings, row))
 
     check, ran = own.check, dict(own.table.checks_run)
     bases = [listing.name for listing in listings]
@@ -39,10 +39,10 @@ def _settle(own: Gazetteer, others: Mapping[str, Table]) -> Table:
         ran[check.distance] = (*ran.get(check.distance, ()), "the printed position")
     for name in (check.latitude, check.longitude):
         ran[name] = (*ran.get(name, ()), *bases)
-    return replace(own.table, cells=rulings.cells(), findings=rulings.findings(), checks_run=ran)
+    return replace(own.table, cells=results.cells(), findings=results.findings(), checks_run=ran)
 
 
-def _in_question(own: Gazetteer, listings: Sequence[Witness]) -> Mask:
+def _rows_to_weigh(own: PositionTable, listings: Sequence[ReferenceTable]) -> Mask:
     damaged = np.isin(own.statuses, (Status.NORMALIZED, Status.LOST, Status.CONFIRMED)).any(axis=1)
     # A lone 0 passes for either coordinate, but not for both.
     damaged |= (own.provisional == 0).all(axis=1)
@@ -51,7 +51,7 @@ def _in_question(own: Gazetteer, listings: Sequence[Witness]) -> Mask:
     return np.asarray(damaged | listed | (own.misses > _CLOSE_FIT * own.spread))
 
 
-def _weigh(own: Gazetteer, listings: Sequence[Witness], row: int) -> Places:
+def _weigh(own: PositionTable, listings: Sequence[ReferenceTable], row: int) -> Places:
     places = own.places(row)
     if not own.decided[row].any():
         copies = [

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from comrie.localize.position.candidates import Places
-from comrie.localize.position.gazetteer import Gazetteer, recipe_error
-from comrie.localize.position.sphere import arc_deg
+from comrie.constraints.position.candidates import Places
+from comrie.constraints.position.sphere import arc_deg
+from comrie.constraints.position.table import PositionTable, recipe_error
 from comrie.model.arrays import Floats
 from comrie.model.position import Listing, PositionCheck
 from comrie.model.table import Table
@@ -27,8 +27,8 @@ _GLOBE, _SAME_AREA = 41_253, 0.25
 LEADING = 6
 
 
-class Witness:
-    def __init__(self, own: Gazetteer, listing: Listing, other: Table) -> None:
+class ReferenceTable:
+    def __init__(self, own: PositionTable, listing: Listing, other: Table) -> None:
         checks = (check for check in other.recipe.checks if isinstance(check, PositionCheck))
         if (check := next(checks, None)) is None:
             remedy = f"Give {other.name} a position check of its own, to name its coordinates."
@@ -37,7 +37,7 @@ class Witness:
         self.by_key = bool(listing.on)
         is_copy = self.by_key and set(listing.on) == set(other.recipe.key)
         self._nearby = _NEARBY_IN_A_COPY if is_copy else _NEARBY
-        self._other = Gazetteer(other, check)
+        self._other = PositionTable(other, check)
         if missing := [name for name in listing.on if name not in self._other.values]:
             remedy = "List in `on` only columns that both tables have."
             raise recipe_error(own.table, f"finds no column {missing[0]!r} in {other.name}", remedy)
@@ -62,7 +62,7 @@ class Witness:
             return np.ones(len(places))
         if self.by_key:
             return self._density(places, theirs, LEADING * len(self.partners[row]))
-        # That some row lies one slip away is no ground for changing a legible figure.
+        # That some row lies one edit away is no ground for changing a legible figure.
         found = np.full(len(places), _UNRELATED / _GLOBE)
         found[places.are_readings] = self._density(places.take(places.are_readings), theirs, len(theirs))
         return found
@@ -95,10 +95,10 @@ def _keys(values: pd.DataFrame, names: tuple[str, ...]) -> dict[int, tuple[objec
     return {row: tuple(key) for row, *key in known.itertuples(name=None)}
 
 
-def witnesses(own: Gazetteer, others: Mapping[str, Table]) -> list[Witness]:
+def reference_tables(own: PositionTable, others: Mapping[str, Table]) -> list[ReferenceTable]:
     """One for each listing that is at hand."""
     source = own.table.name.partition("/")[0]
     named = [
         (each, each.table if "/" in each.table else f"{source}/{each.table}") for each in own.check.listed
     ]
-    return [Witness(own, listing, others[name]) for listing, name in named if name in others]
+    return [ReferenceTable(own, listing, others[name]) for listing, name in named if name in others]

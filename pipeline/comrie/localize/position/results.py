@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from comrie.localize.position.candidates import Kind, Places
-from comrie.localize.position.gazetteer import Gazetteer
-from comrie.localize.position.listings import Witness
-from comrie.localize.position.outcome import MORE_LIKELY_THAN_NOT, Outcome, outcome
+from comrie.constraints.position.candidates import Derivation, Places
+from comrie.constraints.position.listings import ReferenceTable
+from comrie.constraints.position.table import PositionTable
+from comrie.localize.position.outcome import MORE_LIKELY_THAN_NOT, CoordinateResult, outcome
 from comrie.model.arrays import Floats
 from comrie.model.finding import Finding, Repair, Severity, Status
 from comrie.model.table import NO_CELL
@@ -21,16 +21,16 @@ _DISAGREEMENT = 5.0
 # A cell with this chance of being the one at fault is doubted beside the likelier culprit.
 _SHARES_BLAME = 0.2
 _CLEAN = (Status.OK, Status.NORMALIZED)
-_SLIPS = {
-    Kind.READ: "a reading of the text",
-    Kind.FRACTION_GUESSED: "a fraction read as a figure or a mark",
-    Kind.ALTERED: "a wrong digit or hemisphere",
-    Kind.ESTIMATED: "an estimate from another listing",
+_EDITS = {
+    Derivation.READ: "a reading of the text",
+    Derivation.FRACTION_GUESSED: "a fraction read as a figure or a mark",
+    Derivation.ALTERED: "a wrong digit or hemisphere",
+    Derivation.ESTIMATED: "an estimate from another listing",
 }
 
 
-class Rulings:
-    def __init__(self, own: Gazetteer, listings: Sequence[Witness]) -> None:
+class PositionResults:
+    def __init__(self, own: PositionTable, listings: Sequence[ReferenceTable]) -> None:
         self._own, self._listings = own, listings
         self._judged = own.table.cells
         self._changes: dict[int, dict[str, Any]] = {}
@@ -47,7 +47,7 @@ class Rulings:
         findings = [*self._own.table.findings, *self._findings]
         return tuple(sorted(findings, key=lambda f: (f.line or 0, f.start or 0, f.field, f.code)))
 
-    def rule(self, row: int, places: Places) -> None:
+    def add(self, row: int, places: Places) -> None:
         own = self._own
         outcomes, position = self._outcomes(row, places)
         is_far = abs(float(own.arcs(position)) - own.distances[row]) > _DISAGREEMENT * own.spread
@@ -65,8 +65,8 @@ class Rulings:
                     row, side, found, position, is_far, self._doubted([distance] if shares_blame else [])
                 )
 
-    def _outcomes(self, row: int, places: Places) -> tuple[dict[int, Outcome], Floats]:
-        """Record each coordinate's verdict. Gives the undecided ones, and the position as read."""
+    def _outcomes(self, row: int, places: Places) -> tuple[dict[int, CoordinateResult], Floats]:
+        """Record each coordinate's status. Gives the undecided ones, and the position as read."""
         own, outcomes = self._own, {}
         position = own.provisional[row].copy()
         for side, cell in enumerate(own.cells[row].tolist()):
@@ -84,7 +84,7 @@ class Rulings:
     def _is_clean(self, cell: int) -> bool:
         return cell != NO_CELL and self._judged["status"].iat[cell] in _CLEAN
 
-    def _record(self, cell: int, found: Outcome) -> None:
+    def _record(self, cell: int, found: CoordinateResult) -> None:
         published = found.status in (*_CLEAN, Status.DOUBTFUL)
         self._changes[cell] = {
             "status": found.status.value,
@@ -101,11 +101,17 @@ class Rulings:
         return tuple(cells)
 
     def _report_coordinate(
-        self, row: int, side: int, found: Outcome, position: Floats, is_far: bool, shared: Sequence[int]
+        self,
+        row: int,
+        side: int,
+        found: CoordinateResult,
+        position: Floats,
+        is_far: bool,
+        shared: Sequence[int],
     ) -> None:
         cell, show = self._own.cells[row, side], self._own.notations[side].format
         repairs = tuple(
-            Repair(a.value, show(a.value), a.probability, _SLIPS[a.kind]) for a in found.alternatives
+            Repair(a.value, show(a.value), a.probability, _EDITS[a.kind]) for a in found.alternatives
         )
         evidence = self._evidence(row, position)
         if self._judged["unplaced"].iat[cell]:
@@ -129,7 +135,7 @@ class Rulings:
         severity = Severity.ERROR if found.status is Status.SUSPECT else Severity.WARNING
         self._report((cell, *shared), severity, code, sentence, repairs)
 
-    def _report_distance(self, row: int, outcomes: dict[int, Outcome], position: Floats) -> None:
+    def _report_distance(self, row: int, outcomes: dict[int, CoordinateResult], position: Floats) -> None:
         own = self._own
         cell, arc = own.distance_cell(row), float(own.arcs(position))
         rivals = {side: found for side, found in outcomes.items() if found.chance_misread >= _SHARES_BLAME}
@@ -177,7 +183,7 @@ class Rulings:
         self._findings.append(finding)
 
 
-def _is_probably_right(found: Outcome) -> bool:
+def _is_probably_right(found: CoordinateResult) -> bool:
     return (
         found.status is Status.DOUBTFUL and found.is_misread and found.chance_misread < MORE_LIKELY_THAN_NOT
     )

@@ -1,4 +1,4 @@
-"""Whose fault a conflict is: one cell or either, and the OCR's or the original's."""
+"""Which side of a conflict is wrong, and whether the OCR or the original is the cause."""
 
 import math
 from collections.abc import Iterator
@@ -9,30 +9,26 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from comrie.constraints.relations.comparison import Comparison
+from comrie.constraints.relations.operands import DAMAGE, DECIDED, smooth_checks
 from comrie.constraints.smooth.curve import predict
 from comrie.model.column import Column
 from comrie.model.finding import Status
-from comrie.model.result import as_date
+from comrie.model.result import Verdict, as_date
 from comrie.model.table import NO_CELL, Table
 from comrie.notations import notation_for
 from comrie.notations.glyphs import DIGIT_ADDED, OTHER_DIGIT, USUAL
-from comrie.reconcile.operands import DAMAGE, DECIDED, smooth_checks
 
-# The dearest single slip, and the dearest that is typical of OCR: swapped digits are as likely a misprint.
-_ONE_SLIP = DIGIT_ADDED + 0.01
+# The highest cost of one edit, and of one that is typical of OCR: swapped digits are as likely a misprint.
+_ONE_EDIT = DIGIT_ADDED + 0.01
 _ONE_MISREADING = OTHER_DIGIT + 0.01
 # A table's own checks rule a value out when its log-likelihood is this far below the reading's.
 _RULED_OUT = 3.0
 _NEAR_A_TURN = 0.1
 
 
-class Blame(NamedTuple):
-    cause: str
-    culprit: str
-
-
 @dataclass(frozen=True)
-class Party:
+class PairSide:
     """One side of one pair: a row of an operand, and the table that holds its cell."""
 
     operand: Any
@@ -65,7 +61,7 @@ class Party:
         step = self.cell["resolution"]
         return round(round(value / step) * step, 10) if step > 0 else value
 
-    def slip_cost(self, value: float) -> float:
+    def edit_cost(self, value: float) -> float:
         """How much less likely the cell's text is from `value` than from what it was read as."""
         if self.column.notation == "date":
             return USUAL.cost(self.printed(value), self.printed(self.operand.value))
@@ -87,7 +83,7 @@ class Party:
             return False
         # A damaged text may stand for anything, and so may an untested one where dashes read as figures.
         trusted = self.cell["status"] == Status.OK and (self.operand.supported or not self.column.dashes)
-        return (trusted and self.slip_cost(rival) > _ONE_SLIP) or self._rules_out(rival)
+        return (trusted and self.edit_cost(rival) > _ONE_EDIT) or self._rules_out(rival)
 
     def _may_carry_wrongly(self, rival: float) -> bool:
         """Whether the gap is about a whole number of the leading units that this cell takes from above."""
@@ -121,29 +117,55 @@ class Party:
                     yield mean, spread
 
     def looks_misread(self, rival: float) -> bool:
-        """For a withheld cell: whether one slip of the OCR's makes its text of what it should hold."""
+        """For a withheld cell: whether one misread glyph turns the expected value into its text."""
         if self.cell["status"] != Status.SUSPECT:
             return False
         proposal = self.cell["proposal"]
         if self.operand.direct:
-            return self.slip_cost(rival if pd.isna(proposal) else proposal) <= _ONE_MISREADING
+            return self.edit_cost(rival if pd.isna(proposal) else proposal) <= _ONE_MISREADING
         return pd.notna(proposal) and (
             notation_for(self.column).misread_cost(proposal, self.cell["raw"]) <= _ONE_MISREADING
         )
 
 
-def attribute(left: Party, right: Party) -> Blame:
+class Conflict(NamedTuple):
+    row: int
+    left: PairSide
+    right: PairSide
+    cause: str
+    culprit: str
+
+
+def conflicts(comparison: Comparison) -> list[Conflict]:
+    """The conflicts that single cells can explain. A flagged key already has its own finding."""
+    rows = comparison.pairs.index[comparison.pairs["outcome"] == Verdict.CONFLICTS]
+    if comparison.fails_wholesale or rows.empty:
+        return []
+    lefts, rights = (
+        [PairSide(each, comparison.tables.get(each.table)) for each in side.loc[rows].itertuples()]
+        for side in (comparison.paired.left, comparison.paired.right)
+    )
+    return [
+        Conflict(row, left, right, *_cause_and_culprit(left, right))
+        for row, left, right in zip(rows, lefts, rights, strict=True)
+        if not (left.operand.bad_key or right.operand.bad_key)
+        or left.operand.withheld
+        or right.operand.withheld
+    ]
+
+
+def _cause_and_culprit(left: PairSide, right: PairSide) -> tuple[str, str]:
     left_value, right_value = left.operand.value, right.operand.value
     if left.operand.withheld or right.operand.withheld:
         rivals = ((left, right_value), (right, left_value))
-        misread = all(party.looks_misread(rival) for party, rival in rivals if party.operand.withheld)
-        return Blame("ocr" if misread else "unknown", _which(left.operand.withheld, right.operand.withheld))
+        misread = all(side.looks_misread(rival) for side, rival in rivals if side.operand.withheld)
+        return "ocr" if misread else "unknown", _which(left.operand.withheld, right.operand.withheld)
     left_cleared, right_cleared = left.is_cleared(right_value), right.is_cleared(left_value)
     if left_cleared and right_cleared:
-        return Blame("original", _which(not left.operand.supported, not right.operand.supported))
+        return "original", _which(not left.operand.supported, not right.operand.supported)
     if not left_cleared and not right_cleared:
-        return Blame("unknown", _which(left.is_doubtful, right.is_doubtful))
-    return Blame("unknown", _which(not left_cleared, not right_cleared))
+        return "unknown", _which(left.is_doubtful, right.is_doubtful)
+    return "unknown", _which(not left_cleared, not right_cleared)
 
 
 def _which(left: bool, right: bool) -> str:

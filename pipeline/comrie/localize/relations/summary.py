@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from comrie.model.result import PAIR_COLUMNS, Reconciliation
+from comrie.constraints.relations.comparison import Comparison
+from comrie.localize.relations.blame import Conflict, PairSide, conflicts
+from comrie.model.result import PAIR_COLUMNS, Reconciliation, Verdict
 from comrie.model.table import NO_CELL
-from comrie.reconcile.blame import Party
-from comrie.reconcile.comparison import Comparison, Conflict
-from comrie.reconcile.outcomes import AGREES, CONFLICTS, EXPECTED, verdict
 
 _MOST_NAMED = 5
 _CAUSES = {
@@ -31,7 +30,7 @@ def summarize(comparison: Comparison) -> Reconciliation:
         unit=comparison.unit,
         x_label="pair" if axis is None else str(axis.name),
         tolerance=comparison.relation.tolerance,
-        verdict=verdict(comparison.pairs["outcome"]),
+        verdict=comparison.verdict,
         note=note(comparison),
         pairs=_pairs(
             comparison, np.arange(1.0, len(paired.keys) + 1) if axis is None else axis.to_numpy(float)
@@ -42,11 +41,11 @@ def summarize(comparison: Comparison) -> Reconciliation:
 def _pairs(comparison: Comparison, x: np.ndarray) -> pd.DataFrame:
     paired, pairs = comparison.paired, comparison.pairs
     places = paired.left.index.get_indexer(pairs.index)
-    blames = np.where(pairs["outcome"].to_numpy()[:, None] == CONFLICTS, ["unknown", "both"], "").astype(
-        object
-    )
-    for conflict in comparison.conflicts:
-        blames[pairs.index.get_loc(conflict.row)] = conflict.blame
+    blames = np.where(
+        pairs["outcome"].to_numpy()[:, None] == Verdict.CONFLICTS, ["unknown", "both"], ""
+    ).astype(object)
+    for conflict in conflicts(comparison):
+        blames[pairs.index.get_loc(conflict.row)] = conflict.cause, conflict.culprit
     columns = {
         "label": _labels(comparison, pairs.index),
         "x": x[places],
@@ -83,15 +82,18 @@ def _is_number(key: pd.Series) -> bool:
 def note(comparison: Comparison) -> str:
     paired, pairs, expected = comparison.paired, comparison.pairs, comparison.relation.expected
     sentences = [paired.note]
-    if expected and (pairs["outcome"] == EXPECTED).any():
+    if expected and comparison.count(Verdict.EXPECTED):
         sentences.append(expected.because.rstrip(".") + ".")
         if expected.between:
-            gaps, unit = pairs["difference"][pairs["outcome"] != CONFLICTS], f" {comparison.unit}".rstrip()
+            gaps, unit = (
+                pairs["difference"][pairs["outcome"] != Verdict.CONFLICTS],
+                f" {comparison.unit}".rstrip(),
+            )
             sentences.append(
                 f"The offset is {gaps.mean():+.2f}{unit}, with a scatter of {gaps.std(ddof=0):.2f}{unit}."
             )
         else:
-            sentences.append(f"{(pairs['outcome'] == AGREES).sum()} of {len(pairs)} pairs agree.")
+            sentences.append(f"{comparison.count(Verdict.AGREES)} of {len(pairs)} pairs agree.")
     missed = paired.left.index.difference(pairs.index)
     if pairs.empty and not paired.note:
         sentences.append("No pair has both of its values.")
@@ -104,15 +106,15 @@ def note(comparison: Comparison) -> str:
 def describe(comparison: Comparison, conflict: Conflict) -> str:
     paired = comparison.paired
     # Both values are written as a cell of the pair would print them, where there is one.
-    printer = next((party for party in (conflict.left, conflict.right) if party.operand.direct), None)
+    printer = next((side for side in (conflict.left, conflict.right) if side.operand.direct), None)
 
-    def says(party: Party, name: str) -> str:
-        value, place = party.operand.value, f" (line {party.operand.line})" if party.operand.direct else ""
+    def says(side: PairSide, name: str) -> str:
+        value, place = side.operand.value, f" (line {side.operand.line})" if side.operand.direct else ""
         return f"{name}{place} gives {printer.printed(value) if printer else f'{value:.6g}'}"
 
     gap = f"{round(abs(comparison.pairs.loc[conflict.row, 'difference']), 6):.4g} {comparison.unit}".strip()
     where = f", at {_labels(comparison, [conflict.row])[0]}" if len(paired.keys.columns) else ""
-    cause = _CAUSES["original" if conflict.blame.cause == "original" else conflict.blame.culprit]
+    cause = _CAUSES["original" if conflict.cause == "original" else conflict.culprit]
     return (
         f"{comparison.title}{where}: {says(conflict.left, paired.left_name)}, "
         f"and {says(conflict.right, paired.right_name)}, {gap} apart. {cause}"

@@ -6,8 +6,8 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from comrie.localize.position.candidates import Kind, Places, options, pairs, slips
-from comrie.localize.position.sphere import arc_deg
+from comrie.constraints.position.candidates import Derivation, Places, one_edit_away, options, pairs
+from comrie.constraints.position.sphere import arc_deg
 from comrie.model.arrays import Floats
 from comrie.model.checks import MonotonicCheck
 from comrie.model.errors import InputError
@@ -48,7 +48,7 @@ def _normal(miss: Floats, spread: float) -> Floats:
     return np.exp(-0.5 * (miss / spread) ** 2) / (spread * math.sqrt(2 * math.pi))
 
 
-class Gazetteer:
+class PositionTable:
     def __init__(self, table: Table, check: PositionCheck) -> None:
         self.table, self.check = table, check
         self.values = table.best_values()
@@ -102,7 +102,7 @@ class Gazetteer:
             if together or (len(found) and has_figure(text)):
                 return found
             value = math.nan
-        return np.array([[value, 0.0, Kind.READ]])
+        return np.array([[value, 0.0, Derivation.READ]])
 
     def alone(self, row: int) -> Places:
         """The row's places as probabilities, on this table's own evidence."""
@@ -155,7 +155,10 @@ class Gazetteer:
         if self._is_sorted:
             return [(distance, 1.0)]
         part, whole = math.modf(abs(distance))
-        return [(distance, 1.0), *((other + part, math.exp(-cost)) for other, cost in slips(int(whole)))]
+        return [
+            (distance, 1.0),
+            *((other + part, math.exp(-cost)) for other, cost in one_edit_away(int(whole))),
+        ]
 
     @cached_property
     def _is_sorted(self) -> bool:

@@ -1,17 +1,17 @@
 """One side of a relation as numbers, each with the cell it rests on and how far it can be trusted.
 
 An operand is a frame with these columns:
-  value      as the text reads, even if suspect, so that the conflict which exposed it stays on show
+  value      as the text reads, even if suspect, so that its conflict stays in the report
   rounding   the most by which printing can have moved the value
-  table, row, cell, line   where it is from; of several cells, the most damaged, else the weightiest
+  table, row, cell, line   where it is from; of several cells, the most damaged, else the one of most weight
   damage     that cell's rank in DAMAGE
   direct     the value is that one cell's own
   withheld   it rests on a cell that is suspect, lost or an estimate
   supported  every cell under it is decided, or lies on its own table's smooth curve
-  adrift     a key that pairs it is itself in question, so the pair may be the wrong one
+  bad_key    a key that pairs it is flagged, so the pair may be the wrong one
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -22,9 +22,8 @@ from comrie.model.checks import SmoothCheck
 from comrie.model.column import Column
 from comrie.model.expression import evaluate, evaluate_terms, shifted, terms
 from comrie.model.finding import Status
-from comrie.model.relations import Side
+from comrie.model.relations import RelationError, Side
 from comrie.model.table import NO_CELL, Table
-from comrie.reconcile.errors import RelationError
 
 WITHHELD = (Status.SUSPECT, Status.LOST)
 DECIDED = (Status.CORRECTED, Status.CONFIRMED)
@@ -40,7 +39,7 @@ _NOTHING: dict[str, float | str] = {
     "direct": False,
     "withheld": False,
     "supported": True,
-    "adrift": False,
+    "bad_key": False,
 }
 
 
@@ -49,11 +48,10 @@ class TableView:
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self._transcription = table
 
     @cached_property
     def best(self) -> pd.DataFrame:
-        """For keys, where a repair pairs better than a misreading."""
+        """With proposals for withheld cells: a repaired key pairs better than a misread one."""
         return self.table.best_values()
 
     @cached_property
@@ -61,13 +59,13 @@ class TableView:
         """What is published, less what is doubtful."""
         cells = self.table.cells
         numbers = cells["value"].mask(cells["status"] == Status.DOUBTFUL)
-        return self._transcription.frame(numbers.to_numpy(), cells["text"].array)
+        return self.table.frame(numbers.to_numpy(), cells["text"].array)
 
     @cached_property
     def as_read(self) -> pd.DataFrame:
         cells = self.table.cells
         numbers = cells["value"].fillna(cells["read"].where(cells["status"] == Status.SUSPECT))
-        frame = self._transcription.frame(numbers.to_numpy(), cells["text"].array)
+        frame = self.table.frame(numbers.to_numpy(), cells["text"].array)
         for column in self.table.recipe.columns:
             if column.carry and column.name in frame:
                 # A short cell may be read without the leading figures that it takes from above.
@@ -146,10 +144,10 @@ class TableView:
             "cell": cell,
             "line": self._trust["line"][cell],
             "damage": self._trust["damage"][cell],
-            "direct": column is not None and column.name in self._transcription.grid,
+            "direct": column is not None and column.name in self.table.grid,
             "withheld": withheld[rows],
             "supported": self._trust["supported"][used].all(axis=0),
-            "adrift": self.is_damaged(keys, Status.DOUBTFUL)[rows],
+            "bad_key": self.is_damaged(keys, Status.DOUBTFUL)[rows],
         }
         return pd.DataFrame(operand, index=rows)
 
@@ -165,8 +163,8 @@ class TableView:
         for name, shift in terms(expression):
             if derive := self.column(name).derive:
                 yield from self._cells_under(derive, offset + shift)
-            elif name in self._transcription.grid:
-                moved = shifted(self._transcription.grid[name], offset + shift)
+            elif name in self.table.grid:
+                moved = shifted(self.table.grid[name], offset + shift)
                 yield np.nan_to_num(moved, nan=NO_CELL).astype(np.int64)
 
     def _rounding(self, expression: str) -> Floats:
@@ -181,10 +179,14 @@ class TableView:
         column, cells = self.column(name), self.table.cells
         if column.derive:
             return self._rounding(column.derive)
-        if column.is_text or name not in self._transcription.grid:
+        if column.is_text or name not in self.table.grid:
             return np.zeros(len(self.best))
         per_cell = cells["resolution"].fillna(0) / 2 + cells["uncertainty"].fillna(0)
-        return self._transcription.by_row(name, per_cell.to_numpy(float), 0.0)
+        return self.table.by_row(name, per_cell.to_numpy(float), 0.0)
+
+
+# Gives the view of a table, by the name that the recipe uses.
+Views = Callable[[str], TableView]
 
 
 def smooth_checks(table: Table) -> list[SmoothCheck]:
@@ -211,11 +213,11 @@ def combine(parts: pd.DataFrame, pairs: Ints, weights: Floats) -> pd.DataFrame:
     def total(per_part: pd.Series) -> Floats:
         return np.add.reduceat(per_part.to_numpy(float)[order], first)
 
-    chief = parts.iloc[order[first]].set_axis(numbers)
-    return chief.assign(
+    main = parts.iloc[order[first]].set_axis(numbers)
+    return main.assign(
         value=total(parts["value"] * weights),
         rounding=total(parts["rounding"] * weights),
-        direct=chief["direct"] & (sizes == 1),
+        direct=main["direct"] & (sizes == 1),
         supported=total(parts["supported"]) == sizes,
-        adrift=total(parts["adrift"]) > 0,
+        bad_key=total(parts["bad_key"]) > 0,
     )

@@ -2,16 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
+from comrie.constraints.relations.comparison import Comparison
+from comrie.constraints.relations.operands import DAMAGE
+from comrie.localize.relations.blame import conflicts
 from comrie.model.evidence import Expectation
 from comrie.model.finding import Status
 from comrie.model.table import NO_CELL
-from comrie.reconcile.blame import Blame
-from comrie.reconcile.comparison import Comparison
-from comrie.reconcile.operands import DAMAGE
-from comrie.reconcile.shelf import Shelf
 
 # A declared tolerance is taken as this many standard deviations.
 _SIGMAS_IN_TOLERANCE = 2.0
@@ -19,20 +19,16 @@ _SIGMAS_IN_TOLERANCE = 2.0
 _POSITIONS = ("latitude", "longitude")
 
 
-def repair_from_copies(copies: Iterable[Comparison], shelf: Shelf) -> set[str]:
-    """Judge again those of the source's tables that a copy has something to tell, and name them."""
-    outside: dict[str, list[Expectation]] = defaultdict(list)
-    for comparison in copies:
-        for table, expectation in _expectations(comparison):
-            if shelf.owns(table):
-                outside[table].append(expectation)
-    for table, expectations in outside.items():
-        shelf.judge_again(table, expectations)
-    return set(outside)
+def copy_evidence(copies: Iterable[Comparison]) -> dict[str, list[Expectation]]:
+    """For each table, what its second copies expect of its cells."""
+    outside = defaultdict(list)
+    for table, expectation in chain.from_iterable(map(_expectations, copies)):
+        outside[table].append(expectation)
+    return outside
 
 
 def _expectations(comparison: Comparison) -> Iterator[tuple[str, Expectation]]:
-    """Only a cell that is in question hears what its copy says, or one slip would accuse two cells."""
+    """Use the copy only for cells already flagged, so that one error flags one cell."""
     if comparison.fails_wholesale:
         return
     paired, doubtful = comparison.paired, DAMAGE[Status.DOUBTFUL]
@@ -41,21 +37,17 @@ def _expectations(comparison: Comparison) -> Iterator[tuple[str, Expectation]]:
         ("right", paired.right, paired.left, paired.left_name),
     ):
         blamed = own.index.isin(
-            [each.row for each in comparison.conflicts if each.blame == Blame("unknown", side)]
+            [c.row for c in conflicts(comparison) if (c.cause, c.culprit) == ("unknown", side)]
         )
         # Two doubtful cells must not vouch for each other.
-        in_question = blamed | ((own["damage"] >= doubtful) & (own["damage"] > other["damage"]))
-        told = (
-            in_question
-            & own["direct"]
-            & (own["cell"] != NO_CELL)
-            & other["value"].notna()
-            & ~other["withheld"]
+        flagged = blamed | ((own["damage"] >= doubtful) & (own["damage"] > other["damage"]))
+        usable = (
+            flagged & own["direct"] & (own["cell"] != NO_CELL) & other["value"].notna() & ~other["withheld"]
         )
-        told &= ~(own["adrift"] | other["adrift"])
-        if not told.any():
+        usable &= ~(own["bad_key"] | other["bad_key"])
+        if not usable.any():
             continue
-        own, other = own[told], other[told]
+        own, other = own[usable], other[usable]
         table = comparison.tables[own["table"].iloc[0]]
         column = table.recipe.column(table.cells["field"].iloc[own["cell"].iloc[0]])
         if column.is_text or column.notation in _POSITIONS:

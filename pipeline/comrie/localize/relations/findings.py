@@ -1,24 +1,24 @@
-"""What a relation has to say on the tables of the source that declares it."""
+"""The findings of a relation, on the tables of the source that declares it."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from comrie.constraints.relations.comparison import Comparison
+from comrie.constraints.relations.operands import DECIDED
+from comrie.localize.relations.blame import Conflict, PairSide, conflicts
+from comrie.localize.relations.summary import describe, note
 from comrie.model.finding import Finding, Severity, Status
 from comrie.model.relations import ExpressionRelation, LawRelation
+from comrie.model.result import Verdict
 from comrie.model.table import Table
-from comrie.reconcile.blame import Party
-from comrie.reconcile.comparison import Comparison, Conflict
-from comrie.reconcile.operands import DECIDED
-from comrie.reconcile.outcomes import CONFLICTS, EXPECTED
-from comrie.reconcile.summary import describe, note
 
 # More conflicts than this that mark no cell are one finding.
 _MOST_UNMARKED = 3
 
 
-class Annotator:
+class RelationFindings:
     """Adds findings to a source's tables. A cell that has a finding gets no second one."""
 
     def __init__(self, tables: dict[str, Table]) -> None:
@@ -39,7 +39,7 @@ class Annotator:
             return
         self._record_check(comparison)
         found = [
-            each for conflict in comparison.conflicts for each in self._on_conflict(comparison, conflict)
+            each for conflict in conflicts(comparison) for each in self._on_conflict(comparison, conflict)
         ]
         unmarked = [each for each in found if not each.cells]
         if len(unmarked) > _MOST_UNMARKED:
@@ -62,14 +62,14 @@ class Annotator:
                 self._checks[name][field] = tuple(dict.fromkeys(checks))
 
     def _on_relation(self, comparison: Comparison) -> Iterator[Finding]:
-        """What is said once, of the relation as a whole."""
-        outcome = comparison.pairs["outcome"]
+        """Findings about the relation as a whole."""
+        pairs = comparison.pairs
         if comparison.fails_wholesale:
-            counts = f"{(outcome == CONFLICTS).sum()} of {len(outcome)} pairs conflict"
+            counts = f"{comparison.count(Verdict.CONFLICTS)} of {len(pairs)} pairs conflict"
             words = f"{comparison.title}: {counts}. Check the relation, or declare an expected difference."
             yield self._unplaced(comparison, Severity.WARNING, "relation-fails", words)
-        elif outcome.empty or (outcome == EXPECTED).any():
-            code = "relation-skipped" if outcome.empty else "expected-difference"
+        elif pairs.empty or comparison.count(Verdict.EXPECTED):
+            code = "relation-skipped" if pairs.empty else "expected-difference"
             yield self._unplaced(comparison, Severity.NOTE, code, f"{comparison.title}. {note(comparison)}")
 
     def _unplaced(self, comparison: Comparison, severity: Severity, code: str, words: str) -> Finding:
@@ -79,21 +79,21 @@ class Annotator:
 
     def _on_conflict(self, comparison: Comparison, conflict: Conflict) -> Iterator[Finding]:
         sides = {"left": conflict.left, "right": conflict.right}
-        accused = [party for side, party in sides.items() if conflict.blame.culprit in (side, "both")]
-        places = {(party.operand.table, party.operand.cell) for party in accused if party.has_cell}
-        if any(party.operand.withheld for party in accused) or places & self._flagged:
+        accused = [side for name, side in sides.items() if conflict.culprit in (name, "both")]
+        places = {(side.operand.table, side.operand.cell) for side in accused if side.has_cell}
+        if any(side.operand.withheld for side in accused) or places & self._flagged:
             return
         self._flagged |= places
-        own = [party for party in accused if party.has_cell and party.operand.table in self._tables]
-        original = conflict.blame.cause == "original"
+        own = [side for side in accused if side.has_cell and side.operand.table in self._tables]
+        original = conflict.cause == "original"
         code, words = "source-conflict" if original else "relation-conflict", describe(comparison, conflict)
         subject = f"{comparison.relation.name} {conflict.row}"
-        if doubted := [party for party in own if _casts_doubt(comparison, party, original)]:
-            for party in doubted:
-                proposal = _proposal(comparison, conflict, party)
-                yield replace(_placed(party, code, words), cells=(party.operand.cell,), proposal=proposal)
+        if doubted := [side for side in own if _casts_doubt(comparison, side, original)]:
+            for side in doubted:
+                proposal = _proposal(comparison, conflict, side)
+                yield replace(_placed(side, code, words), cells=(side.operand.cell,), proposal=proposal)
         elif own:
-            decided = all(party.cell["status"] in DECIDED for party in own)
+            decided = all(side.cell["status"] in DECIDED for side in own)
             yield replace(_placed(own[0], code, words), subject=subject, decided=decided)
         else:
             yield replace(self._unplaced(comparison, Severity.WARNING, code, words), subject=subject)
@@ -112,39 +112,39 @@ class Annotator:
         return replace(table, cells=cells, findings=(*kept, *added), checks_run=self._checks[table.name])
 
 
-def _casts_doubt(comparison: Comparison, party: Party, original: bool) -> bool:
-    if not party.operand.direct or party.cell["status"] in DECIDED:
+def _casts_doubt(comparison: Comparison, side: PairSide, original: bool) -> bool:
+    if not side.operand.direct or side.cell["status"] in DECIDED:
         return False
-    if party.cell["status"] == Status.NORMALIZED and not party.operand.supported:
+    if side.cell["status"] == Status.NORMALIZED and not side.operand.supported:
         return True
     # An independent table is no evidence against a sound cell; nor is a misprint against a smooth one.
-    return _is_binding(comparison) and not (original and party.operand.supported)
+    return _is_binding(comparison) and not (original and side.operand.supported)
 
 
 def _is_binding(comparison: Comparison) -> bool:
-    """Whether the two sides ought to be the very same figure."""
+    """Whether the two sides ought to be the same number."""
     relation = comparison.relation
     return not relation.expected and (
         comparison.is_copy or isinstance(relation, LawRelation | ExpressionRelation)
     )
 
 
-def _proposal(comparison: Comparison, conflict: Conflict, party: Party) -> float | None:
+def _proposal(comparison: Comparison, conflict: Conflict, side: PairSide) -> float | None:
     """The other side's value, where a slip in this cell alone would explain the conflict."""
-    cause, culprit = conflict.blame
-    if cause == "original" or culprit == "both" or party.column.is_text or not _is_binding(comparison):
+    cause, culprit = conflict.cause, conflict.culprit
+    if cause == "original" or culprit == "both" or side.column.is_text or not _is_binding(comparison):
         return None
-    return party.nearest_printable((conflict.right if culprit == "left" else conflict.left).operand.value)
+    return side.nearest_printable((conflict.right if culprit == "left" else conflict.left).operand.value)
 
 
-def _placed(party: Party, code: str, evidence: str) -> Finding:
-    assert party.table is not None
-    cell = party.cell
+def _placed(side: PairSide, code: str, evidence: str) -> Finding:
+    assert side.table is not None
+    cell = side.cell
     return Finding(
         Severity.WARNING,
         code,
-        party.table.name,
-        party.table.source,
+        side.table.name,
+        side.table.source,
         evidence,
         field=cell["field"],
         line=int(cell["line"]),

@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from comrie.constraints.relations import partners
+from comrie.constraints.relations.laws import apply_law
+from comrie.constraints.relations.operands import Views, combine, for_rows, outside_values
+from comrie.laws import LawUnavailable
 from comrie.model import relations as kinds
 from comrie.model.column import Column
 from comrie.model.finding import Status
-from comrie.model.relations import RelationRecipe, Side
-from comrie.reconcile import partners
-from comrie.reconcile.errors import RelationError
-from comrie.reconcile.laws import LawUnavailable, apply_law
-from comrie.reconcile.operands import combine, for_rows, outside_values
-from comrie.reconcile.shelf import Shelf
+from comrie.model.relations import RelationError, RelationRecipe, Side
 
 
 @dataclass(frozen=True)
@@ -35,9 +34,9 @@ class Paired:
 class _Selection:
     """A side's rows, with their values."""
 
-    def __init__(self, side: Side, shelf: Shelf) -> None:
+    def __init__(self, side: Side, view: Views) -> None:
         self.side = side
-        self.view = shelf.view(side.table)
+        self.view = view(side.table)
         self.rows = self.view.rows(side)
         self.operand = self.view.operand(
             side.value or "1", self.rows, [*side.on, *filter(None, [side.along])]
@@ -70,15 +69,15 @@ class _Selection:
         return Paired(self.operand, for_rows(right, rows), self.name, name, self.column or column, keys, note)
 
 
-def pair_up(relation: RelationRecipe, shelf: Shelf) -> Paired:
+def pair_up(relation: RelationRecipe, view: Views) -> Paired:
     if isinstance(relation, kinds.ClaimRelation):
-        return _claim(relation, shelf)
-    left = _Selection(relation.left, shelf)
+        return _claim(relation, view)
+    left = _Selection(relation.left, view)
     if isinstance(relation, kinds.ExpressionRelation):
         return left.paired(left.view.operand(relation.equals, left.rows), relation.equals)
     if isinstance(relation, kinds.LawRelation):
-        return _law(relation, left, shelf)
-    right = _Selection(relation.full_right, shelf)
+        return _law(relation, left, view)
+    right = _Selection(relation.full_right, view)
     links = _links(relation, left, right)
     links = links[links["right"].isin(right.operand.index).groupby(links["left"].to_numpy()).transform("all")]
     values = combine(right.operand.loc[links["right"]], links["left"].to_numpy(), links["weight"].to_numpy())
@@ -132,14 +131,14 @@ def _like(keys: pd.DataFrame, written: pd.Series) -> pd.DataFrame:
     return written.astype("str").str.casefold().to_frame(0)
 
 
-def _law(relation: kinds.LawRelation, left: _Selection, shelf: Shelf) -> Paired:
+def _law(relation: kinds.LawRelation, left: _Selection, view: Views) -> Paired:
     # A law sees no cell that is in question, which could bend a fit or accuse the rest of its row.
     def sound(expression: str) -> Any:
         return left.view.numbers(expression, left.view.sound)[left.rows]
 
     arguments: dict[str, Any] = {
         **relation.parameters,
-        **{name: shelf.view(table).best.copy() for name, table in relation.uses.items()},
+        **{name: view(table).best.copy() for name, table in relation.uses.items()},
         **{
             name: sound(given) if isinstance(given, str) else [sound(each) for each in given]
             for name, given in relation.inputs.items()
@@ -154,8 +153,8 @@ def _law(relation: kinds.LawRelation, left: _Selection, shelf: Shelf) -> Paired:
     return left.paired(outside_values(values).set_axis(left.rows), f"the law {relation.law}", note=note)
 
 
-def _claim(relation: kinds.ClaimRelation, shelf: Shelf) -> Paired:
-    selections = [_Selection(side, shelf) for side in relation.of]
+def _claim(relation: kinds.ClaimRelation, view: Views) -> Paired:
+    selections = [_Selection(side, view) for side in relation.of]
     parts = pd.concat([each.operand for each in selections], ignore_index=True)
     known = parts["value"].mask(parts["withheld"]).dropna()
     if relation.measure == "count":

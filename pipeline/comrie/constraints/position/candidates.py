@@ -15,13 +15,13 @@ from comrie.notations.fractions import Mixed
 from comrie.notations.glyphs import DIGITS, OTHER_DIGIT, SWAP, USUAL
 from comrie.notations.position import Axis
 
-# Slips are looked for only in readings that cost at most this much more than the cheapest on the globe.
+# Edits are tried only in readings that cost at most this much more than the cheapest on the globe.
 _WORTH_ALTERING = 3.0
 # The cost of a text that has nothing to do with the print.
 _GARBLED = 22.0
 
 
-class Kind(IntEnum):
+class Derivation(IntEnum):
     """How a candidate's coordinate stands to the text."""
 
     READ = 0
@@ -63,16 +63,18 @@ class Places:
 
     def as_estimates(self) -> "Places":
         return Places(
-            self.coordinates, np.full_like(self.kinds, Kind.ESTIMATED), self.weights * math.exp(-_GARBLED)
+            self.coordinates,
+            np.full_like(self.kinds, Derivation.ESTIMATED),
+            self.weights * math.exp(-_GARBLED),
         )
 
     @property
     def are_readings(self) -> Mask:
-        return np.asarray((self.kinds < Kind.ALTERED).all(axis=1))
+        return np.asarray((self.kinds < Derivation.ALTERED).all(axis=1))
 
 
 @lru_cache(maxsize=1024)
-def slips(whole: int) -> tuple[tuple[int, float], ...]:
+def one_edit_away(whole: int) -> tuple[tuple[int, float], ...]:
     """The numbers that one wrong digit or one swap turns into this one, each with its cost."""
     seen = str(whole)
     found = {seen[:at] + seen[at + 1] + seen[at] + seen[at + 2 :]: SWAP for at in range(len(seen) - 1)}
@@ -84,18 +86,22 @@ def slips(whole: int) -> tuple[tuple[int, float], ...]:
 
 @lru_cache(maxsize=4096)
 def options(readings: tuple[Mixed, ...], axis: Axis) -> Floats:
-    """Rows of value, cost and Kind: the readings on the globe, and what is one slip from a reading."""
-    rows = [(r.value, r.cost, Kind.FRACTION_GUESSED if r.guessed else Kind.READ) for r in readings]
+    """Rows of value, cost and Derivation: the readings on the globe, and what is one edit from a reading."""
+    rows = [
+        (r.value, r.cost, Derivation.FRACTION_GUESSED if r.guessed else Derivation.READ) for r in readings
+    ]
     least = min((r.cost for r in readings if abs(r.value) <= axis.limit), default=math.inf)
     for value, cost, _ in readings:
         if cost <= least + _WORTH_ALTERING:
             part, whole = math.modf(abs(value))
-            others = [(math.copysign(other + part, value), slip) for other, slip in slips(int(whole))]
+            others = [(math.copysign(other + part, value), edit) for other, edit in one_edit_away(int(whole))]
             others += [] if value in axis.borders else [(-value, OTHER_DIGIT)]
-            rows += [(round(other, 10) + 0.0, cost + slip, Kind.ALTERED) for other, slip in others]
+            rows += [(round(other, 10) + 0.0, cost + edit, Derivation.ALTERED) for other, edit in others]
     read = {reading.value for reading in readings}
     kept = [
-        row for row in rows if abs(row[0]) <= axis.limit and (row[2] < Kind.ALTERED or row[0] not in read)
+        row
+        for row in rows
+        if abs(row[0]) <= axis.limit and (row[2] < Derivation.ALTERED or row[0] not in read)
     ]
     return np.array(kept, float).reshape(-1, 3)
 
@@ -105,4 +111,4 @@ def pairs(halves: Sequence[Floats], cost: float) -> Places:
     first, second = np.indices((len(halves[0]), len(halves[1]))).reshape(2, -1)
     values, costs, kinds = np.moveaxis(np.stack([halves[0][first], halves[1][second]], axis=1), 2, 0)
     places = Places(values, kinds.astype(np.int64), np.exp(-costs.sum(axis=1) - cost))
-    return places.take((kinds == Kind.ALTERED).sum(axis=1) < 2)
+    return places.take((kinds == Derivation.ALTERED).sum(axis=1) < 2)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from comrie.model.arrays import Floats
-from comrie.reconcile.errors import RelationError
+from comrie.model.relations import RelationError
 
 _MOST_CANDIDATES = 20_000_000
 

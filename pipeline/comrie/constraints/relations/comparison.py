@@ -1,0 +1,76 @@
+"""One relation, evaluated on the current tables."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from comrie.constraints.relations.pairing import Paired
+from comrie.model.relations import RelationRecipe, TwoTableRelation
+from comrie.model.result import Verdict
+from comrie.model.table import Table
+
+# When this many pairs conflict, and most of them, the relation is at fault and not the cells.
+_FEWEST_FOR_WHOLESALE = 5
+_FLOAT_NOISE = 1e-9
+# Two roundings reach their sum only at a tie, so copies that differ by one in the last digit do not agree.
+_SHORT_OF_A_TIE = 0.999
+
+
+@dataclass(frozen=True)
+class Comparison:
+    relation: RelationRecipe
+    paired: Paired
+    tables: dict[str, Table]
+
+    @property
+    def is_copy(self) -> bool:
+        return isinstance(self.relation, TwoTableRelation) and self.relation.second_copy
+
+    @property
+    def title(self) -> str:
+        return (self.relation.title or self.relation.name).rstrip(".")
+
+    @property
+    def unit(self) -> str:
+        column = self.paired.column
+        return "" if column is None else "days" if column.notation == "date" else column.unit or ""
+
+    @cached_property
+    def pairs(self) -> pd.DataFrame:
+        """The pairs that have both values, with their `difference` and `outcome`."""
+        left, right = self.paired.left, self.paired.right
+        difference = left["value"].to_numpy(float) - right["value"].to_numpy(float)
+        if self.paired.column and self.paired.column.notation == "longitude":
+            difference = (difference + 180) % 360 - 180
+        rounding = left["rounding"].to_numpy(float) + right["rounding"].to_numpy(float)
+        pairs = pd.DataFrame(
+            {"difference": difference.round(9) + 0.0, "rounding": rounding}, left.index
+        ).dropna()
+        return pairs.assign(outcome=self._outcomes(pairs["difference"], pairs["rounding"]))
+
+    def _outcomes(self, difference: pd.Series, rounding: pd.Series) -> pd.Series:
+        """The strictest test that each pair passes."""
+        tolerance, expected = self.relation.tolerance, self.relation.expected
+        size = difference.abs() - _FLOAT_NOISE
+        tests = {Verdict.AGREES: size <= (rounding * _SHORT_OF_A_TIE).clip(upper=tolerance)}
+        if tolerance is not None:
+            tests[Verdict.WITHIN_TOLERANCE] = size <= tolerance
+        if expected:
+            tests[Verdict.EXPECTED] = difference.between(*(expected.between or (-np.inf, np.inf)))
+        passed = np.select(list(tests.values()), list(tests), Verdict.CONFLICTS)
+        return pd.Series(passed, difference.index, dtype="str")
+
+    def count(self, outcome: Verdict) -> int:
+        return int((self.pairs["outcome"] == outcome).sum())
+
+    @property
+    def verdict(self) -> Verdict:
+        """The outcome of the worst pair."""
+        return next(filter(self.count, Verdict), Verdict.SKIPPED)
+
+    @property
+    def fails_wholesale(self) -> bool:
+        count = self.count(Verdict.CONFLICTS)
+        return count >= _FEWEST_FOR_WHOLESALE and count > len(self.pairs) / 2

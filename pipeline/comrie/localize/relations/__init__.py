@@ -1,0 +1,1 @@
+"""Which cell a relation's conflict points to, and what becomes of it."""
