@@ -4,13 +4,13 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
 from comrie.model.result import Reconciliation, Verdict, as_date
 
-VERDICTS = get_args(Verdict)
+VERDICTS = tuple(Verdict)
 MOST_CONFLICTS = 200
 CAUSES = {
     "ocr": "OCR damage",
