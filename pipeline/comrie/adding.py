@@ -17,8 +17,8 @@ from comrie.infer.headings import unique
 from comrie.model.errors import InputError
 from comrie.model.recipe import NAME_PATTERN, TableRecipe
 from comrie.model.table import Table
+from comrie.readers import image_beside
 from comrie.recipes import FORMAT, load_recipe
-from comrie.scans import image_beside
 from comrie.workspace import DECISIONS_NAME, RAW, RECIPE_NAME, recipe_path, require_inside
 
 _LONGEST_SOURCE_NAME = 100

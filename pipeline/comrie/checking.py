@@ -58,7 +58,7 @@ def check_file(path: str | Path, options: CheckOptions = _DEFAULTS, stem: str | 
     source = str(path)
     transcriptions = transcribe_file(source, options, stem)
     decisions = bind(options.decisions.get(source, ()), transcriptions)
-    tables = (judge_with_image(table, Path(path), decisions) for table in transcriptions)
+    tables = (judge_with_image(table, decisions) for table in transcriptions)
     return SourceResult(source, None, tuple(tables))
 
 

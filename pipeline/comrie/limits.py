@@ -1,5 +1,7 @@
 """How much input comrie takes: above what real books need, and below what would exhaust a machine."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from comrie.model.errors import InputError
@@ -7,14 +9,19 @@ from comrie.model.errors import InputError
 MEGABYTE = 1_000_000
 
 
-class ContentError(Exception):
-    """A fault in a file's content, found by code that does not know which file it is reading."""
+class ContentError(InputError):
+    """A fault found by code that does not know which file it is reading; `naming` adds the file."""
 
     def __init__(self, cause: str, remedy: str, line: int | None = None) -> None:
-        super().__init__(cause, remedy, line)
+        super().__init__("", cause, remedy, line)
 
-    def in_file(self, path: object) -> InputError:
-        return InputError(str(path), *self.args)
+
+@contextmanager
+def naming(path: object) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(path), error.cause, error.remedy, error.line) from error
 
 
 class Limit(NamedTuple):

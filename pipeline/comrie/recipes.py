@@ -62,7 +62,7 @@ def _read(path: Path) -> str:
         raise InputError(path, f"a recipe may have at most {MOST_BYTES:,} bytes", "Split the source.")
     text = path.read_bytes().decode("utf-8-sig", errors="replace")
     if "\ufffd" in text or "\0" in text:
-        from comrie.readers.decoding import read_text  # slow to import, and the Snakefile loads recipes
+        from comrie.files.decoding import read_text  # slow to import, and the Snakefile loads recipes
 
         text = read_text(path)
     return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff"))

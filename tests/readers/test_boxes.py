@@ -4,7 +4,7 @@ from PIL import Image
 from comrie.model.document import SCAN_COLUMNS, UNPLACED
 from comrie.model.errors import InputError
 from comrie.model.reading import ReadOptions
-from comrie.scans import image_beside
+from comrie.readers import image_beside
 from readers import samples
 from readers.samples import FILES, TABLE, alto, boxes, hocr, page_around, page_element, read, rows
 

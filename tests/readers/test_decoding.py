@@ -2,9 +2,9 @@ import os
 
 import pytest
 
+from comrie.files.decoding import read_text
 from comrie.model.errors import InputError
 from comrie.readers import read_document
-from comrie.readers.decoding import read_text
 from readers.samples import read, rows
 
 TEXT = "x\ty\n19°51\t4·708\n20°07\t–1\n"

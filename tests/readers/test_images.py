@@ -9,9 +9,10 @@ from comrie import scans
 from comrie.layout import transcribe
 from comrie.model.errors import InputError
 from comrie.model.recipe import TableRecipe
+from comrie.readers.boxes.words import Box, Word
+from comrie.readers.crops import pictures
 from comrie.readers.ocr.cleaning import clean
 from comrie.readers.ocr.proofreading import proofread
-from comrie.readers.scan.words import Box, Word
 from readers.samples import TABLE, boxes, encoded, hocr, needs_tesseract, printed, read, rows
 
 BODY = TABLE[1:]
@@ -99,7 +100,7 @@ def judged(folder, misread):
     transcription = transcribe(
         read(folder, "a.hocr", hocr(boxes(said), height=printed(ROOTS).height)), recipe, "a"
     )
-    return scans.judge_with_image(transcription, folder / "a.hocr")
+    return scans.judge_with_image(transcription)
 
 
 @needs_tesseract
@@ -109,7 +110,7 @@ def test_a_flagged_cell_is_read_again_and_shown(tmp_path):
     (finding,) = table.findings
     assert (finding.raw, finding.proposal) == ("7.0411", 7.0711)
     assert table.cells["reread"][lambda texts: texts != ""].tolist() == ["7.0711"]
-    ((cell, png),) = scans.crops(table, tmp_path / "a.hocr", finding.cells).items()
+    ((cell, png),) = pictures(table, finding.cells).items()
     assert cell == finding.cells[0]
     assert Image.open(io.BytesIO(png)).convert("L").getextrema()[0] < 50
 
@@ -118,4 +119,4 @@ def test_without_an_image_there_is_no_second_reading(tmp_path):
     table = judged(tmp_path, "7.0411")
     assert [finding.raw for finding in table.findings] == ["7.0411"]
     assert "reread" not in table.cells
-    assert scans.crops(table, tmp_path / "a.hocr", [0]) == {}
+    assert pictures(table, [0]) == {}

@@ -20,10 +20,10 @@ _OPTIONS = (
         metavar="point|comma",
         help="The decimal mark, where the numbers leave it open, as 1,234 does.",
     ),
-    click.option("--format", type=click.Choice(FORMATS), help="The file's format, if it is misjudged."),
+    click.option("--format", type=click.Choice(list(FORMATS)), help="The file's format, if it is misjudged."),
     click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1251."),
     click.option("--delimiter", metavar="MARK", help="What parts the cells: a mark, tab or space."),
-    click.option("--image", metavar="NAME", help="The page image beside an hOCR, ALTO, PAGE or TSV file."),
+    click.option("--image", metavar="NAME", help="The page image beside an OCR engine's output."),
 )
 
 

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from comrie.files.decoding import read_text
 from comrie.model.errors import InputError
-from comrie.readers.decoding import read_text
 
 _MARK = "'"
 # Spreadsheets skip leading space, and some take the full-width signs for the plain ones.

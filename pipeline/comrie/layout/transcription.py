@@ -51,7 +51,8 @@ def transcribe(document: Document, recipe: TableRecipe, name: str) -> Table:
     # Keys first, as branches follow from them, and other values are placed by both.
     table = with_branches(place_lots(table, lots, recipe.key))
     table = place_lots(table, lots, [field for field in table.grid if field not in recipe.key])
-    return replace(table, cells=with_distinct_starts(table.cells, document.lines))
+    cells = with_distinct_starts(table.cells, document.lines)
+    return replace(table, cells=cells.assign(shown=cells["raw"]), scan=document.scan)
 
 
 def _cut_block(

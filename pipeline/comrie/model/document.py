@@ -2,13 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
 
+Tokens: TypeAlias = "pd.DataFrame"
 UNPLACED = -1
 
 TOKEN_COLUMNS = ("text", "line", "start", "block", "row", "column", "span")
 SCAN_COLUMNS = ("page", "left", "top", "right", "bottom", "ocr_confidence")
+
+
+class Scan(NamedTuple):
+    """The image or PDF that a document's boxes refer to."""
+
+    path: str
+    format: str
 
 
 @dataclass(frozen=True)
@@ -29,4 +39,6 @@ class Document:
 
     source: str
     lines: Sequence[str]
-    tokens: pd.DataFrame
+    tokens: Tokens
+    format: str = ""
+    scan: Scan | None = None

@@ -1,23 +1,27 @@
 """How a file is to be read, where it does not say so itself."""
 
-from typing import Literal, get_args
-
 from pydantic import field_validator
 
+from comrie.model.registry import Registry
 from comrie.model.strict import Strict
 
-Format = Literal["text", "csv", "html", "xlsx", "hocr", "alto", "page", "tesseract", "pdf", "image"]
-FORMATS: tuple[str, ...] = get_args(Format)
+FORMATS: Registry = Registry("comrie.readers.formats")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
 class ReadOptions(Strict):
-    # `text` takes in box rules, Markdown, LaTeX, and HTML tables among other text.
-    format: Format | None = None
+    format: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
-    # The page image that an hOCR, ALTO, PAGE or TSV file describes, beside that file.
+    # The page image that an OCR engine's output describes, beside that file.
     image: str | None = None
+
+    @field_validator("format")
+    @classmethod
+    def _is_registered(cls, name: str | None) -> str | None:
+        if name is not None and name not in FORMATS:
+            raise ValueError(f"{name!r} is not one of the formats: {', '.join(FORMATS)}")
+        return name
 
     @field_validator("encoding")
     @classmethod

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from comrie.model.decision import Decision
+from comrie.model.document import Scan
 from comrie.model.expression import evaluate
 from comrie.model.finding import Finding, Status
 from comrie.model.recipe import TableRecipe
@@ -36,6 +37,7 @@ class Table:
     `cells` has a row for each printed cell, and a RangeIndex:
       field, row        its column, and the first row of the clean table that uses it
       line, start, raw  `raw` stands at `lines[line - 1][start:]`; "" for an empty cell
+      shown             the text to parse: `raw` as it is displayed, without its markup
       unplaced          something was printed here, but nothing says that `raw` is it: the cell is lost
       print_block, print_row, print_column   its place in the printed arrangement, each from 0
     A scan adds the document's SCAN_COLUMNS, and `reread`, the text of a second look at the image.
@@ -70,6 +72,7 @@ class Table:
     # For each field, the checks that really ran on it, in words.
     checks_run: Mapping[str, tuple[str, ...]] = dataclass_field(default_factory=dict)
     decisions: tuple[Decision, ...] = ()
+    scan: Scan | None = None
 
     def by_row(self, field: str, per_cell: Any, missing: Any = np.nan) -> Any:
         """Lay an array that has an entry for each cell out along the rows of one field."""

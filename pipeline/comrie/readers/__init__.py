@@ -1,27 +1,41 @@
 """Files to tokens with their positions: one module a format. Readers know nothing of numbers."""
 
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import numpy as np
+
+from comrie import limits
 from comrie.limits import ContentError
-from comrie.model.errors import InputError
+from comrie.model.document import Document, Tokens
 from comrie.model.reading import ReadOptions
-
-if TYPE_CHECKING:
-    from comrie.model.document import Document
+from comrie.readers.base import InputFile
 
 _DEFAULTS = ReadOptions()
 
 
-def read_document(path: Path, source: str, options: ReadOptions = _DEFAULTS) -> "Document":
+def read_document(path: Path, source: str, options: ReadOptions = _DEFAULTS) -> Document:
     """Read the file at `path`, which messages and outputs call `source`."""
-    # Planning a build decodes recipes with this package, and must not wait for pandas.
-    from comrie.model.document import Document
-    from comrie.readers import dispatch
+    with limits.naming(source):
+        file = InputFile(Path(path), options)
+        lines, tokens = file.reader.read(file)
+        _check_tokens(tokens)
+        return Document(source, lines, tokens, file.reader.name, file.scan)
 
-    try:
-        return Document(source, *dispatch.read(Path(path), options))
-    except ContentError as error:
-        raise error.in_file(source) from error
-    except InputError as error:
-        raise InputError(source, error.cause, error.remedy, error.line) from error
+
+def image_beside(path: Path, options: ReadOptions) -> Path | None:
+    """The separate page image that reading this file also reads. Faults are left for reading to report."""
+    with suppress(ContentError):
+        if (scan := InputFile(path, options).scan) and Path(scan.path) != path:
+            return Path(scan.path)
+    return None
+
+
+def _check_tokens(tokens: Tokens) -> None:
+    lengths = tokens["text"].str.len().to_numpy()
+    if not lengths.any():
+        raise ContentError("the file is empty, or holds no text", "Check that it is the right file.")
+    firsts = np.flatnonzero(np.diff(tokens["row"].to_numpy(), prepend=0))
+    counts, characters = np.diff(firsts, append=len(tokens)), np.add.reduceat(lengths, firsts)
+    for limit, size in ((limits.COLUMNS, counts), (limits.LINE_LENGTH, characters)):
+        limit.check(size.max(), int(tokens["line"].iat[firsts[size.argmax()]]))

@@ -68,7 +68,7 @@ class TableCache:
         source, _, table = name.partition("/")
         decisions = [each for each in self._decisions.get(source, ()) if each.table == table]
         transcription = self._transcriptions[name]
-        return judge_with_image(transcription, self._root / transcription.source, decisions, outside)
+        return judge_with_image(transcription, decisions, outside)
 
     def _settled(self, table: Table) -> Table:
         if not (checks := position_checks(table.recipe)):

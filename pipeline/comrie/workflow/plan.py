@@ -9,9 +9,9 @@ from pathlib import Path
 from comrie.limits import MEGABYTE
 from comrie.model.errors import InputError
 from comrie.model.recipe import SourceRecipe
+from comrie.readers import image_beside
 from comrie.recipes import load_source
 from comrie.reconcile.needs import sources_needed
-from comrie.scans import image_beside
 from comrie.workflow import fingerprints, state
 from comrie.workflow.state import name_of, path_for
 from comrie.workspace import decisions_path, recipe_path, source_names

@@ -15,6 +15,7 @@ from pydantic import BaseModel
 
 from comrie.files.atomic import atomic_write
 from comrie.model.decision import Decision
+from comrie.model.document import Scan
 from comrie.model.errors import InputError
 from comrie.model.finding import Finding, Repair, Severity
 from comrie.model.recipe import Citation, TableRecipe
@@ -24,7 +25,7 @@ from comrie.model.table import Table
 FORMAT = 1
 _INDEX = "index.json"
 _MODELS = (TableRecipe, Citation)
-_RECORDS = (SourceResult, Reconciliation, Table, Finding, Repair, Severity, Decision)
+_RECORDS = (SourceResult, Reconciliation, Table, Finding, Repair, Severity, Decision, Scan)
 # All that a stored file can ask to be made.
 _MAKERS: dict[str, Any] = {
     **{model.__name__: model.model_validate_json for model in _MODELS},

@@ -186,10 +186,10 @@ def _crops(summary: TableSummary, shown: Ints, root: Path) -> dict[int, str]:
     """From a scan: the findings' own cells, then the others that they mark, then those normalized."""
     if "page" not in summary.table.cells:
         return {}
-    from comrie.scans import crops  # the imaging libraries are slow to load
+    from comrie.readers.crops import pictures  # the imaging libraries are slow to load
 
     marked = [finding.cells for finding in summary.findings]
     normalized = shown[summary.table.cells["status"].iloc[shown] == Status.NORMALIZED.value]
     wanted = list(dict.fromkeys(map(int, chain(*(cells[:1] for cells in marked), *marked, normalized))))
-    images = crops(summary.table, root / summary.source, wanted[:_MOST_CROPS]) if wanted else {}
+    images = pictures(summary.table, wanted[:_MOST_CROPS]) if wanted else {}
     return {int(cell): base64.b64encode(png).decode() for cell, png in images.items()}

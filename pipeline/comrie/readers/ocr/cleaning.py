@@ -10,8 +10,8 @@ from scipy import ndimage
 
 from comrie import limits
 from comrie.model.arrays import Ints, Mask
+from comrie.readers.boxes.words import Box, find_slope
 from comrie.readers.ocr.tesseract import LONGEST_SIDE, TYPE_HEIGHT
-from comrie.readers.scan.words import Box, find_slope
 
 Grey = NDArray[np.uint8]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from comrie.readers.ocr.cleaning import blots
-from comrie.readers.ocr.typeface import DARK, Digit, Strip, Typeface
+from comrie.readers.ocr.typeface import DARK, Digit, LineImage, Typeface
 
 UNKNOWN = "\ufffd"
 
@@ -33,7 +33,7 @@ class Glyph(NamedTuple):
     margin: float = np.inf
 
 
-def find_groups(strips: Sequence[Strip], typeface: Typeface) -> list[list[list[Glyph]]]:
+def find_groups(strips: Sequence[LineImage], typeface: Typeface) -> list[list[list[Glyph]]]:
     """For each line, its glyphs in groups that spaces part."""
     lines = [typeface.find(strip) for strip in strips]
     half = _pitch(lines, typeface) / 2
@@ -55,7 +55,7 @@ def _pitch(lines: list[list[Digit]], typeface: Typeface) -> float:
     return max(widest, float(np.median(steps))) if len(steps) else widest
 
 
-def _other_glyphs(strip: Strip, digits: list[Digit], height: float) -> list[Glyph]:
+def _other_glyphs(strip: LineImage, digits: list[Digit], height: float) -> list[Glyph]:
     """Points, dashes and whatever else is left when the digits are taken away."""
     ink = strip.ink > DARK
     uncut = set(map(tuple, blots(ink)[1].tolist()))

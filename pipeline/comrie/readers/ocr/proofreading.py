@@ -8,11 +8,13 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from PIL import Image
 
-from comrie.readers.ocr.cleaning import CleanPage
+from comrie.readers.boxes.words import Box, Page, Word
+from comrie.readers.ocr import tesseract
+from comrie.readers.ocr.cleaning import CleanPage, clean
 from comrie.readers.ocr.glyphs import UNKNOWN, Glyph, find_groups
-from comrie.readers.ocr.typeface import Strip, Typeface, cut_strips, learn
-from comrie.readers.scan.words import Box, Word
+from comrie.readers.ocr.typeface import LineImage, Typeface, cut_strips, learn
 
 _DIGIT = re.compile("[0-9]")
 _NUMBER = re.compile(r"-?[.·]?[0-9]+(?:[-.,·:][0-9]+)*\.?")
@@ -59,6 +61,14 @@ class _Stretch:
         return list(zip(said, self.digits, strict=True)) if len(said) == len(self.digits) else []
 
 
+def read_page(image: Image.Image) -> Page:
+    page = clean(image)
+    if page is None:
+        return Page(image.size, [])
+    lines = proofread(page, tesseract.read_image(Image.fromarray(page.pixels)))
+    return Page(image.size, [[w._replace(box=page.original_box(w.box)) for w in line] for line in lines])
+
+
 def proofread(page: CleanPage, lines: Sequence[Sequence[Word]]) -> Sequence[Sequence[Word]]:
     strips = cut_strips(page, lines)
     typeface = learn(strips, page.type_height)
@@ -97,7 +107,7 @@ def _mostly_agree(stretches: list[_Stretch]) -> bool:
     )
 
 
-def _reconciled(stretch: _Stretch, strip: Strip, typeface: Typeface) -> list[Word]:
+def _reconciled(stretch: _Stretch, strip: LineImage, typeface: Typeface) -> list[Word]:
     confidence = min((word.confidence for word in stretch.words), default=0.0)
     digits_said = set(_DIGIT.findall(stretch.said))
     if (confidence >= _SURE_OF_LETTERS and not digits_said) or not digits_said <= set(typeface.digits):
@@ -116,7 +126,7 @@ def _reconciled(stretch: _Stretch, strip: Strip, typeface: Typeface) -> list[Wor
     return stretch.words or [word._replace(confidence=0.0) for word in words if _has_print(word, strip)]
 
 
-def _digit_by_digit(stretch: _Stretch, strip: Strip, height: float, confidence: float) -> list[Word]:
+def _digit_by_digit(stretch: _Stretch, strip: LineImage, height: float, confidence: float) -> list[Word]:
     """Words from two readings that have the same number of digits, with the better of each digit and mark."""
     said, seen, digits = _DIGIT.split(stretch.said), _DIGIT.split(stretch.seen), stretch.digits
     gaps = [(after.left - before.right) / height for before, after in pairwise(digits)]
@@ -159,14 +169,14 @@ def _between(said: str, seen: str, gap: float) -> str:
     return said if mark or (said in _MARKS and gap > _ROOM_FOR_A_POINT / 4) else seen
 
 
-def _has_print(word: Word, strip: Strip) -> bool:
+def _has_print(word: Word, strip: LineImage) -> bool:
     left, _, right, _ = strip.letters.T
     wide = right - left > _NARROWEST_LETTER * word.box.height
     has_letter = np.any(wide & (left >= word.box.left) & (right <= word.box.right))
     return bool(_DIGIT.search(word.text) or (UNKNOWN in word.text and has_letter))
 
 
-def _box(glyphs: Sequence[Glyph], strip: Strip, height: float) -> Box:
+def _box(glyphs: Sequence[Glyph], strip: LineImage, height: float) -> Box:
     left, right = glyphs[0].left, glyphs[-1].right
     middle = strip.middle[int(np.clip((left + right) / 2, 0, len(strip.middle) - 1))]
     return Box(left, middle - height / 2, right, middle + height / 2)

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from PIL import Image
 
 from comrie.limits import ContentError
-from comrie.readers.scan import tsv
-from comrie.readers.scan.words import Word, joined
+from comrie.readers.boxes.words import Word, joined
+from comrie.readers.formats import tesseract as tsv
 
 # Tesseract reads best where figures are about this many pixels tall.
 TYPE_HEIGHT = 26
@@ -18,7 +18,6 @@ LONGEST_SIDE = 32_000
 _SECONDS_A_PAGE = 600
 # Mode 6 keeps each row whole, where the default would cut a table into columns.
 _ARGUMENTS = ("stdin", "stdout", "--psm", "6", "--dpi", "300", "-c", "tessedit_create_tsv=1")
-_NO_INVERSION = ("-c", "tessedit_do_invert=0")
 _HOW_TO_INSTALL = (
     "Install it with `apt install tesseract-ocr`, `brew install tesseract` or "
     "`conda install -c conda-forge tesseract`, or give comrie the output of another OCR engine."
@@ -38,7 +37,7 @@ def read_image(image: Image.Image) -> Sequence[Sequence[Word]]:
     image.save(pixels, "PPM")
     try:
         done = subprocess.run(
-            ["tesseract", *_ARGUMENTS, *_NO_INVERSION],
+            ["tesseract", *_ARGUMENTS, "-c", "tessedit_do_invert=0"],
             input=pixels.getvalue(),
             capture_output=True,
             check=True,
@@ -59,11 +58,9 @@ def read_image(image: Image.Image) -> Sequence[Sequence[Word]]:
 
 def read_crops(crops: Sequence[Image.Image]) -> list[Word | None]:
     """What each small image says. They are set one under another, since Tesseract is slow to start."""
-    sheets = (crops[first : first + _CROPS_A_SHEET] for first in range(0, len(crops), _CROPS_A_SHEET))
-    return [word for sheet in sheets for word in _read_sheet(sheet)]
-
-
-def _read_sheet(crops: Sequence[Image.Image]) -> list[Word | None]:
+    if not crops:
+        return []
+    crops, later = crops[:_CROPS_A_SHEET], crops[_CROPS_A_SHEET:]
     pitch = min(max(crop.height for crop in crops) + TYPE_HEIGHT, LONGEST_SIDE // _CROPS_A_SHEET)
     width = min(max(crop.width for crop in crops) + 2 * TYPE_HEIGHT, LONGEST_SIDE)
     sheet = Image.new("L", (width, pitch * len(crops)), "white")
@@ -73,4 +70,4 @@ def _read_sheet(crops: Sequence[Image.Image]) -> list[Word | None]:
     for run in read_image(sheet):
         for word in run:
             found[min(int((word.box.top + word.box.bottom) / 2 // pitch), len(crops) - 1)].append(word)
-    return [joined(words) if words else None for words in found]
+    return [joined(words) if words else None for words in found] + read_crops(later)

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from comrie.model.arrays import Floats, Ints, Mask
+from comrie.readers.boxes.words import Word
 from comrie.readers.ocr.cleaning import INK, WHITE, CleanPage, blots
-from comrie.readers.scan.words import Word
 
 Ink = NDArray[np.float32]
 
@@ -52,7 +52,7 @@ class Digit(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Strip:
+class LineImage:
     """One line of words, straightened."""
 
     words: Sequence[Word]
@@ -69,7 +69,7 @@ class Typeface:
     # Each cut to the width of its ink.
     digits: dict[str, Ink]
 
-    def find(self, strip: Strip) -> list[Digit]:
+    def find(self, strip: LineImage) -> list[Digit]:
         """The digits on a line, from the left. Sliding the shapes copes with broken and touching type."""
         ink, wander = _blurred(strip.ink, self.height), _wander(self.height)
         names, shapes = list(self.digits), list(self.digits.values())
@@ -87,7 +87,7 @@ class Typeface:
         return sorted(found, key=lambda digit: digit.left)
 
 
-def cut_strips(page: CleanPage, lines: Sequence[Sequence[Word]]) -> list[Strip]:
+def cut_strips(page: CleanPage, lines: Sequence[Sequence[Word]]) -> list[LineImage]:
     _, boxes = blots(page.pixels < INK)
     heights = (boxes[:, 3] - boxes[:, 1]) / page.type_height
     boxes = boxes[(heights > _LETTER_HEIGHTS[0]) & (heights < _LETTER_HEIGHTS[1])]
@@ -108,11 +108,11 @@ def cut_strips(page: CleanPage, lines: Sequence[Sequence[Word]]) -> list[Strip]:
             middle = np.full(len(columns), np.median(top + bottom) / 2)
         rows = (middle.astype(int) + np.arange(-reach, reach + 1)[:, None]).clip(0, len(page.pixels) - 1)
         ink = 1 - page.pixels[rows, columns].astype(np.float32) / WHITE
-        strips.append(Strip(words, ink, middle, boxes[own]))
+        strips.append(LineImage(words, ink, middle, boxes[own]))
     return strips
 
 
-def learn(strips: Sequence[Strip], height: float) -> Typeface | None:
+def learn(strips: Sequence[LineImage], height: float) -> Typeface | None:
     """None where the page has too few figures to learn from."""
     samples = {
         text: found for text, found in _samples(strips, height).items() if len(found) >= _LEAST_SAMPLES
@@ -130,7 +130,7 @@ def learn(strips: Sequence[Strip], height: float) -> Typeface | None:
     return Typeface(height, {name: _trimmed(shape) for name, shape in zip(names, shapes, strict=True)})
 
 
-def _samples(strips: Sequence[Strip], height: float) -> dict[str, list[Ink]]:
+def _samples(strips: Sequence[LineImage], height: float) -> dict[str, list[Ink]]:
     """Pictures of each digit, from the words that can be cut into as many glyphs as were read."""
     samples = defaultdict(list)
     widest = int(_PATCH_WIDTH * height)

@@ -6,8 +6,8 @@ from html.parser import HTMLParser
 
 from comrie import limits
 from comrie.limits import ContentError
-from comrie.readers.characters import Characters
-from comrie.readers.markup import Cell, Markup
+from comrie.readers.text.characters import Characters
+from comrie.readers.text.markup import Markup, MarkupCell
 
 _TABLE_TAG = re.compile(r"<(/?)table(?=[\s>])", re.I)
 _UNSEEN = frozenset({"script", "style", "title", "template"})
@@ -19,9 +19,9 @@ _MOST_ROWS_SPANNED = 65534
 
 
 @dataclass
-class _Table:
-    rows: list[list[Cell]] = field(default_factory=lambda: [[]])
-    inner: list[list[list[Cell]]] = field(default_factory=list)
+class _OpenTable:
+    rows: list[list[MarkupCell]] = field(default_factory=lambda: [[]])
+    inner: list[list[list[MarkupCell]]] = field(default_factory=list)
     # The open cell: its spans, where its content starts, and where its text begins and ends.
     spans: tuple[int, int] | None = None
     opened: int = 0
@@ -35,7 +35,7 @@ class _Parser(HTMLParser):
         super().__init__(convert_charrefs=False)
         self.text, self.markup = characters.text, markup
         self.line_begins: list[int] = characters.line_begins.tolist()
-        self.open_tables: list[_Table] = []
+        self.open_tables: list[_OpenTable] = []
         self.running_text: list[tuple[int, int]] = []
         self.unseen: str | None = None
 
@@ -70,7 +70,7 @@ class _Parser(HTMLParser):
             table.opened = min(self._here() + len(self.get_starttag_text() or ""), len(self.text) - 1)
         elif tag == "table":
             limits.NESTING.check(len(self.open_tables) + 1, self.lineno)
-            self.open_tables.append(_Table())
+            self.open_tables.append(_OpenTable())
         self._note_boundary(tag)
 
     def handle_endtag(self, tag: str) -> None:
@@ -90,15 +90,13 @@ class _Parser(HTMLParser):
         if not (in_cell and data.isspace()):
             self._note_text(begin, min(begin + len(data), len(self.text) - 1))
 
-    def handle_entityref(self, name: str) -> None:
-        self._note_entity(len("&") + len(name))
-
     def handle_charref(self, name: str) -> None:
-        self._note_entity(len("&#") + len(name))
+        self.handle_entityref(f"#{name}")
 
-    def _note_entity(self, length: int) -> None:
+    def handle_entityref(self, name: str) -> None:
         begin = self._here()
-        end = begin + length + self.text.startswith(";", begin + length)
+        end = begin + len(f"&{name}")
+        end += self.text.startswith(";", end)
         if not self.unseen and not _SPACE_ENTITY.fullmatch(self.text, begin, end):
             self._note_text(begin, end)
 
@@ -114,10 +112,10 @@ class _Parser(HTMLParser):
         if tag in _ROW_ENDS and self.open_tables and (table := self._close_cell()).rows[-1]:
             table.rows.append([])
 
-    def _close_cell(self) -> _Table:
+    def _close_cell(self) -> _OpenTable:
         table = self.open_tables[-1]
         if table.spans:
-            table.rows[-1].append(Cell(*(table.text or (table.opened, table.opened)), *table.spans))
+            table.rows[-1].append(MarkupCell(*(table.text or (table.opened, table.opened)), *table.spans))
         table.spans = table.text = None
         return table
 

@@ -3,9 +3,10 @@
 import math
 
 from comrie.limits import ContentError
-from comrie.readers.scan import xml
-from comrie.readers.scan.words import ASSUMED_DPI, Box, Page, Word, numbers, words_along
-from comrie.readers.scan.xml import Element
+from comrie.readers import xml
+from comrie.readers.boxes.reader import BoxReader
+from comrie.readers.boxes.words import ASSUMED_DPI, Box, Page, Word, numbers, words_along
+from comrie.readers.xml import Element
 
 _PIXELS_A_UNIT = {"pixel": 1.0, "mm10": ASSUMED_DPI / 254, "inch1200": ASSUMED_DPI / 1200}
 _DEFAULT_UNIT = "mm10"
@@ -43,3 +44,6 @@ def _box(element: Element) -> Box:
 
 def _confidence(string: Element) -> float:
     return numbers([string.get("WC")], 1, string.sourceline)[0] if string.get("WC") else math.nan
+
+
+BoxReader("alto", r"(?=<).*?<(?:\w+:)?alto[\s>]", read)

@@ -3,9 +3,10 @@
 import math
 import re
 
-from comrie.readers.scan import xml
-from comrie.readers.scan.words import Box, Page, Word, numbers, words_along
-from comrie.readers.scan.xml import Element
+from comrie.readers import xml
+from comrie.readers.boxes.reader import BoxReader
+from comrie.readers.boxes.words import Box, Page, Word, numbers, words_along
+from comrie.readers.xml import Element
 
 _LINES = frozenset({"ocr_line", "ocrx_line", "ocr_header", "ocr_footer", "ocr_caption", "ocr_textfloat"})
 _WORDS = frozenset({"ocrx_word", "ocr_word"})
@@ -30,9 +31,7 @@ def _of_class(parent: Element, classes: frozenset[str]) -> list[Element]:
     """The outermost elements below this one that have any of these classes."""
     found = []
     for child in parent:
-        found += (
-            [child] if classes.intersection(child.get("class", "").split()) else _of_class(child, classes)
-        )
+        found += [child] if classes & set(child.get("class", "").split()) else _of_class(child, classes)
     return found
 
 
@@ -54,3 +53,6 @@ def _properties(element: Element) -> dict[str, list[str]]:
 
 def _box(element: Element) -> Box:
     return Box(*numbers(_properties(element).get("bbox", [None]), 4, element.sourceline))
+
+
+BoxReader("hocr", r"""<.*?class=["']?ocr(?:_page|_line|x_word)\b""", read)

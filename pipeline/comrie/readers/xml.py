@@ -3,8 +3,6 @@
 import re
 from typing import Any
 
-from lxml import etree
-
 from comrie import limits
 from comrie.limits import ContentError
 
@@ -16,6 +14,8 @@ _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
 
 def parse(text: str, *, as_html: bool = False) -> Element:
     """The root element, with namespaces, which differ from version to version, taken off all names."""
+    from lxml import etree
+
     if not as_html and (entity := re.search("<!ENTITY", text)):
         line = text.count("\n", 0, entity.start()) + 1
         raise ContentError("the file declares an entity", "Write the entity's text out in its place.", line)

@@ -7,10 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-from PIL import ExifTags, Image, ImageOps
+from PIL import ExifTags, Image, ImageOps, ImageSequence
 
 from comrie import limits
 from comrie.limits import ContentError
+from comrie.readers.ocr.pages import PictureReader
 
 _FORMATS = ("PNG", "JPEG", "TIFF")
 _SIDEWAYS_ORIENTATIONS = (5, 6, 7, 8)
@@ -22,14 +23,13 @@ def page_sizes(path: Path) -> list[tuple[int, int]]:
     """Each page's width and height, without decoding it."""
     sizes: list[tuple[int, int]] = []
     with _opened(path) as image:
-        while True:
+        for _ in ImageSequence.Iterator(image) if image.format == "TIFF" else [image]:
             limits.PIXELS.check(image.width * image.height)
             # Pillow turns a TIFF itself, and would decode a whole PNG to look for its orientation.
             turned = image.format in ("JPEG", "MPO") and image.getexif().get(ExifTags.Base.Orientation)
             sizes.append(image.size[::-1] if turned in _SIDEWAYS_ORIENTATIONS else image.size)
             limits.PAGES.check(len(sizes))
-            if image.format != "TIFF" or not _turn_page(image):
-                return sizes
+    return sizes
 
 
 def load_page(path: Path, index: int) -> Image.Image:
@@ -38,14 +38,6 @@ def load_page(path: Path, index: int) -> Image.Image:
         image.seek(index)
         limits.PIXELS.check(image.width * image.height)
         return _grey(ImageOps.exif_transpose(image))
-
-
-def _turn_page(image: Image.Image) -> bool:
-    try:
-        image.seek(image.tell() + 1)
-    except EOFError:
-        return False
-    return True
 
 
 def _grey(image: Image.Image) -> Image.Image:
@@ -69,3 +61,7 @@ def _opened(path: Path) -> Iterator[Image.Image]:
     except (OSError, ValueError, SyntaxError, EOFError, TypeError, KeyError, OverflowError) as error:
         cause = f"{path.name} is damaged, or is no PNG, JPEG or TIFF image"
         raise ContentError(cause, "Save or scan it again.") from error
+
+
+_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+PictureReader("image", _SIGNATURES, page_sizes, load_page)

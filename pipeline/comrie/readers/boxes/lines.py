@@ -7,7 +7,7 @@ from statistics import median
 import numpy as np
 
 from comrie import limits
-from comrie.readers.scan.words import Box, Word, find_slope
+from comrie.readers.boxes.words import Box, Word, find_slope
 
 # In heights of the type.
 _SAME_LINE = 0.5

@@ -1,8 +1,9 @@
 """What every scan format is reduced to."""
 
 import math
+import operator
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -40,9 +41,6 @@ class Box(NamedTuple):
     def height(self) -> float:
         return self.bottom - self.top
 
-    def scaled(self, across: float, down: float) -> "Box":
-        return Box(self.left * across, self.top * down, self.right * across, self.bottom * down)
-
 
 class Word(NamedTuple):
     text: str
@@ -75,17 +73,11 @@ class Page:
 
     def scaled(self, across: float, down: float) -> "Page":
         def moved(word: Word) -> Word:
-            return word._replace(box=word.box.scaled(across, down))
+            return word._replace(box=Box(*map(operator.mul, word.box, (across, down) * 2)))
 
-        return replace(
-            self,
-            size=(self.size[0] * across, self.size[1] * down),
-            runs=[[moved(word) for word in run] for run in self.runs],
-            tables=[
-                [[cell._replace(word=moved(cell.word)) for cell in row] for row in table]
-                for table in self.tables
-            ],
-        )
+        runs = [[moved(word) for word in run] for run in self.runs]
+        tables = [[[c._replace(word=moved(c.word)) for c in row] for row in table] for table in self.tables]
+        return Page((self.size[0] * across, self.size[1] * down), runs, tables)
 
 
 def numbers(texts: Sequence[str | None], count: int, line: int | None) -> list[float]:

@@ -7,8 +7,8 @@ from typing import Any
 
 from comrie import limits
 from comrie.limits import ContentError
-from comrie.readers.characters import Characters
-from comrie.readers.markup import Cell, Markup
+from comrie.readers.text.characters import Characters
+from comrie.readers.text.markup import Markup, MarkupCell
 
 # Each with its arguments: { is required, [ optional and * a star.
 _ENVIRONMENTS = {
@@ -121,12 +121,12 @@ def _parse(environment: str, line: int) -> list[Any]:
         ) from error
 
 
-def _rows(nodes: list[Any], offset: int) -> list[list[Cell]]:
-    rows: list[list[Cell]] = [[]]
+def _rows(nodes: list[Any], offset: int) -> list[list[MarkupCell]]:
+    rows: list[list[MarkupCell]] = [[]]
     content: list[Any] = []
     for node in nodes:
-        ends_row = _macro(node) in _ROW_ENDS
-        if ends_row or _special(node) == "&":
+        ends_row = _name(node) in _ROW_ENDS
+        if ends_row or getattr(node, "specials_chars", None) == "&":
             rows[-1].append(_cell(content, node.pos, offset))
             rows += [[]] * ends_row
             content = []
@@ -137,14 +137,14 @@ def _rows(nodes: list[Any], offset: int) -> list[list[Cell]]:
     return rows
 
 
-def _cell(nodes: list[Any], end: int, offset: int) -> Cell:
+def _cell(nodes: list[Any], end: int, offset: int) -> MarkupCell:
     """A cell's text, without the rules before it and the commands around it."""
     columns = 1
     while len(nodes := list(filter(_is_text, nodes))) == 1:
         node = nodes[0]
-        if _macro(node) in _WRAPPERS and node.nodeargd:
+        if _name(node) in _WRAPPERS and node.nodeargd:
             arguments = node.nodeargd.argnlist
-            if _macro(node) == "multicolumn" and (count := _COUNT.search(arguments[0].latex_verbatim())):
+            if _name(node) == "multicolumn" and (count := _COUNT.search(arguments[0].latex_verbatim())):
                 columns = int(count[0])
             nodes = arguments[-1:]
         elif getattr(node, "delimiters", None) == ("{", "}"):
@@ -152,18 +152,15 @@ def _cell(nodes: list[Any], end: int, offset: int) -> Cell:
         else:
             break
     begin, end = (nodes[0].pos, nodes[-1].pos + nodes[-1].len) if nodes else (end, end)
-    return Cell(offset + begin, offset + end, columns)
+    return MarkupCell(offset + begin, offset + end, columns)
 
 
-def _macro(node: Any) -> str | None:
-    return getattr(node, "macroname", None)
-
-
-def _special(node: Any) -> str | None:
-    return getattr(node, "specials_chars", None)
+def _name(node: Any) -> str | None:
+    """A command's name, or a special character."""
+    return getattr(node, "macroname", None) or getattr(node, "specials_chars", None)
 
 
 def _is_text(node: Any) -> bool:
-    if node is None or _macro(node) in _NO_TEXT or _special(node) == "~" or hasattr(node, "comment"):
+    if node is None or _name(node) in _NO_TEXT or _name(node) == "~" or hasattr(node, "comment"):
         return False
     return bool(getattr(node, "chars", "text").strip())

@@ -4,25 +4,26 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from comrie import limits
-from comrie.model.document import SCAN_COLUMNS, TOKEN_COLUMNS, UNPLACED
-from comrie.readers.scan.columns import find_tables
-from comrie.readers.scan.lines import Lean, visual_lines, without_rules
-from comrie.readers.scan.words import Page, TableCell
+from comrie.model.document import SCAN_COLUMNS, TOKEN_COLUMNS, UNPLACED, Tokens
+from comrie.readers.boxes.columns import find_tables
+from comrie.readers.boxes.lines import Lean, visual_lines, without_rules
+from comrie.readers.boxes.words import Page, TableCell
 
 # A gap of this many of the page's usual steps between lines is written as an empty line.
 _PARAGRAPH_GAP = 2.5
 
 
-class _Line(NamedTuple):
+class _VisualLine(NamedTuple):
     level: float
     cells: Sequence[TableCell]
     block: int = UNPLACED
 
 
-def write_out(pages: Sequence[Page]) -> tuple[list[str], pd.DataFrame]:
+def write_out(pages: Sequence[Page]) -> tuple[list[str], Tokens]:
+    import pandas as pd
+
     limits.PAGES.check(len(pages))
     texts: list[str] = []
     records = []
@@ -46,16 +47,16 @@ def write_out(pages: Sequence[Page]) -> tuple[list[str], pd.DataFrame]:
     return texts, tokens.astype(types).assign(ocr_confidence=lambda frame: frame["ocr_confidence"].clip(0, 1))
 
 
-def _lines(page: Page, first_block: int) -> list[_Line]:
+def _lines(page: Page, first_block: int) -> list[_VisualLine]:
     lean = Lean.of([word for run in page.runs for word in run])
     visual = visual_lines(without_rules(page.runs, lean), lean)
     placed = find_tables(visual, lean)
     paragraphs = [
-        [_Line(lean.level(words), placed.get(index) or [TableCell(word, UNPLACED) for word in words])]
+        [_VisualLine(lean.level(words), placed.get(index) or [TableCell(word, UNPLACED) for word in words])]
         for index, words in enumerate(visual)
     ]
     paragraphs += (
-        [_Line(lean.level([cell.word for cell in row]), row, block) for row in table]
+        [_VisualLine(lean.level([cell.word for cell in row]), row, block) for row in table]
         for block, table in enumerate(page.tables, first_block)
     )
     return [line for lines in sorted(paragraphs, key=lambda lines: lines[0].level) for line in lines]

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from comrie.model.arrays import Floats, Ints
-from comrie.readers.scan.lines import Lean
-from comrie.readers.scan.words import TableCell, Word, joined
+from comrie.readers.boxes.lines import Lean
+from comrie.readers.boxes.words import TableCell, Word, joined
 
 _SEED_LINES = 4
 # Prose set in columns has gutters too.

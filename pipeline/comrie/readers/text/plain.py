@@ -1,26 +1,26 @@
 """Plain text: cells between tabs, and words between spaces on the lines that have no tabs."""
 
 import numpy as np
-import pandas as pd
 
 from comrie.model.arrays import Ints, Mask
-from comrie.readers.characters import Characters, cells_between, in_reading_order
+from comrie.model.document import Tokens
+from comrie.readers.text.characters import Characters, cells_between, in_reading_order
 
 
-def read(characters: Characters) -> pd.DataFrame:
+def read(characters: Characters) -> Tokens:
     tabs = characters.find("\t")
     tabbed = _tabbed_lines(characters, tabs)
     return in_reading_order(_words(characters, ~tabbed), _cells(characters, tabs, tabbed))
 
 
-def _words(characters: Characters, wanted: Mask) -> pd.DataFrame:
+def _words(characters: Characters, wanted: Mask) -> Tokens:
     """The words of the wanted lines."""
     begin, end = characters.words if wanted.any() else (np.empty(0, np.int64),) * 2
     kept = np.repeat(wanted, characters.count_by_line(begin))
     return characters.tokens(begin[kept], end[kept])
 
 
-def _cells(characters: Characters, delimiters: Ints, wanted: Mask) -> pd.DataFrame:
+def _cells(characters: Characters, delimiters: Ints, wanted: Mask) -> Tokens:
     """The cells between these delimiters on the wanted lines."""
     delimiters = delimiters[np.repeat(wanted, characters.count_by_line(delimiters))]
     stops = np.sort(np.concatenate([delimiters, characters.line_ends[wanted]]), kind="stable")

@@ -4,9 +4,10 @@ import math
 from collections import defaultdict
 
 from comrie import limits
-from comrie.readers.scan import xml
-from comrie.readers.scan.words import Box, Page, TableCell, Word, joined, numbers, words_along
-from comrie.readers.scan.xml import Element
+from comrie.readers import xml
+from comrie.readers.boxes.reader import BoxReader
+from comrie.readers.boxes.words import Box, Page, TableCell, Word, joined, numbers, words_along
+from comrie.readers.xml import Element
 
 
 def read(text: str) -> list[Page]:
@@ -84,3 +85,6 @@ def _box(element: Element) -> Box:
     texts = texts or "".join(element.xpath("Coords/@points")).replace(",", " ").split()
     values = numbers(texts, max(len(texts) // 2 * 2, 2), element.sourceline)
     return Box(min(values[0::2]), min(values[1::2]), max(values[0::2]), max(values[1::2]))
+
+
+BoxReader("page", r"(?=<).*?<(?:\w+:)?PcGts[\s>]", read)

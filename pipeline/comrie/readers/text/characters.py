@@ -3,35 +3,27 @@
 import copy
 import re
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from comrie import limits
 from comrie.model.arrays import Ints, Mask
-from comrie.model.document import UNPLACED
+from comrie.model.document import UNPLACED, Tokens
 
-_LINE_END = re.compile(r"\r\n?")
 _IDEOGRAPHIC_SPACE = 0x3000
 # The last entry answers for every character above the highest space.
 _IS_SPACE = np.array([chr(code).isspace() for code in range(_IDEOGRAPHIC_SPACE + 2)])
 _UTF8_WIDTH_STEPS = (0x80, 0x800, 0x10000)
 
 
-def with_plain_line_ends(text: str) -> str:
-    """The text with each line, the last included, ended by one line feed. A form feed ends no line."""
-    text = _LINE_END.sub("\n", text)
-    return text if text.endswith("\n") else text + "\n"
-
-
 class Characters:
     """Offsets count characters from the start of `text`; a span is `begin` up to but not including `end`."""
 
     def __init__(self, text: str) -> None:
-        self.text = with_plain_line_ends(text)
+        # A form feed ends no line.
+        self.text = re.sub(r"\r\n?", "\n", text).removesuffix("\n") + "\n"
         limits.LINES.check(self.text.count("\n"))
         if self.text.isascii():
             self.codes = np.frombuffer(self.text.encode("ascii"), np.uint8)
@@ -122,8 +114,10 @@ class Characters:
         span: ArrayLike = 1,
         block: ArrayLike = UNPLACED,
         row: ArrayLike | None = None,
-    ) -> pd.DataFrame:
+    ) -> Tokens:
         """A token for each span. Spans rise, do not overlap, and stay within a line."""
+        import pandas as pd
+
         limits.CELLS.check(len(begin))
         line = self.line_of(begin)
         numbers = {
@@ -137,7 +131,7 @@ class Characters:
         columns = {name: np.full(len(begin), values, np.int64) for name, values in numbers.items()}
         return pd.DataFrame({"text": pd.array(self._cut(begin, end), dtype="str"), **columns}, copy=False)
 
-    def cells(self, begin: Ints, end: Ints, **place: Ints) -> pd.DataFrame:
+    def cells(self, begin: Ints, end: Ints, **place: Ints) -> Tokens:
         """`tokens` for untrimmed cells. One that runs over several lines gives a token on each."""
         begin, end = self.trim(begin, end)
         first_line = self.line_of(begin)
@@ -153,7 +147,9 @@ class Characters:
             place = {name: values[cell[kept]] for name, values in place.items()}
         return self.tokens(begin, end, **place)
 
-    def _cut(self, begin: Ints, end: Ints) -> pa.Array:
+    def _cut(self, begin: Ints, end: Ints) -> Any:
+        import pyarrow as pa
+
         # Arrow sees the whole text as spans and gaps in turn, and every second string is wanted.
         offsets = np.append(0, np.column_stack([begin, end]).ravel()).astype(np.int64, copy=False)
         if self.codes.dtype != np.uint8:
@@ -180,8 +176,10 @@ def rank_in_group(opens_group: Mask) -> Ints:
     return position - np.maximum.accumulate(np.where(opens_group, position, 0))
 
 
-def in_reading_order(*parts: pd.DataFrame) -> pd.DataFrame:
+def in_reading_order(*parts: Tokens) -> Tokens:
     """One frame from frames of tokens that are each in order and share no row."""
+    import pandas as pd
+
     filled = [part for part in parts if len(part)] or [parts[0]]
     if len(filled) == 1:
         return filled[0].reset_index(drop=True)

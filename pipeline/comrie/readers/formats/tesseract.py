@@ -1,11 +1,12 @@
 """Tesseract's TSV: a row for each page, block, paragraph, line and word."""
 
 import math
+import re
 from collections import defaultdict
 
 from comrie.limits import ContentError
-from comrie.readers.characters import with_plain_line_ends
-from comrie.readers.scan.words import Box, Page, Word, numbers, words_along
+from comrie.readers.boxes.reader import BoxReader
+from comrie.readers.boxes.words import Box, Page, Word, numbers, words_along
 
 _HEADER = "level page_num block_num par_num line_num word_num left top width height conf text"
 _NUMBERS = len(_HEADER.split()) - 1
@@ -13,7 +14,7 @@ _PAGE_LEVEL, _WORD_LEVEL = 1, 5
 
 
 def read(text: str) -> list[Page]:
-    header, *rows = with_plain_line_ends(text).split("\n")
+    header, *rows = re.split(r"\r\n?|\n", text)
     if header.split() != _HEADER.split():
         raise ContentError("this is not Tesseract's TSV", f"Its first line should name: {_HEADER}.", 1)
     sizes: dict[float, tuple[float, float]] = {}
@@ -29,3 +30,6 @@ def read(text: str) -> list[Page]:
             box, confidence = Box.sized(left, top, width, height), percent / 100 if percent >= 0 else math.nan
             runs[page][tuple(run)] += words_along("".join(fields[_NUMBERS:]), box, confidence)
     return [Page(size, list(runs[page].values())) for page, size in sizes.items()]
+
+
+BoxReader("tesseract", r"(?i).*?\blevel\W{1,5}page.num\W{1,5}block.num", read)

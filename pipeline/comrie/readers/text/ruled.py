@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from comrie.model.arrays import Ints, Mask
-from comrie.readers.characters import Characters, cells_between, rank_in_group
+from comrie.model.document import Tokens
+from comrie.readers.text.characters import Characters, cells_between, rank_in_group
 
 _BARS = "|¦│┃║┆┇┊┋╎╏"
 _STROKES = "-=_—–─━═┄┅┈┉╌╍"
@@ -22,7 +22,7 @@ _LEAST_AGREEMENT = 0.8
 
 
 @dataclass(frozen=True)
-class _Lines:
+class _LineTraits:
     """What each line has in it."""
 
     bars: Ints
@@ -35,7 +35,7 @@ class _Lines:
     is_gapped: Mask
 
 
-def read(characters: Characters) -> tuple[list[pd.DataFrame], Characters]:
+def read(characters: Characters) -> tuple[list[Tokens], Characters]:
     """The cells of ruled tables, and the text that is left for other readers."""
     if not any(bar in characters.text for bar in _BARS):
         return [], characters
@@ -59,7 +59,7 @@ def read(characters: Characters) -> tuple[list[pd.DataFrame], Characters]:
     return [_cells(characters, bars, lines, tables)] if tables else [], rest
 
 
-def _survey(characters: Characters, is_bar: Mask, bars: Ints) -> _Lines:
+def _survey(characters: Characters, is_bar: Mask, bars: Ints) -> _LineTraits:
     def lines_with(found: Mask) -> Mask:
         return np.logical_or.reduceat(found, characters.line_begins)
 
@@ -69,7 +69,7 @@ def _survey(characters: Characters, is_bar: Mask, bars: Ints) -> _Lines:
     gap_line = characters.line_of(end[:-1])
     in_cell = ~is_bar[end[:-1] - 1] & ~is_bar[begin[1:]] & (begin[1:] <= characters.line_ends[gap_line])
     wide = begin[1:] - end[:-1] > 1
-    return _Lines(
+    return _LineTraits(
         bars=characters.count_by_line(bars),
         is_rule=~has_text & lines_with(characters.matches(_STROKES)),
         is_blank=first == last,
@@ -80,7 +80,7 @@ def _survey(characters: Characters, is_bar: Mask, bars: Ints) -> _Lines:
     )
 
 
-def _runs(lines: _Lines) -> Iterator[Ints]:
+def _runs(lines: _LineTraits) -> Iterator[Ints]:
     """Runs of ruled lines. Blank lines end one, unless like rows go on after them with no new heading."""
     filled = np.flatnonzero(~lines.is_blank)
     ruled = (lines.bars[filled] > 0) | lines.is_rule[filled]
@@ -92,14 +92,14 @@ def _runs(lines: _Lines) -> Iterator[Ints]:
     return (filled[first : last + 1] for first, last in edges)
 
 
-def _has_markdown_rule(run: Ints, lines: _Lines, characters: Characters) -> bool:
+def _has_markdown_rule(run: Ints, lines: _LineTraits, characters: Characters) -> bool:
     heading, rule = run[:2]
     return bool(
         not lines.is_rule[heading] and lines.bars[rule] and _MARKDOWN_RULE.fullmatch(characters.lines[rule])
     )
 
 
-def _is_box(run: Ints, rows: Ints, lines: _Lines) -> bool:
+def _is_box(run: Ints, rows: Ints, lines: _LineTraits) -> bool:
     is_drawn = len(rows) < len(run)
     if len(rows) < (1 if is_drawn else _LEAST_UNDRAWN_ROWS):
         return False
@@ -110,14 +110,14 @@ def _is_box(run: Ints, rows: Ints, lines: _Lines) -> bool:
     )
 
 
-def _stands_clear(run: Ints, lines: _Lines) -> bool:
+def _stands_clear(run: Ints, lines: _LineTraits) -> bool:
     """Whether a run is most of its paragraph, and not a few lines of a table that chance gave a bar each."""
     reach = len(run) + 1
     above, below = lines.is_blank[: run[0]][::-1][:reach], lines.is_blank[run[-1] + 1 :][:reach]
     return sum(int(np.append(side, True).argmax()) for side in (above, below)) < len(run)
 
 
-def _has_columns_between_bars(rows: Ints, lines: _Lines) -> bool:
+def _has_columns_between_bars(rows: Ints, lines: _LineTraits) -> bool:
     """Printers often rule off only the key or the panels, and leave spaces to part the rest."""
     is_framed = _mostly(lines.opens_with_bar[rows] & lines.closes_with_bar[rows])
     return _mostly((lines.is_gapped if is_framed else lines.is_spaced)[rows])
@@ -127,9 +127,7 @@ def _mostly(found: Mask) -> bool:
     return 2 * int(found.sum()) > len(found)
 
 
-def _cells(
-    characters: Characters, bars: Ints, lines: _Lines, tables: list[tuple[Ints, bool]]
-) -> pd.DataFrame:
+def _cells(characters: Characters, bars: Ints, lines: _LineTraits, tables: list[tuple[Ints, bool]]) -> Tokens:
     block = np.full(len(lines.bars), -1)
     in_markdown, framed_left, framed_right = np.zeros((3, len(block)), bool)
     for number, (rows, is_markdown) in enumerate(tables):

@@ -1,14 +1,16 @@
-"""CSV and its kin. The `csv` module tells no positions, so fields are cut here and tested against it."""
+"""Text, delimited or not. The `csv` module tells no positions, so fields are cut here."""
 
 import re
 from collections import Counter
 
 import numpy as np
-import pandas as pd
 
 from comrie.limits import ContentError
 from comrie.model.arrays import Ints
-from comrie.readers.characters import Characters, rank_in_group
+from comrie.model.document import Tokens
+from comrie.readers.base import InputFile, Reader
+from comrie.readers.text import mixed, plain
+from comrie.readers.text.characters import Characters, rank_in_group
 
 # In order of preference: a comma may also be a decimal mark.
 _DELIMITERS = "\t;|,"
@@ -26,7 +28,16 @@ _LEAST_ROWS_IN_ANY_TEXT = 3
 _MOST_SPACES_A_FIELD = 0.5
 
 
-def read(characters: Characters, delimiter: str) -> pd.DataFrame:
+def read(file: InputFile) -> tuple[list[str], Tokens]:
+    characters, delimiter = Characters(file.text), file.options.delimiter
+    if not delimiter and file.options.format != "text":
+        delimiter = find_delimiter(characters.text, named_csv=file.reader.name == "csv")
+    if delimiter == " ":
+        return characters.lines, plain.read(characters.hiding(characters.matches("\t")))
+    return characters.lines, _fields(characters, delimiter) if delimiter else mixed.read(characters)
+
+
+def _fields(characters: Characters, delimiter: str) -> Tokens:
     opening, closing = _quoted_fields(characters.text, delimiter)
     stops = characters.find(delimiter + "\n")
     if len(opening):
@@ -105,3 +116,7 @@ def _is_beyond_doubt(rows: list[str], mark: str, commas_may_be_decimal: bool) ->
     if mark == "," and commas_may_be_decimal:
         return not spaces and len(fields) > 2 * len(rows)
     return spaces < _MOST_SPACES_A_FIELD * len(fields) and not any("<t" in row or "&" in row for row in rows)
+
+
+Reader("csv", lambda file: file.path.suffix.lower() in (".csv", ".tsv"), read, rank=3)
+Reader("text", lambda file: True, read, rank=4)

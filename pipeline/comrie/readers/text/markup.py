@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from comrie import limits
-from comrie.readers.characters import Characters
+from comrie.model.document import Tokens
+from comrie.readers.text.characters import Characters
 
 
-class Cell(NamedTuple):
+class MarkupCell(NamedTuple):
     """The span of a cell's text, and how many columns and rows it covers."""
 
     begin: int
@@ -21,7 +21,7 @@ class Cell(NamedTuple):
 
 @dataclass
 class Markup:
-    tables: list[list[list[Cell]]] = field(default_factory=list)
+    tables: list[list[list[MarkupCell]]] = field(default_factory=list)
     # Spans that are no running text: tags, commands and the cells themselves.
     hidden: list[tuple[int, int]] = field(default_factory=list)
     # Offsets at which running text starts a new row, though it may be on the same line.
@@ -32,7 +32,7 @@ class Markup:
         return Markup(tables, self.hidden + other.hidden, sorted(self.breaks + other.breaks))
 
 
-def table_tokens(characters: Characters, tables: list[list[list[Cell]]], first_block: int) -> pd.DataFrame:
+def table_tokens(characters: Characters, tables: list[list[list[MarkupCell]]], first_block: int) -> Tokens:
     """The tables' cells. `row` only tells rows apart, and is numbered later among the other text."""
     # Spans multiply, so what they come to is counted before any of it is made.
     limits.CELLS.check(sum(_covered_places(rows) for rows in tables))
@@ -50,7 +50,7 @@ def table_tokens(characters: Characters, tables: list[list[list[Cell]]], first_b
     return characters.cells(begin, end, column=column, span=span, block=blocks, row=row_numbers)
 
 
-def _covered_places(rows: list[list[Cell]]) -> int:
+def _covered_places(rows: list[list[MarkupCell]]) -> int:
     return sum(
         1 + min(cell.columns, limits.COLUMNS.most) * (min(cell.rows, len(rows) - at) - 1)
         for at, row in enumerate(rows)
@@ -58,7 +58,7 @@ def _covered_places(rows: list[list[Cell]]) -> int:
     )
 
 
-def _place_row(row: list[Cell], covered: dict[int, int]) -> list[tuple[int, int, int, int]]:
+def _place_row(row: list[MarkupCell], covered: dict[int, int]) -> list[tuple[int, int, int, int]]:
     """Each cell's span, column and width. A place under a cell that spans rows gets an empty cell.
 
     `covered` says for how many more rows each column is taken from above, and is brought up to date.

@@ -3,11 +3,11 @@
 import codecs
 import logging
 import re
+import stat
 from pathlib import Path
 
 from comrie import limits
 from comrie.limits import ContentError
-from comrie.readers.files import read_bytes
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _BYTE_ORDER_MARKS = {
@@ -36,20 +36,34 @@ _NAME_IT = "Name its encoding with --encoding, or with `encoding` under `read` i
 _log = logging.getLogger(__name__)
 
 
+def read_bytes(path: Path, limit: limits.Limit, count: int = -1) -> bytes:
+    """The first `count` bytes, or all, of a regular file whose size is within the limit."""
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise ContentError("this is a folder", "Name the files in it.")
+        if not stat.S_ISREG(status.st_mode):
+            raise ContentError("this is a pipe or a device", "Save its content to a file and name that.")
+        limit.check(status.st_size)
+        with path.open("rb") as file:
+            return file.read(count)
+    except FileNotFoundError:
+        raise ContentError("there is no such file", "Check the path.") from None
+    except OSError as error:
+        raise ContentError(
+            f"cannot be read: {error.strerror}", "Check the path and its permissions."
+        ) from error
+
+
 def read_text(path: Path, encoding: str | None = None) -> str:
     """A text file's content, without its byte-order mark and with its line ends as they are."""
-    try:
+    with limits.naming(path):
         data = read_bytes(Path(path), limits.TEXT_BYTES)
-        encoding = _marked_encoding(data) or encoding or _unmarked_utf16(data)
+        marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark))
+        encoding = next(marked, encoding) or _unmarked_utf16(data)
         text = _decode(data, encoding) if encoding else _decode_unmarked(data, path)
         _refuse_binary(text)
-    except ContentError as error:
-        raise error.in_file(path) from error
     return text.lstrip("\ufeff").removesuffix(_DOS_END_OF_FILE)
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    return next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -1,15 +1,14 @@
 """A text file, in which tables of several formats may stand among prose."""
 
 import numpy as np
-import pandas as pd
 
-from comrie.model.document import UNPLACED
-from comrie.readers import html, latex, plain, ruled
-from comrie.readers.characters import Characters, in_reading_order
-from comrie.readers.markup import Markup, table_tokens
+from comrie.model.document import UNPLACED, Tokens
+from comrie.readers.text import html, latex, plain, ruled
+from comrie.readers.text.characters import Characters, in_reading_order
+from comrie.readers.text.markup import Markup, table_tokens
 
 
-def read(characters: Characters, *, is_web_page: bool = False) -> pd.DataFrame:
+def read(characters: Characters, *, is_web_page: bool = False) -> Tokens:
     """Each reader takes what is its own, and hides it from the next."""
     markup = html.find(characters, whole_page=is_web_page)
     if not is_web_page:
@@ -21,7 +20,7 @@ def read(characters: Characters, *, is_web_page: bool = False) -> pd.DataFrame:
     return _interleave(characters, cells, rest, markup)
 
 
-def _read_lines(characters: Characters) -> pd.DataFrame:
+def _read_lines(characters: Characters) -> Tokens:
     cells, rest = ruled.read(characters)
     return in_reading_order(plain.read(rest), *cells)
 
@@ -38,10 +37,10 @@ def _without_markup(characters: Characters, markup: Markup) -> Characters:
     return veiled.hiding(np.repeat(has_markup, lengths) & characters.matches("\t"))
 
 
-def _interleave(
-    characters: Characters, cells: pd.DataFrame, rest: pd.DataFrame, markup: Markup
-) -> pd.DataFrame:
+def _interleave(characters: Characters, cells: Tokens, rest: Tokens, markup: Markup) -> Tokens:
     """All tokens in the file's order, with rows and blocks numbered through it."""
+    import pandas as pd
+
     tokens = pd.concat([cells, rest], ignore_index=True)
     offset = characters.line_begins[tokens["line"] - 1] + tokens["start"].to_numpy()
     order = np.argsort(offset, kind="stable")

@@ -5,19 +5,21 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-import pypdfium2 as pdfium
 from PIL import Image
 
 from comrie import limits
 from comrie.limits import ContentError
-from comrie.readers.scan.words import ASSUMED_DPI, Box, Page, Word
+from comrie.readers.boxes.words import ASSUMED_DPI, Box, Page, Word
+from comrie.readers.ocr.pages import PictureReader
 
 _PIXELS_A_POINT = ASSUMED_DPI / 72
 # A scan may carry a few words, such as a library's stamp, and still have no text layer.
 _MOST_WORDS_IN_A_STAMP = 40
 _LEAST_COVER_OF_A_SCAN = 0.3
 _MOST_UNMAPPED_SHARE = 0.2
+_IMAGE_OBJECT = 3
 # In heights of the letter.
 _WORD_GAP = 0.3
 _LINE_GAP = 0.5
@@ -53,7 +55,9 @@ def text_layer(path: Path, index: int) -> Page | None:
         return None
 
 
-def _words(page: pdfium.PdfPage, size: tuple[int, int]) -> list[Word]:
+def _words(page: Any, size: tuple[int, int]) -> list[Word]:
+    import pypdfium2 as pdfium
+
     layer, converter = page.get_textpage(), pdfium.PdfPosConv(page, (0, 0, *size, 0))
     words: list[Word] = []
     last: Box | None = None
@@ -85,8 +89,8 @@ def _follows(box: Box, last: Box) -> bool:
     return on_line and last.left - _WORD_GAP * height <= box.left <= last.right + _WORD_GAP * height
 
 
-def _is_scan(page: pdfium.PdfPage) -> bool:
-    pictures = (picture.get_bounds() for picture in page.get_objects([pdfium.raw.FPDF_PAGEOBJ_IMAGE]))
+def _is_scan(page: Any) -> bool:
+    pictures = (picture.get_bounds() for picture in page.get_objects([_IMAGE_OBJECT]))
     covered = sum((right - left) * (top - bottom) for left, bottom, right, top in pictures)
     return bool(covered > _LEAST_COVER_OF_A_SCAN * math.prod(page.get_size()))
 
@@ -96,7 +100,9 @@ def _in_pixels(size: tuple[float, float]) -> tuple[int, int]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[pdfium.PdfDocument]:
+def _opened(path: Path) -> Iterator[Any]:
+    import pypdfium2 as pdfium
+
     try:
         with _LOCK, pdfium.PdfDocument(path) as document:
             yield document
@@ -104,3 +110,6 @@ def _opened(path: Path) -> Iterator[pdfium.PdfDocument]:
         if "password" in str(error):
             raise ContentError("the PDF is locked with a password", "Save an unlocked copy.") from error
         raise ContentError("the PDF is damaged", "Save or download it again.") from error
+
+
+PictureReader("pdf", (b"%PDF-",), page_sizes, load_page, text_layer)

@@ -7,15 +7,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import openpyxl
-import pandas as pd
-from openpyxl.utils.cell import range_boundaries
 
 from comrie import limits
 from comrie.limits import ContentError
 from comrie.model.arrays import Ints
-from comrie.readers.characters import Characters, cells_between
+from comrie.model.document import Tokens
+from comrie.readers.base import InputFile, Reader
 from comrie.readers.number_formats import shown
+from comrie.readers.text.characters import Characters, cells_between
 
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})"')
 _UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
@@ -24,8 +23,8 @@ _UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*
 _Merge = tuple[int, int, int]
 
 
-def read(path: Path) -> tuple[list[str], pd.DataFrame]:
-    lines, sheet_ends, merges = _write_out(path)
+def read(file: InputFile) -> tuple[list[str], Tokens]:
+    lines, sheet_ends, merges = _write_out(file.path)
     characters = Characters("\n".join(lines) + "\n")
     begin, end, column = cells_between(characters, characters.find("\t\n"))
     line = characters.line_of(begin)
@@ -37,6 +36,8 @@ def read(path: Path) -> tuple[list[str], pd.DataFrame]:
 
 
 def _write_out(path: Path) -> tuple[list[str], list[int], list[_Merge]]:
+    import openpyxl
+
     lines: list[str] = []
     sheet_ends, merges = [], []
     try:
@@ -58,12 +59,12 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
     # `zipfile` unpacks no more of a member than its stated size.
     limits.UNPACKED_BYTES.check(sum(member.file_size for member in archive.infolist()))
     if not any(name.startswith("xl/") for name in archive.namelist()):
-        raise ContentError(
-            "this is a zip archive, but no xlsx workbook", "Unpack it, or save it as xlsx or CSV."
-        )
+        raise ContentError("this is a zip archive, but no xlsx workbook", "Unpack it, or save it as xlsx.")
 
 
 def _merges(sheet: Any, first_line: int) -> list[_Merge]:
+    from openpyxl.utils.cell import range_boundaries
+
     # Streaming, which keeps memory flat, passes over merged cells and formulas.
     with sheet._get_source() as source:
         xml = source.read()
@@ -102,3 +103,6 @@ def _spans(line: Ints, merges: list[_Merge]) -> Ints:
         covered[:] = 0
         covered[:1] = len(covered)
     return span
+
+
+Reader("xlsx", lambda file: file.head.startswith(b"PK\3\4"), read)

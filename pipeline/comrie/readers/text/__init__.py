@@ -1,0 +1,1 @@
+"""Tables in text files, cut into tokens that keep their positions."""
