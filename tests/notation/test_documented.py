@@ -3,13 +3,12 @@
 import re
 import tomllib
 from pathlib import Path
-from typing import get_args
 
 import pandas as pd
 import pytest
 
 from comrie.localize import judge
-from comrie.model.column import Column, NotationName
+from comrie.model.column import NOTATIONS, Column
 from layout.placing import place
 
 PAGE = (Path(__file__).parents[2] / "docs" / "notations.md").read_text(encoding="utf-8")
@@ -30,5 +29,10 @@ def test_example(keys, printed, published):
 
 def test_every_notation_and_key_is_described():
     exemplified = " ".join(keys for keys, _, _ in EXAMPLES)
-    assert [name for name in get_args(NotationName) if f'"{name}"' not in exemplified] == []
-    assert [key for key in Column.model_fields if not re.search(rf"[` ]{key}(`| =)", PAGE)] == []
+    assert [name for name in NOTATIONS if f'"{name}"' not in exemplified] == []
+    keys = [
+        key
+        for model in (Column, *(kind.Options for kind in NOTATIONS.values()))
+        for key in model.model_fields
+    ]
+    assert [key for key in keys if not re.search(rf"[` ]{key}(`| =)", PAGE)] == []

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from comrie.model.arrays import Floats, Mask
+from comrie.notations.error_model import CROSSED_ZEROS
 
 _REACH = 4
 _FEWEST_TAILS = 8
@@ -81,7 +82,9 @@ def _with_last_zeros(values: Floats) -> Iterator[Floats]:
     yield values
     for place in (1, 10, 100):
         digit = (np.abs(values) * scale).round() // place % 10
-        values = np.where(np.isin(digit, (6, 8, 9)), values - np.sign(values) * digit * place / scale, values)
+        values = np.where(
+            np.isin(digit, CROSSED_ZEROS), values - np.sign(values) * digit * place / scale, values
+        )
         yield values
 
 

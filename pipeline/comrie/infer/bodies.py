@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from comrie.infer.rows import Rows, is_figure, is_word, rough_numbers
+from comrie.infer.rows import Rows, rough_numbers
 from comrie.model.arrays import Floats
+from comrie.notations.marks import is_figure, is_word
 
 MOST_HEADING_ROWS = 4
 

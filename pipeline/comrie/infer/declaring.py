@@ -11,10 +11,10 @@ from comrie.constraints.smooth.smoothness import is_smooth
 from comrie.infer.identities import Series, find_identities
 from comrie.infer.keys import Key, find_key, grouping, repeated_share
 from comrie.infer.reshaping import SampledField
-from comrie.infer.values import units_of
 from comrie.model.arrays import Floats
 from comrie.model.checks import CheckRecipe, MonotonicCheck, SmoothCheck, StepCheck
 from comrie.notations import notation_for
+from comrie.notations.parsing import resolutions
 
 # A key that repeats this often starts again or turns back, so that nothing is a function of it.
 _MOST_REPEATS = 0.3
@@ -84,7 +84,9 @@ def _key_checks(found: Key, key: str, values: Floats, by: tuple[str, ...]) -> li
 def _smooth(
     fields: Mapping[str, SampledField], along: str | None, x: Floats, by: tuple[str, ...] = ()
 ) -> list[CheckRecipe]:
-    tests = {name: partial(is_smooth, x, f.values, units_of(f.column, f.texts)) for name, f in fields.items()}
+    tests = {
+        name: partial(is_smooth, x, f.values, resolutions(f.column, f.texts)) for name, f in fields.items()
+    }
     smooth = tuple(name for name, test in tests.items() if test())
     if len(smooth) >= max(len(fields) / 2, 2):
         # Beside smooth columns, and more so beside badly read ones, roughness is likelier the OCR's.
@@ -100,7 +102,7 @@ def _damaged_share(fields: Sequence[SampledField]) -> float:
 
 def _identities(fields: Mapping[str, SampledField], key: str | None) -> list[CheckRecipe]:
     series = {
-        name: Series(field.values, units_of(field.column, field.texts))
+        name: Series(field.values, resolutions(field.column, field.texts))
         for name, field in fields.items()
         if np.isfinite(field.values).any()
     }

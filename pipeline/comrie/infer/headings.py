@@ -12,7 +12,6 @@ from comrie.infer.rows import Rows
 from comrie.model.column import Column, unit_suffix
 
 _LONGEST_NAME = 40
-_UNITS = {"minutes": "s", "hours": "s", "degrees": "deg"}
 _SPELT = str.maketrans({"%": " pct ", "°": " deg ", "′": " min ", "ß": "ss"})
 _LATEX_NAME = re.compile(r"\\([A-Za-z]+)")
 _DEGREES_MINUTES = re.compile(r"(?:deg\w*\.?|°) (?:min\w*\.?|[′'’])", re.IGNORECASE)
@@ -112,7 +111,7 @@ def named(columns: Sequence[Column], headings: Sequence[str]) -> list[Column]:
     """The columns with their labels and distinct names. Times and angles get the unit that they publish."""
     done: dict[str, Column] = {}
     for place, (column, heading) in enumerate(zip(columns, headings, strict=True), 1):
-        unit = _UNITS.get(column.notation)
+        unit = None if column.is_text else column.traits.unit
         ending = unit_suffix(unit) if unit else ""
         stem = slug(heading).removesuffix(ending) or str(place)
         if stem == unit:

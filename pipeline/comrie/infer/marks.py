@@ -24,7 +24,7 @@ _SECONDS = re.compile(r"^[0-9]+[:°] ?(?=[0-9]{1,2}[.,])")
 _SOME = 0.2
 _ENOUGH = 4
 # A column whose numbers are this often in doubt is not merely misread.
-_MOSTLY = 0.5
+_MOST_IN_DOUBT = 0.5
 
 
 def decimal_mark(columns: Sequence[Sequence[str]]) -> DecimalMark | None:
@@ -54,6 +54,6 @@ def ambiguous_text(columns: Sequence[Sequence[str]]) -> str | None:
     """A number such as 1,234 from a column that is made of them."""
     for column in columns:
         doubtful = [text for text in column if _EITHER[","].fullmatch(text)]
-        if len(doubtful) > _MOSTLY * sum(map(bool, column)):
+        if len(doubtful) > _MOST_IN_DOUBT * sum(map(bool, column)):
             return doubtful[0]
     return None

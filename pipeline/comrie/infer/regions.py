@@ -10,9 +10,10 @@ import numpy as np
 
 from comrie.constraints.series import trend
 from comrie.infer.bodies import MOST_HEADING_ROWS, bodies
-from comrie.infer.rows import Rows, is_word, rough_numbers
+from comrie.infer.rows import Rows, rough_numbers
 from comrie.model.arrays import Ints, Mask
 from comrie.model.document import UNPLACED
+from comrie.notations.marks import is_word
 
 Split = Literal["cells", "spaces", "stack"]
 

@@ -13,9 +13,9 @@ from comrie.infer.keys import find_key
 from comrie.infer.marks import DecimalMark
 from comrie.infer.samples import Sample
 from comrie.infer.styles import infer_column
-from comrie.infer.values import units_of, values_of
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
+from comrie.notations.parsing import resolutions, values_of
 
 _LEAST_HEADING_SIMILARITY = 0.8
 _LEAST_KEY_TREND = 0.8
@@ -42,7 +42,7 @@ class SampledField:
 
     @classmethod
     def of(cls, heading: str, texts: list[str], mark: DecimalMark) -> "SampledField":
-        column = infer_column(texts, mark)
+        column = infer_column(texts, mark, heading)
         return cls(heading, column, texts, values_of(column, texts))
 
 
@@ -147,7 +147,7 @@ def _reads_across(columns: Sequence[Sequence[str]], keys: Floats, step: float, m
     series = SampledField.of("", [column[row] for row in range(count) for column in columns], mark)
     if series.column.is_text or count < _FEWEST_ACROSS:
         return False
-    grid, unit = series.values.reshape(count, -1), typical(units_of(series.column, series.texts))
+    grid, unit = series.values.reshape(count, -1), typical(resolutions(series.column, series.texts))
     within = (grid[:-1, -1] - grid[:-1, -2] + grid[1:, 1] - grid[1:, 0]) / 2
     jumps = (grid[1:, 0] - grid[:-1, -1] - within) / (unit + _STEP_TOLERANCE * np.abs(within))
     moves = typical(np.abs(np.diff(grid[:, 0]))) >= len(columns) * unit

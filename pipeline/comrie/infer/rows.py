@@ -12,20 +12,9 @@ from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.document import UNPLACED, Document
 from comrie.notations.marks import plain
 
-_WORD = re.compile(r"[^\W\d_]{3}")
-_DIGIT = re.compile(r"[0-9]")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,18}(?:\.[0-9]+)?|\.[0-9]+)")
 _SEXAGESIMAL_MARK = re.compile("[:°′] ?")
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?")
-
-
-def is_word(text: str) -> bool:
-    return _WORD.search(text) is not None
-
-
-def is_figure(text: str) -> bool:
-    """Whether a text looks like a number, however damaged."""
-    return _DIGIT.search(text) is not None and not is_word(text)
 
 
 def rough_numbers(texts: Sequence[str]) -> Floats:

@@ -9,10 +9,10 @@ import numpy as np
 from comrie.constraints.series import evenness
 from comrie.infer.headings import delimited_headings
 from comrie.infer.regions import Part, Region
-from comrie.infer.rows import Rows, is_figure, rough_numbers
+from comrie.infer.rows import Rows, rough_numbers
 from comrie.model.arrays import Ints
 from comrie.model.layout import Span
-from comrie.notations.marks import is_blank
+from comrie.notations.marks import is_blank, is_figure
 
 _MOST_CELLS = 4000
 _FEWEST_ROWS = 60

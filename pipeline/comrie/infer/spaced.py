@@ -10,8 +10,7 @@ from comrie.infer.marks import DecimalMark, decimal_mark
 from comrie.infer.regions import Region
 from comrie.infer.rows import Rows
 from comrie.infer.samples import Sample, sampled_rows
-from comrie.infer.sixtieths import paired
-from comrie.infer.styles import infer_column
+from comrie.infer.styles import infer_column, paired
 from comrie.infer.words import rough_cells
 from comrie.layout.align import align_words
 from comrie.model.arrays import Ints

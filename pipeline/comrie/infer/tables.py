@@ -9,19 +9,19 @@ from comrie.infer.declaring import Declared, declare, declare_across
 from comrie.infer.headings import named
 from comrie.infer.lookalikes import is_contents, is_table
 from comrie.infer.marks import DecimalMark, ambiguous_text, decimal_mark
-from comrie.infer.precision import loosened
 from comrie.infer.regions import Region, without_totals
 from comrie.infer.reshaping import SampledField, Shape, reshape
 from comrie.infer.rows import Rows
 from comrie.infer.samples import Sample, delimited_sample, transposed_sample
-from comrie.infer.sixtieths import ANGLE_HEADING, paired
 from comrie.infer.spaced import spaced_sample
 from comrie.infer.stacked import stacked_sample
-from comrie.infer.values import values_of
+from comrie.infer.styles import paired
 from comrie.model.column import Column
 from comrie.model.errors import InputError
 from comrie.model.layout import Block, Layout, Panel
 from comrie.model.recipe import TableRecipe
+from comrie.notations.parsing import values_of
+from comrie.notations.precision import loosened
 
 # Past this, one block that passes over the repeated headings is more readable, and faster.
 _MOST_BLOCKS = 40
@@ -36,7 +36,7 @@ def infer_table(
     if sample is None or not sample.columns or not sample.part.size:
         return None
     shape = reshape(sample, decimal or _decimal_mark(rows, region, sample))
-    fields = [_as_angle(field) for field in shape.fields]
+    fields = [_under_heading(field) for field in shape.fields]
     if all(field.column.is_text for field in fields):
         return None
     columns, declared = _declared(fields, shape.offsets)
@@ -84,14 +84,13 @@ def _decimal_mark(rows: Rows, region: Region, sample: Sample) -> DecimalMark:
     raise InputError(rows.document.source, cause, remedy, line)
 
 
-def _as_angle(field: SampledField) -> SampledField:
-    """`12 30` is a time, unless its heading speaks of degrees."""
-    parts = {"minutes": 2, "hours": 3}.get(field.column.notation)
-    if not parts or not ANGLE_HEADING.search(field.heading):
-        return field
-    carry = field.column.carry and 1.0
-    column = field.column.model_copy(update={"notation": "degrees", "parts": parts, "carry": carry})
-    return replace(field, column=column, values=values_of(column, field.texts))
+def _under_heading(field: SampledField) -> SampledField:
+    column = field.column.traits.under(field.heading)
+    return (
+        field
+        if column == field.column
+        else replace(field, column=column, values=values_of(column, field.texts))
+    )
 
 
 def _declared(fields: Sequence[SampledField], offsets: Sequence[float]) -> tuple[list[Column], Declared]:

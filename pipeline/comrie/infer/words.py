@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from comrie.infer.rows import Rows, is_figure, is_word, rough_numbers
+from comrie.infer.rows import Rows, rough_numbers
 from comrie.model.arrays import Ints
-from comrie.notations.marks import GROUPED_FRACTION, is_blank, is_ditto
+from comrie.notations.marks import GROUPED_FRACTION, is_blank, is_ditto, is_figure, is_word
 
 Cells = list[list[str]]
 

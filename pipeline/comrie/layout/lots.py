@@ -11,7 +11,6 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from comrie.layout.plausible import rough_values
 from comrie.layout.sheet import NO_LOT
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import IdentityCheck, SmoothCheck, StepCheck
@@ -19,6 +18,7 @@ from comrie.model.document import SCAN_COLUMNS
 from comrie.model.expression import evaluate
 from comrie.model.table import NO_CELL, Table
 from comrie.notations import notation_for
+from comrie.notations.parsing import parse_column
 
 # Costs are minus the log of a chance: of a value where a check expects it, of one far from there,
 # and of each place where a column stops or starts.
@@ -70,7 +70,7 @@ def series_values(table: Table, fields: Collection[str] | None = None) -> Floats
         if not (column := table.recipe.column(name)).is_text:
             cells = pd.unique(table.grid[name].to_numpy())
             cells = cells[cells != NO_CELL]
-            values[cells] = rough_values(column, table.cells["raw"].array.take(cells).tolist())
+            values[cells] = parse_column(column, table.cells["raw"].array.take(cells)).likeliest
     return values
 
 

@@ -65,13 +65,7 @@ def changes_a_digit(case: Case, value: float) -> bool:
 
 def shown(notation: Notation, value: float, resolution: float = 1e-10) -> str:
     """A value in the column's notation, with the plain number beside it where they differ."""
-    value = float(f"{round(value / resolution) * resolution:.13g}")
-    printed, plain = notation.format(value), f"{value:.12g}"
-    if notation.column.notation == "decimal":
-        return printed.replace(notation.column.point, ".") if not notation.column.thousands else printed
-    if notation.column.notation != "minutes":
-        return printed
-    return f"{printed} ({plain} s)" if abs(value) >= 60 else f"{plain} s"
+    return notation.shown(float(f"{round(value / resolution) * resolution:.13g}"))
 
 
 def expectations(case: Case, clues: Sequence[Clue]) -> str:

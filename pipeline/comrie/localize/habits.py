@@ -11,13 +11,12 @@ import numpy as np
 
 from comrie.model.arrays import Floats
 from comrie.notations.base import Notation
+from comrie.notations.error_model import COSTS, CROSSED_ZEROS
 from comrie.notations.glyphs import DIGITS, Confusions, are_similar
 
 _MOST_OPTIONS = 7
 _FEWEST_CELLS = 5
 _DEAREST = 14.0
-# The cost of supposing that the type has crossed zeros.
-_CROSSED_TYPE = 8.0
 # The cost of a bend grows as this power of its size, as in a Student distribution.
 _BEND = 4.0
 
@@ -32,10 +31,10 @@ def smoothest_path(
     cells = [(texts[at], float(believed[at])) for at in known.tolist()]
     cost, values = _best_path([_options(notation, confusions, *cell) for cell in cells], x[known], notation)
     # Where crossed zeros are misread nearly every time, no other column shows how often.
-    if sum(text.lstrip("-")[:1] in "689" for text, _ in cells) >= _FEWEST_CELLS:
+    if sum(text.lstrip("-")[:1] in map(str, CROSSED_ZEROS) for text, _ in cells) >= _FEWEST_CELLS:
         crossed = [_options(notation, confusions.with_crossed_zeros(), *cell) for cell in cells]
         other_cost, other_values = _best_path(crossed, x[known], notation)
-        values = other_values if other_cost + _CROSSED_TYPE < cost else values
+        values = other_values if other_cost + COSTS.crossed_type < cost else values
     path = believed.copy()
     path[known] = values
     return path

@@ -8,7 +8,6 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import date
 from pathlib import Path, PurePath
 
 import numpy as np
@@ -19,7 +18,7 @@ from comrie.model.column import Column
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
 from comrie.model.table import Table
-from comrie.notations import notation_for
+from comrie.notations import notation_for, text_notation_for
 
 _PLAIN_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
@@ -97,9 +96,4 @@ def _plain_value(column: Column, typed: str) -> str:
 def _plain_text(column: Column, typed: str) -> str:
     if not typed:
         raise ValueError("the value is empty")
-    if column.notation == "date":
-        try:
-            return date.fromisoformat(typed).isoformat()
-        except ValueError:
-            raise ValueError(f"{typed!r} is not a date such as 1942-04-03") from None
-    return typed
+    return text_notation_for(column).typed(typed)

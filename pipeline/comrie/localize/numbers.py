@@ -70,7 +70,7 @@ def _is_unopposed(weighing: Weighing) -> bool:
         return False
     edits = USUAL.edits(*case.notation.as_printed(best.value, case.raw))
     # With nothing at all to check it by, `5 3` may as well be two numbers.
-    parted = ("", " ") in edits and not case.clues and case.notation.column.notation == "decimal"
+    parted = ("", " ") in edits and not case.clues and case.notation.is_plain
     dropped = parted or any(not printed and seen.isalnum() for printed, seen in edits)
     return (
         not dropped

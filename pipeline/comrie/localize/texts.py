@@ -45,7 +45,7 @@ def _decided_text(column: Column, decision: Decision, reading: TextReading) -> s
     if decision.action == "blank":
         return None
     text = decision.value if decision.action == "correct" else reading.text or decision.raw
-    if column.notation == "date" and text_notation_for(column).read_column([text])[0].text != text:
+    if column.traits.is_calendar and text_notation_for(column).read_column([text])[0].text != text:
         raise refusal(
             decision, f"{text!r} is not a date", "Correct the cell to a date written as 1949-04-20."
         )

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from comrie.localize.likelihood import Clue, consensus
 from comrie.notations.base import Notation, Reading
+from comrie.notations.error_model import COSTS
 from comrie.notations.glyphs import DIGITS, Confusions
-from comrie.notations.leading_digits import UNPRINTED_CHANGE, with_lead
+from comrie.notations.leading_digits import with_lead
 
 # Costs, as minus the log of a chance, of faults that glyphs do not explain.
 _COPIED = 8.5
@@ -164,7 +165,9 @@ def _readings(case: Case, confusions: Confusions) -> dict[float, float]:
             costs[value] = cost
             continue
         if not math.isnan(expected):
-            costs.setdefault(with_lead(value, expected, period), cost + UNPRINTED_CHANGE * bool(column.carry))
+            costs.setdefault(
+                with_lead(value, expected, period), cost + COSTS.unprinted_change * bool(column.carry)
+            )
         costs[round(value + case.inherited, 10)] = cost
     return costs
 

@@ -1,29 +1,54 @@
 """One column definition, from which every schema and heading is made."""
 
 import re
-from typing import Annotated, Literal, Self
+from functools import lru_cache
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, TypeAdapter, field_validator, model_validator
 
 from comrie.model.expression import Expression
+from comrie.model.registry import Registry
 from comrie.model.strict import Strict
 
 FieldName = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=80)]
 
-NotationName = Literal[
-    "decimal",  # 12.5, .5, 1,200, 4·708, and 19°51 for 19.51
-    "minutes",  # m:ss or m ss, as seconds
-    "hours",  # h:mm:ss, as seconds
-    "degrees",  # 19°30′ or 19 30 15, as degrees
-    "fraction",  # 6¾, 6 3/4
-    "range-from",  # the two ends of one printed cell, such as 6¾-7
-    "range-to",
-    "latitude",
-    "longitude",
-    "date",
-    "text",
-]
-TEXT_NOTATIONS = ("date", "text")
+
+class Traits:
+    """What any part of the engine may ask of a column's notation. Every notation derives from this."""
+
+    # The recipe keys that only this notation reads.
+    Options: ClassVar[type[Strict]] = Strict
+    # Published as text; as an ISO date; as the very number that is printed; as half of a location.
+    is_text = is_calendar = is_plain = is_half = False
+    # How many printed words make a full cell: 2 for `m ss`.
+    words = 1
+    # The unit of the values, where the notation fixes it, and what they repeat after.
+    unit: str | None = None
+    period: float | None = None
+
+    def __init_subclass__(cls, names: tuple[str, ...] = ()) -> None:
+        for name in names:
+            NOTATIONS.add(name, cls)
+
+    def __init__(self, column: "Column") -> None:
+        self.column = column
+        own = {key: value for key, value in column if key in self.Options.model_fields}
+        self.options: Any = self.Options(**own)
+
+    def under(self, heading: str) -> "Column":
+        """The column, unless its heading shows that the same texts mean something else."""
+        return self.column
+
+    @property
+    def is_name(self) -> bool:
+        return self.is_text and not self.is_calendar
+
+    def describe(self) -> dict[str, Any]:
+        """How the review page is to print and read values; its `notation.js` lists the keys."""
+        return {}
+
+
+NOTATIONS: Registry[type[Traits]] = Registry("comrie.notations")
 
 
 def unit_suffix(unit: str) -> str:
@@ -34,20 +59,21 @@ def unit_suffix(unit: str) -> str:
 class Column(Strict):
     """A column of the clean table: printed in cells, labelled by its panel, or derived from others."""
 
+    # Further keys are a notation's Options, and are checked below.
+    model_config = ConfigDict(extra="allow")
+
     name: FieldName
     label: str = ""
     # The printed headings above the column, from the top.
     path: tuple[str, ...] = ()
     description: str = ""
     unit: str | None = None
-    notation: NotationName = "decimal"
+    notation: str = "decimal"
     # None where the print changes its number of decimals down the column.
     decimals: int | None = Field(default=None, ge=0, le=15)
     # The decimal mark that counts as undamaged.
     point: str = Field(default=".", min_length=1, max_length=1)
     thousands: str | None = Field(default=None, min_length=1, max_length=1)
-    # Sexagesimal parts in a `degrees` cell: 2 for degrees and minutes, 3 with seconds.
-    parts: Literal[2, 3] = 2
     # Leading figures are printed only when they change; a short cell gives the value modulo this.
     carry: float | None = Field(default=None, gt=0)
     # The leading figures are never printed, so that 9.985 is followed by 0.011: values wrap at this.
@@ -60,12 +86,24 @@ class Column(Strict):
     brackets: bool = False
     # Constant text after the number that is no part of it, such as "°" or "%".
     suffix: str = ""
-    # The names that a text column may hold: damaged ones snap to them, and marks that are no name are dittos.
-    vocabulary: tuple[str, ...] = ()
     range: tuple[float, float] | None = None
     derive: Expression | None = None
     # A UTC timestamp, made of a date column and a time-of-day column.
     timestamp: tuple[str, str] | None = None
+
+    @field_validator("notation")
+    @classmethod
+    def _is_registered(cls, name: str) -> str:
+        return name if name in NOTATIONS else TypeAdapter(Literal[*NOTATIONS]).validate_python(name)
+
+    @model_validator(mode="after")
+    def _options_are_known(self) -> Self:
+        """Format 1 lets any column have any notation's keys."""
+        for key, value in (extra := self.model_extra or {}).items():
+            kinds = (NOTATIONS[self.notation], *NOTATIONS.values())
+            owner = next((kind.Options for kind in kinds if key in kind.Options.model_fields), Strict)
+            extra[key] = getattr(owner(**{key: value}), key)
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -78,8 +116,12 @@ class Column(Strict):
         return self
 
     @property
+    def traits(self) -> Traits:
+        return _traits(self)
+
+    @property
     def is_text(self) -> bool:
-        return self.notation in TEXT_NOTATIONS
+        return NOTATIONS[self.notation].is_text
 
     def allows(self, value: float) -> bool:
         return self.range is None or self.range[0] <= value <= self.range[1]
@@ -87,3 +129,8 @@ class Column(Strict):
     @property
     def heading(self) -> str:
         return self.label or self.name
+
+
+@lru_cache(maxsize=4096)
+def _traits(column: Column) -> Traits:
+    return NOTATIONS[column.notation](column)

@@ -1,19 +1,22 @@
 """What every notation can do."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from comrie.model.arrays import Floats
-from comrie.model.column import Column
+from comrie.model.column import Column, Traits
 from comrie.model.finding import Status
 from comrie.notations.glyphs import USUAL, Confusions, plain_edits
-from comrie.notations.marks import plain
+from comrie.notations.marks import is_blank, is_ditto, is_figure, plain
 
 _REMEMBERED = 4096
+# Shares of a column's cells, for detection.
+MAJORITY, LARGE_MAJORITY = 0.6, 0.85
 
 
 class Reading(NamedTuple):
@@ -23,11 +26,50 @@ class Reading(NamedTuple):
     cost: float
 
 
-class Notation(ABC):
+@dataclass(frozen=True)
+class ColumnSample:
+    """What a notation is detected from: a column's texts in the order of their series, and its context."""
+
+    texts: Sequence[str]
+    mark: str
+    heading: str
+    # Given values and their unit: whether they are plainly smooth, and whether to the last digit.
+    runs_smoothly: Callable[[Floats, float], bool]
+    is_exact: Callable[[Floats, float], bool]
+
+    @cached_property
+    def printed(self) -> list[str]:
+        return [text for text in self.texts if not is_blank(text) and not is_ditto(text)]
+
+    @cached_property
+    def figures(self) -> list[str]:
+        return [text for text in self.printed if is_figure(text)]
+
+
+def unnamed(**keys: Any) -> Column:
+    return Column(name="unnamed", **keys)
+
+
+class Detectable(Traits, ABC):
+    # Notations are tried in this order, so one that reads only special texts has a low rank.
+    rank = 0
+
+    @classmethod
+    def detect(cls, sample: ColumnSample) -> Column | None:
+        """An unnamed column that reads the sample, if the sample is in this notation."""
+        return None
+
+    @classmethod
+    def joined(cls, headings: Sequence[str], left: list[str], right: list[str], spaced: bool) -> list[str]:
+        """Two printed columns as one, if they are parts of one number. `headings` starts at the left one."""
+        return []
+
+
+class Notation(Detectable):
     """A way of printing numbers."""
 
     def __init__(self, column: Column) -> None:
-        self.column = column
+        super().__init__(column)
         # One cell's candidates are priced, and then explained, several times over.
         self._compared = lru_cache(maxsize=_REMEMBERED)(self._near_forms)
 
@@ -42,6 +84,14 @@ class Notation(ABC):
     @abstractmethod
     def format(self, value: float) -> str:
         """The value as the column prints it in full."""
+
+    def shown(self, value: float) -> str:
+        """The value as a finding quotes it."""
+        return self.format(value)
+
+    def carries(self, texts: Sequence[str]) -> Iterator[dict[str, Any]]:
+        """Keys for each way in which these texts may leave out their leading digits."""
+        yield from ()
 
     def read_all(self, texts: Sequence[str]) -> Floats:
         """`read` for a whole column, with NaN for None."""
@@ -108,11 +158,14 @@ class TextReading(NamedTuple):
     evidence: str = ""
 
 
-class TextNotation(ABC):
+class TextNotation(Detectable):
     """A way of printing names or dates."""
 
-    def __init__(self, column: Column) -> None:
-        self.column = column
+    is_text = True
+
+    def typed(self, text: str) -> str:
+        """What a curator gives for a cell, as it is published. Raises ValueError with the cause."""
+        return text
 
     @abstractmethod
     def read_column(self, texts: Sequence[str]) -> list[TextReading]:

@@ -6,11 +6,14 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
+from comrie.model.column import Column
 from comrie.model.finding import Status
-from comrie.notations.base import TextNotation, TextReading
-from comrie.notations.glyphs import DIGITS, LOOKS_LIKE, UNRELATED, USUAL
-from comrie.notations.marks import is_blank, is_ditto, plain
+from comrie.notations.base import MAJORITY, ColumnSample, TextNotation, TextReading, unnamed
+from comrie.notations.error_model import COSTS
+from comrie.notations.glyphs import DIGITS, LOOKS_LIKE, USUAL
+from comrie.notations.marks import is_blank, is_ditto, plain, share
 
 # Not the `calendar` module's names, which follow the locale.
 _MONTHS = (
@@ -21,6 +24,7 @@ _SPELLINGS = {"sept": 9} | {
     spelling: number for number, name in enumerate(_MONTHS, 1) for spelling in (name, name[:3])
 }
 _WORD = re.compile(r"[^\s.,;:/-]+")
+_DATE = re.compile(r"(?=.*[0-9]{4})(?:.*[^\W\d_]{3}.*|[0-9]+[-/.][0-9]+[-/.][0-9]+)")
 _ORDINAL = re.compile(r"(?<=[0-9])(?:st|nd|rd|th)\b")
 _FUSED_DAY = re.compile(r"(?<=[^\W\d]{3})(?=[0-9])")
 _USUAL_FORM = re.compile(r"[0-9A-Za-z]+(?:(?:\.? |[./-]|\.?, ?)[0-9A-Za-z]+){2}\.?")
@@ -33,7 +37,25 @@ _MOST_REPAIRS = 4
 _Parts = tuple[int, int, int]
 
 
-class Dates(TextNotation):
+class Dates(TextNotation, names=("date",)):
+    is_calendar, unit, rank = True, "days", -2
+
+    @classmethod
+    def detect(cls, sample: ColumnSample) -> Column | None:
+        texts = sample.printed
+        if share(_DATE, texts) > MAJORITY and sum(bool(_read(t).text) for t in texts) > MAJORITY * len(texts):
+            return unnamed(notation="date")
+        return None
+
+    def describe(self) -> dict[str, Any]:
+        return {"pattern": r"^\d{4}-\d\d-\d\d$", "example": "a date such as 1942-04-03"}
+
+    def typed(self, text: str) -> str:
+        try:
+            return datetime.date.fromisoformat(text).isoformat()
+        except ValueError:
+            raise ValueError(f"{text!r} is not a date such as 1942-04-03") from None
+
     def read_column(self, texts: Sequence[str]) -> list[TextReading]:
         readings: list[TextReading] = []
         for text in texts:
@@ -91,7 +113,9 @@ def _months(word: str) -> list[int]:
     bare = "".join(c for c in unicodedata.normalize("NFD", word.lower()) if not unicodedata.combining(c))
     if bare in _SPELLINGS:
         return [_SPELLINGS[bare]]
-    near = {number for spelling, number in _SPELLINGS.items() if USUAL.cost(spelling, bare) <= UNRELATED}
+    near = {
+        number for spelling, number in _SPELLINGS.items() if USUAL.cost(spelling, bare) <= COSTS.unrelated
+    }
     return sorted(near) if len(bare) > 1 else []
 
 
@@ -106,5 +130,5 @@ def _other_days(parts: _Parts) -> tuple[str, ...]:
     """The days of the month that are one slip from an impossible day, likeliest first."""
     year, month, seen = parts
     costs = {day: USUAL.cost(str(day), str(seen)) for day in range(1, 32)}
-    days = sorted((day for day in costs if costs[day] <= UNRELATED), key=costs.__getitem__)
+    days = sorted((day for day in costs if costs[day] <= COSTS.unrelated), key=costs.__getitem__)
     return tuple(date for day in days if (date := _iso((year, month, day))))[:_MOST_REPAIRS]

@@ -2,21 +2,30 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
-from comrie.notations.figures import Figures
-from comrie.notations.marks import GROUPED_FRACTION
+from comrie.notations.base import MAJORITY, ColumnSample, unnamed
+from comrie.notations.figures import Figures, decorations
+from comrie.notations.marks import GROUPED_FRACTION, share
+from comrie.notations.omissions import FEWEST_SHORT
+from comrie.notations.precision import decimals_of
 
 _MOST_DIGITS = 18
+_MARKED = re.compile(r"[-+]?[0-9]*([.,·°•'’:-])[0-9]+")
+_SUFFIX = re.compile(r"(?<=[0-9]) ?([%‰°′″'.]|°[CF]|[^\W\d_]{1,4}\.?)$")
+_GROUPS = ",. '’"
+_FIGURES = re.compile(r"([0-9]*)(?:[.,·]([0-9]{1,15}))?")
 
 
-class Decimal(Figures):
+class Decimal(Figures, names=("decimal",)):
+    is_plain, rank = True, 3
+
     def __init__(self, column: Column) -> None:
         super().__init__(column)
         points = "".join(sorted({column.point, ".", "·"} - {column.thousands}))
@@ -27,6 +36,39 @@ class Decimal(Figures):
         # Under a carry of 0.01, 0.30535 is printed as 535.
         fractional = column.carry is not None and column.carry < 1 and column.decimals is not None
         self._short_digits = round(math.log10((column.carry or 1) / self.resolution())) if fractional else 0
+
+    @classmethod
+    def detect(cls, sample: ColumnSample) -> Column:
+        keys, texts = decorations(sample)
+        if share(GROUPED_FRACTION, texts) > MAJORITY:
+            texts = [text.replace(" ", "") for text in texts]
+        suffixes = Counter(match[1] for text in texts if (match := _SUFFIX.search(text)))
+        for suffix, count in suffixes.most_common(1):
+            if count > MAJORITY * len(texts):
+                keys["suffix"] = suffix
+                texts = [text.removesuffix(suffix).rstrip() for text in texts]
+        if group := _thousands(texts, sample.mark):
+            texts = [text.replace(group, "") for text in texts]
+        marks = Counter(match[1] for text in texts if (match := _MARKED.fullmatch(text.lstrip("-"))))
+        point = next(
+            (p for p in "°·" if marks[p] > MAJORITY * max(marks.total(), len(texts) / 2)), sample.mark
+        )
+        return unnamed(**keys, thousands=group, point=point, decimals=decimals_of(texts))
+
+    def carries(self, texts: Sequence[str]) -> Iterator[dict[str, Any]]:
+        bare = (text.replace(self.column.thousands or " ", "").replace(" ", "") for text in texts if text)
+        shapes = [(len(m[1]), len(m[2] or "")) for text in bare if (m := _FIGURES.fullmatch(text))]
+        for (digits, fraction), count in Counter(shapes).most_common(2):
+            whole, decimals = shapes[0]
+            if count >= FEWEST_SHORT * len(shapes) and digits + fraction < whole + decimals:
+                if fraction == decimals:
+                    yield {"carry": 10.0**digits, "decimals": decimals}
+                elif not fraction and digits < decimals:
+                    yield {"carry": 10.0 ** (digits - decimals), "decimals": decimals}
+
+    def shown(self, value: float) -> str:
+        printed = self.format(value)
+        return printed if self.column.thousands else printed.replace(self.column.point, ".")
 
     def clean(self, text: str) -> str:
         text = super().clean(text)
@@ -58,6 +100,9 @@ class Decimal(Figures):
         return None if lost_point or (self.column.signed and value and not sign) else value
 
     def read_all(self, texts: Sequence[str]) -> Floats:
+        import pyarrow as pa
+        import pyarrow.compute as pc
+
         column = self.column
         if (
             column.signed
@@ -130,3 +175,27 @@ class Decimal(Figures):
             return self.sign(value) + f"{abs(value):.{decimals}f}".replace(".", self.column.point)
         marks = str.maketrans({",": self.column.thousands, ".": self.column.point})
         return self.sign(value) + f"{abs(value):,.{decimals}f}".translate(marks)
+
+
+def _thousands(texts: Sequence[str], mark: str) -> str | None:
+    """The mark that groups most of the numbers that are long enough to have one."""
+    long = sum(
+        re.match("[-+]?[0-9]{5}" if mark == "," else "[-+]?[0-9]{4}", text) is not None for text in texts
+    )
+    for group in _GROUPS.replace(mark, ""):
+        grouped = re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{3}})+(?:[{mark}·][0-9]+)?")
+        count = sum(grouped.fullmatch(text) is not None for text in texts)
+        # Among numbers with three decimals, it is a misread point.
+        thousandths = sum(
+            re.fullmatch(rf"[-+]?[0-9]*[{mark}·][0-9]{{3}}", text) is not None for text in texts
+        )
+        fewer = sum(re.match(r"[-+]?[0-9]{4}(?![0-9])", text) is not None for text in texts)
+        if count > max((long - fewer if count > 2 else long), thousandths) and not _are_merged(texts, group):
+            return group
+    return None
+
+
+def _are_merged(texts: Sequence[str], group: str) -> bool:
+    """`303 311` beside `307` is two rows that OCR ran together: nothing lies between the two sizes."""
+    lengths = {len(text.replace(" ", "")) for text in texts if text.replace(" ", "").isdigit()}
+    return group == " " and bool(lengths & {1, 2, 3}) and not lengths & {4, 5}

@@ -3,22 +3,22 @@
 import itertools
 import math
 from abc import abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from typing import Any
 
 from comrie.model.column import Column
-from comrie.notations.base import Notation, Reading
-from comrie.notations.glyphs import DIGITS, LOOKS_LIKE, MINUS_LOST, MINUS_MARKS, USUAL, Confusions
+from comrie.notations.base import MAJORITY, ColumnSample, Notation, Reading
+from comrie.notations.error_model import COSTS
+from comrie.notations.glyphs import DIGITS, LOOKS_LIKE, MINUS_MARKS, USUAL, Confusions
+from comrie.notations.marks import is_blank
 
 _MOST_SPELLINGS = 200
 _MOST_GLYPHS = 30
 _REMEMBERED = 2048
 # More damage than this, and a "reading" would be a guess.
 _DEAREST_READING = 17.0
-# The print itself, or a spreadsheet since, gave this one cell more or fewer decimals than its column.
-_FEWER_DECIMALS, _MORE_DECIMALS = 6.5, 10.0
-# The cost of a lost minus where the recipe says that signs are lost.
-_DECLARED_LOSS = 0.5
 
 
 class Figures(Notation):
@@ -46,15 +46,15 @@ class Figures(Notation):
         costs = {value: self.misread_cost(value, text) for value in values}
         if (literal := self.literal(text)) is not None and self._differs_in_precision(text):
             units = literal / self.resolution(text)
-            precision = _FEWER_DECIMALS if math.isclose(units, round(units), abs_tol=1e-3) else _MORE_DECIMALS
-            costs[literal] = min(costs.get(literal, math.inf), precision)
+            cost = COSTS.fewer_decimals if abs(units - round(units)) <= 1e-3 else COSTS.more_decimals
+            costs[literal] = min(costs.get(literal, math.inf), cost)
         found = (Reading(*item) for item in costs.items())
         return sorted((r for r in found if r.cost <= _DEAREST_READING), key=lambda r: (r.cost, r.value))
 
     def misread_cost(self, value: float, text: str, confusions: Confusions = USUAL) -> float:
         cost = super().misread_cost(value, text, confusions)
         if self.column.signed and value < 0 and self.clean(text)[:1].isdigit():
-            return max(cost - MINUS_LOST, 0.0) + _DECLARED_LOSS
+            return max(cost - COSTS.minus_lost, 0.0) + COSTS.declared_minus_lost
         return cost
 
     def _differs_in_precision(self, text: str) -> bool:
@@ -74,6 +74,18 @@ class Figures(Notation):
         """The part of a value that is printed when its leading figures are carried."""
         carry = self.column.carry or math.inf
         return max(round(value - carry * math.floor(round(value / carry, 9)), 10), 0.0)
+
+
+def decorations(sample: ColumnSample) -> tuple[dict[str, Any], list[str]]:
+    """The keys for a column's dashes, parentheses and signs, and its figures without the parentheses."""
+    texts, figures = sample.texts, sample.figures
+    signs = Counter(text[0] for text in figures if text.strip("0.,"))
+    keys = {
+        "dashes": sum(is_blank(text) and bool(text.strip(" .")) for text in texts) >= max(2, len(texts) / 20),
+        "brackets": sum(text.startswith("(") and text.endswith(")") for text in figures) >= 2,
+        "signed": signs["+"] >= max(2, MAJORITY * (signs.total() - signs["-"])),
+    }
+    return keys, [text.strip("()") for text in figures] if keys["brackets"] else figures
 
 
 @lru_cache(maxsize=1024)

@@ -6,9 +6,11 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from comrie.notations.base import Notation, Reading
+from comrie.model.column import Column
+from comrie.notations.base import ColumnSample, Notation, Reading, unnamed
+from comrie.notations.error_model import COSTS
 from comrie.notations.glyphs import DIGITS, LOOKS_LIKE, USUAL, Confusions
-from comrie.notations.marks import plain
+from comrie.notations.marks import plain, share
 
 _VULGAR = {unicodedata.normalize("NFKC", glyph).replace("⁄", "/"): glyph for glyph in "¼½¾⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"}
 _SMALL_FIGURES = re.compile(f"[⁰¹²³⁴-⁹]+|[₀-₉]+|[{''.join(_VULGAR.values())}]")
@@ -17,33 +19,15 @@ _LATEX_DEGREE = re.compile(r"\^(?:\\circ|o|\{(?:\\circ|o)\})")
 _MARKUP = re.compile(r"</?[A-Za-z][^<>]*>|\\(?:text|mathrm|[,;! ])|[$^]")
 _LATEX_GROUP = re.compile(r"_?\{([^{}]*)\}")
 _MIXED = re.compile(r"([0-9]{1,15}(?:\.[0-9]{1,15})?)|(?:([0-9]{1,15}) )?([0-9]{1,2})/([0-9]{1,3})")
+_FRACTION = re.compile(r"[0-9]* ?(?:[¼½¾⅓⅔⅛⅜⅝⅞]|\\[dt]?frac.*)|[0-9]+ [0-9]/[0-9]{1,2}")
+_LEAST_FRACTIONS = 0.15
 _RANGE_MARK = re.compile(r"(?<=[^\s-]) ?(?:[-–—]|to) ?")
 
 QUARTERS = (0.25, 0.5, 0.75)
-# A fraction is one small glyph, and OCR keeps some piece of it. The costs of ¼, ½ and ¾ for what is left:
-_REMNANTS = {
-    "1": (4.2, 3.6, 6.0),
-    "2": (3.6, 1.8, 3.8),
-    "3": (5.0, 4.2, 3.0),
-    "4": (2.8, 4.2, 3.2),
-    "5": (5.5, 3.8, 5.5),
-    "12": (7.0, 3.0, 7.0),
-    "14": (3.0, 7.0, 7.0),
-    "34": (7.0, 7.0, 3.0),
-    "43": (7.0, 7.0, 4.0),
-}
-_OTHER_DIGIT = (7.0, 6.0, 7.0)
-_JUNK = (3.5, 2.5, 3.5)
-_EACH_FURTHER_GLYPH = 2.5
+# A fraction is one small glyph, and OCR keeps some piece of it.
+_REMNANTS = {left: costs for left, *costs in COSTS.remnants}
 _LONGEST_REMNANT = 4
-# A remnant set off by a space, raised or underlined is much more likely one than a figure in line is.
-_SET_APART = 1.2
 _BAR = re.compile(r"[/_\[\]-]")
-
-_DISGUISED_DIGIT = 3.5
-_SPACE_IN_NUMBER = 3.0
-_LEADING_ZERO = 4.0
-_NO_WHOLE_PART = 1.5
 _MOST_GLYPHS = 24
 
 
@@ -99,16 +83,16 @@ def mixed_readings(flat: str) -> list[Mixed]:
 
 def _wholes(seen: str) -> Iterator[Reading]:
     if not seen:
-        yield Reading(0, _NO_WHOLE_PART)
+        yield Reading(0, COSTS.no_whole_part)
         return
     glyphs = seen.replace(" ", "")
     disguised = [glyph for glyph in glyphs if glyph not in DIGITS]
     if len(disguised) > 1:
         return
-    cost = seen.count(" ") * _SPACE_IN_NUMBER + len(disguised) * _DISGUISED_DIGIT
+    cost = seen.count(" ") * COSTS.space_in_whole + len(disguised) * COSTS.disguised_whole
     spellings = [glyphs.replace(g, digit) for g in disguised for digit in LOOKS_LIKE.get(g, "")]
     for digits in spellings if disguised else [glyphs]:
-        yield Reading(int(digits), cost + _LEADING_ZERO * (len(digits) > 1 and digits[0] == "0"))
+        yield Reading(int(digits), cost + COSTS.leading_zero * (len(digits) > 1 and digits[0] == "0"))
 
 
 def _parts(seen: str) -> Iterator[Mixed]:
@@ -116,16 +100,15 @@ def _parts(seen: str) -> Iterator[Mixed]:
     if not glyphs:
         yield Mixed(0.0, 0.0)
     elif "/" in glyphs and (exact := read_mixed(glyphs)) is not None:
-        yield Mixed(exact, _SET_APART)
+        yield Mixed(exact, COSTS.remnant_set_apart)
     elif len(glyphs) <= _LONGEST_REMNANT:
         figures = _BAR.sub("", glyphs)
         if "/" in glyphs and figures not in _REMNANTS:
             figures = figures[-1:]
-        costs = _REMNANTS.get(figures)
-        further = 0 if costs else max(len(figures) - 1, 0)
-        costs = costs or (_OTHER_DIGIT if has_figure(figures) else _JUNK)
-        spacing = -_SET_APART if seen.startswith(" ") else _SPACE_IN_NUMBER * seen.count(" ")
-        extra = further * _EACH_FURTHER_GLYPH + spacing
+        further = 0 if figures in _REMNANTS else len(figures) - 1
+        costs = _REMNANTS.get(figures) or _REMNANTS["0" if has_figure(figures) else ""]
+        spacing = -COSTS.remnant_set_apart if seen.startswith(" ") else COSTS.space_in_whole * seen.count(" ")
+        extra = further * COSTS.further_remnant + spacing
         yield from (Mixed(part, cost + extra, True) for part, cost in zip(QUARTERS, costs, strict=True))
 
 
@@ -142,7 +125,11 @@ def cheapest(readings: list[Reading]) -> list[Reading]:
     return sorted((Reading(*item) for item in costs.items()), key=lambda r: (r.cost, r.value))
 
 
-class Fraction(Notation):
+class Fraction(Notation, names=("fraction",)):
+    @classmethod
+    def detect(cls, sample: ColumnSample) -> Column | None:
+        return unnamed(notation="fraction") if share(_FRACTION, sample.printed) > _LEAST_FRACTIONS else None
+
     def clean(self, text: str) -> str:
         return super().clean(flatten(text))
 
@@ -173,7 +160,7 @@ class Fraction(Notation):
         return min([*as_read, confusions.cost(flatten(self.format(value)), self.clean(text))])
 
 
-class RangeEnd(Fraction):
+class RangeEnd(Fraction, names=("range-from", "range-to")):
     """One end of a range that is printed as one cell: `6¾-7`, `0 to 10`."""
 
     def clean(self, text: str) -> str:

@@ -4,6 +4,9 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from itertools import chain
+
+from comrie.notations.error_model import COSTS, CROSSED_ZEROS
 
 DIGITS = "0123456789"
 POINT_MARKS = ".,:;-'’‘`°·•*_\"”。~–— "
@@ -22,39 +25,19 @@ _DISGUISES = {
     "8": "B&§$SsEeg%Ra",
     "9": "gqQYyo%$",
 }
-LOOKS_LIKE: dict[str, str] = {}
-for _digit, _marks in _DISGUISES.items():
-    for _mark in _marks:
-        LOOKS_LIKE[_mark] = LOOKS_LIKE.get(_mark, "") + _digit
+LOOKS_LIKE = {
+    mark: "".join(d for d in DIGITS if mark in _DISGUISES[d]) for mark in chain(*_DISGUISES.values())
+}
+_CROSSED = "".join(map(str, CROSSED_ZEROS))
 
 _SIMILAR_DIGITS = {
     frozenset(pair)
     for pair in ("38", "56", "68", "06", "09", "08", "17", "14", "35", "89", "27", "58", "39", "59")
 }
 
-SIMILAR_DIGIT = 5.3
-# A zero with a slash or a speck in it, which never happens in reverse.
-CROSSED_ZERO = 4.8
-OTHER_DIGIT = 6.8
-DISGUISED_DIGIT = 4.0
-UNRECOGNISABLE_DIGIT = 7.0
-DIGIT_LOST = 6.3
-DIGIT_ADDED = 7.0
-SWAP = 7.0
-MARK_CHANGED = 2.5
-MARK_LOST = 3.5
-MINUS_LOST = 4.5
-PLUS_LOST = 8.0
-SPECK_AT_EDGE = 3.0
-SPECK_INSIDE = 4.0
-SPACE_ADDED = 3.2
-LETTER_ADDED = 7.4
-UNRELATED = 8.0
-
 # A page's own counts outweigh a usual cost once the glyph has been printed this often, or sooner,
 # often enough for the usual cost to predict this many faults.
 _PRIOR_WEIGHT, _PRIOR_EVENTS = 150.0, 0.3
-_ZERO_HABIT = 0.7
 _LONGEST = 40
 _REMEMBERED = 8192
 
@@ -68,39 +51,34 @@ def are_similar(digit: str, other: str) -> bool:
 
 def _digit_cost(digit: str, seen: str) -> float:
     if not seen:
-        return DIGIT_LOST
-    if digit == "0" and seen in "689":
-        return CROSSED_ZERO
+        return COSTS.digit_lost
+    if digit == "0" and seen in _CROSSED:
+        return COSTS.crossed_zero
     if seen in DIGITS:
-        return SIMILAR_DIGIT if are_similar(digit, seen) else OTHER_DIGIT
-    return DISGUISED_DIGIT if digit in LOOKS_LIKE.get(seen, "") else UNRECOGNISABLE_DIGIT
+        return COSTS.similar_digit if are_similar(digit, seen) else COSTS.other_digit
+    return COSTS.disguised_digit if digit in LOOKS_LIKE.get(seen, "") else COSTS.unrecognisable_digit
 
 
 @lru_cache(maxsize=8192)
 def _usual_cost(printed: str, seen: str) -> float:
     if not printed and seen == " ":
-        return SPACE_ADDED
+        return COSTS.space_added
+    if not printed and seen in DIGITS:
+        return COSTS.digit_added
     if not printed:
-        return (
-            DIGIT_ADDED
-            if seen in DIGITS
-            else LETTER_ADDED
-            if seen.isalnum() or seen in LOOKS_LIKE
-            else SPECK_INSIDE
-        )
+        return COSTS.letter_added if seen.isalnum() or seen in LOOKS_LIKE else COSTS.speck_inside
     if printed in DIGITS:
         return _digit_cost(printed, seen)
     if not seen:
-        return {"-": MINUS_LOST, "+": PLUS_LOST}.get(printed, MARK_LOST)
+        return {"-": COSTS.minus_lost, "+": COSTS.plus_lost}.get(printed, COSTS.mark_lost)
     if printed == ":" and seen == " ":
         return 0.0
     similar = {"-": MINUS_MARKS, "+": "±t†*"}.get(printed, POINT_MARKS)
-    return MARK_CHANGED if seen in similar else UNRELATED
+    return COSTS.mark_changed if seen in similar else COSTS.unrelated
 
 
 def _stray_minus(glyph: str) -> float:
-    """What looks like a sign before a number mostly is one."""
-    return 2.5 if glyph == "-" else 1.2 if glyph in MINUS_MARKS else 0.0
+    return COSTS.stray_minus if glyph == "-" else COSTS.stray_dash if glyph in MINUS_MARKS else 0.0
 
 
 def plain_edits(printed: str, seen: str) -> list[Edit] | None:
@@ -133,7 +111,9 @@ class Confusions:
             for edit, cost in self._learnt.items()
             if edit[1] not in "0" + _DISGUISES["0"] or not edit[1]
         }
-        return Confusions(kept | {("0", seen): _ZERO_HABIT for seen in "689" + _DISGUISES["0"]})
+        return Confusions(
+            kept | {("0", seen): COSTS.zero_in_crossed_type for seen in _CROSSED + _DISGUISES["0"]}
+        )
 
     def step(self, printed: str, seen: str) -> float:
         """The cost of one glyph's fate."""
@@ -143,11 +123,11 @@ class Confusions:
 
     def cost(self, printed: str, seen: str) -> float:
         if (edits := plain_edits(printed, seen)) is not None:
-            return sum([SWAP if len(was) == 2 else self.step(was, now) for was, now in edits])
+            return sum([COSTS.swap if len(was) == 2 else self.step(was, now) for was, now in edits])
         return self._table(printed, seen[:_LONGEST])[-1][-1]
 
     def edits(self, printed: str, seen: str) -> list[Edit]:
-        """The cheapest account of the damage, from left to right."""
+        """The cheapest explanation of the damage, from left to right."""
         if (edits := plain_edits(printed, seen)) is not None:
             return edits
         seen = seen[:_LONGEST]
@@ -170,7 +150,7 @@ class Confusions:
 
     def _added(self, seen: str, at_edge: bool) -> float:
         cost = self.step("", seen)
-        return min(cost, SPECK_AT_EDGE) if at_edge and not seen.isalnum() else cost
+        return min(cost, COSTS.speck_at_edge) if at_edge and not seen.isalnum() else cost
 
     def _fates_of(self, glyph: str, seen: str) -> list[float]:
         return [self.step(glyph, other) for other in seen]
@@ -191,7 +171,7 @@ class Confusions:
             for j, fate in enumerate(self._fates(glyph, seen)):
                 best = min(above[j] + fate, above[j + 1] + lost, best + added[j])
                 if may_swap and j and seen[j - 1 : j + 1] == swap:
-                    best = min(best, table[i - 1][j - 1] + SWAP)
+                    best = min(best, table[i - 1][j - 1] + COSTS.swap)
                 row.append(best)
             table.append(row)
         return table

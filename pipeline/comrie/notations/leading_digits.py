@@ -9,9 +9,8 @@ import numpy as np
 
 from comrie.model.arrays import Floats, Ints
 from comrie.notations.base import Notation, Reading
+from comrie.notations.error_model import COSTS
 
-# The cost of leading figures that changed without being printed, or were misread further up.
-UNPRINTED_CHANGE = 3.0
 _MEMORY = 4
 _REACH = 2.5
 
@@ -21,7 +20,9 @@ def with_lead(rest: float, near: float, carry: float) -> float:
     return round(rest + carry * round((near - rest) / carry), 10)
 
 
-def carry_down(notation: Notation, texts: Sequence[str], read: Floats, series: Ints) -> tuple[Floats, Floats]:
+def restore_leading(
+    notation: Notation, texts: Sequence[str], read: Floats, series: Ints | None
+) -> tuple[Floats, Floats]:
     """For cells in printed order: the figures that each inherits, and its likeliest value."""
     carry = notation.column.carry or math.inf
     short = np.array([notation.is_short(text) for text in texts], bool)
@@ -31,7 +32,7 @@ def carry_down(notation: Notation, texts: Sequence[str], read: Floats, series: I
     lead, trend = 0.0, _Trend(carry)
     for at, text in enumerate(texts):
         inherited[at] = lead
-        if at and series[at] != series[at - 1]:
+        if at and series is not None and series[at] != series[at - 1]:
             trend = _Trend(carry)
         sound = bool(np.isfinite(read[at]))
         ahead, slack = trend.at(at, notation.resolution(text))
@@ -44,7 +45,7 @@ def carry_down(notation: Notation, texts: Sequence[str], read: Floats, series: I
             moved = with_lead(value, ahead, carry)
             # The next cell printed in full may show that the series really did jump.
             if abs(moved - ahead) <= slack < carry / 3 and not abs(next_full[at] - moved) > _REACH * carry:
-                options.append(Reading(moved, cost + UNPRINTED_CHANGE))
+                options.append(Reading(moved, cost + COSTS.unprinted_change))
         if not options:
             continue
         best = min(options, key=lambda r: r.cost + 3 * math.log1p(abs(r.value - ahead) / slack)).value

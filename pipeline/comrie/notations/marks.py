@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache
 
@@ -27,6 +28,8 @@ _LEADERS = re.compile(r"(?<=[0-9]) ?\.{2,}$")
 # A long fraction, printed in threes or fives.
 GROUPED_FRACTION = re.compile(r"[-+]?[0-9]*[.,·](?:(?:[0-9]{3} )+[0-9]{1,3}|(?:[0-9]{5} )+[0-9]{1,5})")
 _DASH = re.compile(r"[-‐‑‒–—―_.…·\s]*")
+_WORD = re.compile(r"[^\W\d_]{3}")
+_DIGIT = re.compile(r"[0-9]")
 _DITTO = re.compile(r"""["“”„〃″]|''|,,|’’|do\.?|ditto|id\.""", re.IGNORECASE)
 
 
@@ -57,3 +60,21 @@ def is_blank(text: str) -> bool:
 
 def is_ditto(text: str) -> bool:
     return _DITTO.fullmatch(plain(text)) is not None
+
+
+def is_dash(text: str) -> bool:
+    """A dash for a missing value. A lone point is a speck."""
+    return is_blank(text) and bool(text.strip(" .·"))
+
+
+def is_word(text: str) -> bool:
+    return _WORD.search(text) is not None
+
+
+def is_figure(text: str) -> bool:
+    """Whether a text looks like a number, however damaged."""
+    return _DIGIT.search(text) is not None and not is_word(text)
+
+
+def share(pattern: re.Pattern[str], texts: Sequence[str]) -> float:
+    return sum(pattern.fullmatch(text) is not None for text in texts) / max(len(texts), 1)

@@ -4,20 +4,38 @@ import re
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 
+from comrie.model.column import Column
 from comrie.model.finding import Status
-from comrie.notations.base import TextNotation, TextReading
-from comrie.notations.marks import is_blank, is_ditto, plain
+from comrie.model.strict import Strict
+from comrie.notations.base import LARGE_MAJORITY, MAJORITY, ColumnSample, TextNotation, TextReading, unnamed
+from comrie.notations.marks import is_blank, is_ditto, is_word, plain, share
 
 # OCR makes two figures or two marks of the two strokes of a ditto: 11, 99, **, ††.
 _MISREAD_DITTOS = re.compile(r"(?:(?:[^\w\s]|[\d_]){1,2}(?: |$))+")
-# Such a mark cannot be a damaged name, if every name has a word in it.
-_WORD = re.compile(r"[^\W\d_]{3}")
+# Figures that no notation reads, and that would be misread as damaged ones.
+_FOREIGN = re.compile(r"[$£€] ?[0-9][0-9,.]*|[0-9.]+[-–/][0-9.]+[-–/][0-9.]+")
+_RANGE = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?(?:--?|[–—]) ?([0-9]+(?:\.[0-9]+)?)")
+_CODE = re.compile(r"(?![OoIl])[A-Za-z]{1,2}[-. ]?[0-9]+[A-Za-z]?")
+_LETTERED = re.compile(r"[0-9][0-9.°′' ]*[A-Za-z]")
+_FEWEST_CLASSES = 4
 # How like a name of the vocabulary a damaged one must be, and how much more than like any other.
 _ALIKE, _MARGIN = 0.8, 0.1
 _MOST_REPAIRS = 3
 
 
-class Names(TextNotation):
+class Names(TextNotation, names=("text",)):
+    rank = 1
+
+    class Options(Strict):
+        # The names that the column may hold. Damaged ones snap to them, and marks that are none are dittos.
+        vocabulary: tuple[str, ...] = ()
+
+    @classmethod
+    def detect(cls, sample: ColumnSample) -> Column | None:
+        figures = sample.figures
+        are_words = len(figures) <= len(sample.printed) / 2 or share(_FOREIGN, figures) > MAJORITY
+        return unnamed(notation="text") if are_words or _are_ranges(figures) or _are_codes(figures) else None
+
     def read_column(self, texts: Sequence[str]) -> list[TextReading]:
         distinct = {text: self._read(text) for text in set(texts)}
         readings: list[TextReading] = []
@@ -33,13 +51,30 @@ class Names(TextNotation):
             return TextReading(None, Status.BLANK)
         if is_ditto(text):
             return None
-        vocabulary, seen = self.column.vocabulary, " ".join(plain(text).split())
+        vocabulary, seen = self.options.vocabulary, " ".join(plain(text).split())
         # Leader dots and dashes run from a name towards its figures.
         name = seen if seen in vocabulary else seen.rstrip(" .-")
         if not vocabulary or name in vocabulary:
             return TextReading(name, Status.OK if name == text else Status.NORMALIZED)
-        are_words = all(_WORD.search(word) for word in vocabulary)
+        # Such a mark cannot be a damaged name, if every name has a word in it.
+        are_words = all(map(is_word, vocabulary))
         return None if are_words and _MISREAD_DITTOS.fullmatch(seen) else _nearest(name, vocabulary)
+
+
+def _are_codes(texts: Sequence[str]) -> bool:
+    """A17 and 34S have letters that are no misread digits. One letter after them all is a unit."""
+    endings = {text[-1] for text in texts if text[-1].isalpha()}
+    return share(_CODE, texts) >= LARGE_MAJORITY or (
+        share(_LETTERED, texts) >= LARGE_MAJORITY and len(endings) > 1
+    )
+
+
+def _are_ranges(texts: Sequence[str]) -> bool:
+    """Classes such as 10-19, which are no numbers with a misread point."""
+    ends = [match for text in texts if (match := _RANGE.fullmatch(text))]
+    rising = sum(float(match[1]) < float(match[2]) for match in ends)
+    starts = {match[1] for match in ends}
+    return rising >= MAJORITY * len(texts) and len(starts) >= min(len(ends), _FEWEST_CLASSES)
 
 
 def _repeated(above: TextReading | None, legible: bool) -> TextReading:

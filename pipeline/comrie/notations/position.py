@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from comrie.model.column import Column
-from comrie.notations.base import Notation, Reading
-from comrie.notations.decimal import Decimal
+from comrie.notations import notation_for
+from comrie.notations.base import Notation, Reading, unnamed
+from comrie.notations.error_model import COSTS
 from comrie.notations.fractions import (
     QUARTERS,
     Mixed,
@@ -19,7 +20,6 @@ from comrie.notations.fractions import (
     read_mixed,
 )
 from comrie.notations.glyphs import DIGITS, USUAL, Confusions
-from comrie.notations.sexagesimal import Sexagesimal
 
 
 class Axis(NamedTuple):
@@ -35,11 +35,6 @@ LATITUDE = Axis("latitude", "N", "S", 90, (0,))
 LONGITUDE = Axis("longitude", "E", "W", 180, (0, 180))
 
 _LOOK_ALIKES = {"N": "nÑНИRH", "S": "58s$§Ѕ", "E": "e£ÉÈЕΕ€FB王正", "W": "w₩¥V"}
-_LOOK_ALIKE = 1.5
-_LETTER_AS_JUNK = 4.0
-_LETTER_AS_DIGIT = 4.8
-_LETTER_IN_TWO = 8.0
-_LETTER_LOST = 6.5
 
 _DASHES = "-–—"
 _SEPARATOR = re.compile(rf"[{_DASHES},;]|(?<=[NS]) ?")
@@ -47,13 +42,10 @@ _SEPARATOR = re.compile(rf"[{_DASHES},;]|(?<=[NS]) ?")
 _DASH_AFTER_LATITUDE = re.compile(rf".*[{_DASHES}](?! ?[EW]$)")
 _HEMISPHERE = re.compile("[NSEW]")
 _SMUDGE = re.compile(r"[•·.~=_* ]+")
-_SEPARATOR_SMUDGED = 4.0
-_SEPARATOR_LOST = 7.0
 
 _MOST_GLYPHS = 48
 # More damage than this, and a reading would be a guess.
 _DEAREST_COORDINATE, DEAREST_LOCATION = 12.0, 17.0
-_DEGREES_AND_MINUTES = [Sexagesimal(Column(name="angle", notation="degrees", parts=n)) for n in (2, 3)]
 
 
 class Halves(NamedTuple):
@@ -70,15 +62,16 @@ def cuts(flat: str) -> list[Halves]:
         return []
     spans = [(*match.span(), 0.0) for match in _SEPARATOR.finditer(flat)]
     if _HEMISPHERE.search(flat) and not _DASH_AFTER_LATITUDE.match(flat):
-        spans += [(*match.span(), _SEPARATOR_SMUDGED) for match in _SMUDGE.finditer(flat)]
-        spans += [(at, at, _SEPARATOR_LOST) for at in range(len(flat))]
+        spans += [(*match.span(), COSTS.separator_smudged) for match in _SMUDGE.finditer(flat)]
+        spans += [(at, at, COSTS.separator_lost) for at in range(len(flat))]
     halves = (Halves(flat[:start].strip(), flat[end:].strip(), cost) for start, end, cost in spans)
     return [cut for cut in halves if cut.latitude and cut.longitude and cut.longitude[0] not in _DASHES]
 
 
 def _exact_angle(seen: str) -> float | None:
     if "°" in (seen := seen.removesuffix("°").strip()):
-        return next((v for n in _DEGREES_AND_MINUTES if (v := n.read(seen)) is not None), None)
+        values = (notation_for(unnamed(notation="degrees", parts=parts)).read(seen) for parts in (2, 3))
+        return next((value for value in values if value is not None), None)
     return read_mixed(seen)
 
 
@@ -97,10 +90,10 @@ def _hemisphere_cost(letter: str, seen: str, axis: Axis) -> float | None:
     if axis.positive in seen or axis.negative in seen:
         return None
     if len(seen) != 1:
-        return _LETTER_IN_TWO + sum(glyph in DIGITS for glyph in seen) if seen else _LETTER_LOST
+        return COSTS.letter_in_two + sum(glyph in DIGITS for glyph in seen) if seen else COSTS.letter_lost
     if seen in _LOOK_ALIKES[letter]:
-        return _LOOK_ALIKE
-    return _LETTER_AS_DIGIT if seen in DIGITS else _LETTER_AS_JUNK
+        return COSTS.letter_alike
+    return COSTS.letter_as_digit if seen in DIGITS else COSTS.letter_as_junk
 
 
 def _angles(seen: str, decimals: int | None) -> list[Mixed]:
@@ -108,7 +101,7 @@ def _angles(seen: str, decimals: int | None) -> list[Mixed]:
     if "°" in seen and (exact := _exact_angle(seen)) is not None:
         return [Mixed(exact, 0.0)]
     if decimals:
-        readings = Decimal(Column(name="angle", decimals=decimals)).readings(seen)
+        readings = notation_for(unnamed(decimals=decimals)).readings(seen)
         return [Mixed(*reading) for reading in readings if reading.value >= 0]
     return mixed_readings(seen)
 
@@ -134,14 +127,18 @@ def _spellings(flat: str, axis: Axis, decimals: int | None) -> Iterator[Mixed]:
                     yield Mixed(sign * angle.value + 0.0, angle.cost + cost, angle.guessed)
 
 
-class Coordinate(Notation):
+class Coordinate(Notation, names=("latitude", "longitude")):
     """Reads its own half of a location, or a cell that holds only its coordinate."""
+
+    is_half = True
 
     def __init__(self, column: Column) -> None:
         super().__init__(column)
-        self.axis, self._other = (
-            (LATITUDE, LONGITUDE) if column.notation == LATITUDE.name else (LONGITUDE, LATITUDE)
-        )
+        self.axis, self._other = sorted((LATITUDE, LONGITUDE), key=lambda axis: axis.name != column.notation)
+        self.period = 360 if self.axis is LONGITUDE else None
+
+    def describe(self) -> dict[str, Any]:
+        return {"signs": {self.axis.positive: 1, self.axis.negative: -1}}
 
     def clean(self, text: str) -> str:
         return super().clean(flatten(text))

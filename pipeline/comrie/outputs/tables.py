@@ -66,7 +66,7 @@ def _type(column: Column, values: pd.Series) -> pa.DataType:
         return pa.timestamp("us", "UTC")
     if column.is_text:
         return pa.string()
-    is_count = column.notation == "decimal" and column.decimals == 0 and column.unit is None
+    is_count = column.traits.is_plain and column.decimals == 0 and column.unit is None
     # A decision may give a count a fraction, which is never rounded away.
     if is_count and not ((values % 1 > 0) | (values.abs() > _LARGEST_EXACT_INTEGER)).any():
         return pa.int64()

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comrie.model.arrays import Floats, Ints, Mask
+from comrie.notations.error_model import COSTS
 from comrie.notations.fractions import Mixed
-from comrie.notations.glyphs import DIGITS, OTHER_DIGIT, SWAP, USUAL
+from comrie.notations.glyphs import DIGITS, USUAL
 from comrie.notations.position import Axis
 
 # Edits are tried only in readings that cost at most this much more than the cheapest on the globe.
@@ -77,7 +78,7 @@ class Places:
 def one_edit_away(whole: int) -> tuple[tuple[int, float], ...]:
     """The numbers that one wrong digit or one swap turns into this one, each with its cost."""
     seen = str(whole)
-    found = {seen[:at] + seen[at + 1] + seen[at] + seen[at + 2 :]: SWAP for at in range(len(seen) - 1)}
+    found = {seen[:at] + seen[at + 1] + seen[at] + seen[at + 2 :]: COSTS.swap for at in range(len(seen) - 1)}
     for at, glyph in enumerate(seen):
         found |= {seen[:at] + digit + seen[at + 1 :]: USUAL.step(digit, glyph) for digit in DIGITS}
     printable = {text: cost for text, cost in found.items() if text != seen and text == str(int(text))}
@@ -95,7 +96,7 @@ def options(readings: tuple[Mixed, ...], axis: Axis) -> Floats:
         if cost <= least + _WORTH_ALTERING:
             part, whole = math.modf(abs(value))
             others = [(math.copysign(other + part, value), edit) for other, edit in one_edit_away(int(whole))]
-            others += [] if value in axis.borders else [(-value, OTHER_DIGIT)]
+            others += [] if value in axis.borders else [(-value, COSTS.other_digit)]
             rows += [(round(other, 10) + 0.0, cost + edit, Derivation.ALTERED) for other, edit in others]
     read = {reading.value for reading in readings}
     kept = [

@@ -73,10 +73,11 @@ class PositionTable:
 
     def _coordinate(self, field: str, name: str) -> Coordinate:
         column = self.table.recipe.column(field)
-        if column.notation != name or field not in self.table.grid:
+        notation = column.traits
+        if not isinstance(notation, Coordinate) or notation.axis.name != name or field not in self.table.grid:
             remedy = f'Give it a printed column with notation = "{name}".'
             raise recipe_error(self.table, f"takes {field} for a {name}", remedy)
-        return Coordinate(column)
+        return notation
 
     def _at(self, per_cell: np.ndarray, missing: object) -> np.ndarray:
         return np.append(per_cell, np.array([missing], per_cell.dtype))[self.cells]

@@ -35,15 +35,15 @@ class Comparison:
     @property
     def unit(self) -> str:
         column = self.paired.column
-        return "" if column is None else "days" if column.notation == "date" else column.unit or ""
+        return "" if column is None else "days" if column.traits.is_calendar else column.unit or ""
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
         """The pairs that have both values, with their `difference` and `outcome`."""
         left, right = self.paired.left, self.paired.right
         difference = left["value"].to_numpy(float) - right["value"].to_numpy(float)
-        if self.paired.column and self.paired.column.notation == "longitude":
-            difference = (difference + 180) % 360 - 180
+        if self.paired.column and (period := self.paired.column.traits.period):
+            difference = (difference + period / 2) % period - period / 2
         rounding = left["rounding"].to_numpy(float) + right["rounding"].to_numpy(float)
         pairs = pd.DataFrame(
             {"difference": difference.round(9) + 0.0, "rounding": rounding}, left.index

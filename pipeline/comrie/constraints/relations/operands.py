@@ -152,7 +152,7 @@ class TableView:
         return pd.DataFrame(operand, index=rows)
 
     def _numeric(self, name: str, frame: pd.DataFrame) -> Floats:
-        if self.column(name).notation == "date":
+        if self.column(name).traits.is_calendar:
             days = pd.to_datetime(frame[name], format="ISO8601", errors="coerce", utc=True)
             return ((days - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)).to_numpy(float)
         if frame[name].dtype.kind not in "fi":

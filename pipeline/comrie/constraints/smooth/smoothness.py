@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from comrie.constraints.series import evenness, swing, typical, without_first_figure
 from comrie.constraints.smooth.consensus import has_consensus
 from comrie.model.arrays import Floats
+from comrie.notations.error_model import CROSSED_ZEROS
 
 _FEWEST_POINTS = 5
 _ORDERS = (2, 3, 4, 6, 8)
@@ -78,9 +79,8 @@ def _tails(y: Floats, units: Floats) -> Iterator[Floats]:
         yield np.abs(y)
     if (tail := without_first_figure(y)) is not None and np.nanmax(tail) > _LEAST_TAIL * typical(units):
         yield tail
-        # A crossed zero is read as 6, 8 or 9.
         first = (np.abs(y) - tail) / 10.0 ** np.ceil(np.log10(np.nanmax(tail))) % 10
-        if (crossed := np.isin(first.round(), (6, 8, 9))).any():
+        if (crossed := np.isin(first.round(), CROSSED_ZEROS)).any():
             yield np.where(crossed, np.copysign(tail, y), y)
 
 

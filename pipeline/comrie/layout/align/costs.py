@@ -10,14 +10,8 @@ from comrie.layout.align.sixtieths import part_count
 from comrie.model.column import Column
 from comrie.notations import notation_for
 from comrie.notations.base import Notation, Reading
-from comrie.notations.glyphs import (
-    DIGIT_ADDED,
-    DIGITS,
-    DISGUISED_DIGIT,
-    MARK_CHANGED,
-    SIMILAR_DIGIT,
-    Confusions,
-)
+from comrie.notations.error_model import COSTS
+from comrie.notations.glyphs import DIGITS, Confusions
 from comrie.notations.marks import is_blank, is_ditto
 
 ANY_DIGIT = math.log(10)
@@ -215,14 +209,17 @@ class NumberSlot(Slot):
         value = _read(self._notation, text)
         if value is not None:
             cost = self._surprise(value, text)
-            is_exact = cost <= self._doubt + SIMILAR_DIGIT
-            return (cost if is_exact else self._doubt + SIMILAR_DIGIT), is_exact
+            is_exact = cost <= self._doubt + COSTS.similar_digit
+            return (cost if is_exact else self._doubt + COSTS.similar_digit), is_exact
         if is_blank(text) or is_ditto(text):
             return self._dash, True
         glyphs = _glyphs(self._notation, text)
-        damage = max(DISGUISED_DIGIT * glyphs.letters + MARK_CHANGED * (glyphs.marks - 1), MARK_CHANGED)
-        by_curve = self._doubt + max(damage, MARK_CHANGED * self._misfit(glyphs.length))
-        by_curve += DIGIT_ADDED * max(glyphs.digits - self.most_digits, 0) / 2
+        damage = max(
+            COSTS.disguised_digit * glyphs.letters + COSTS.mark_changed * (glyphs.marks - 1),
+            COSTS.mark_changed,
+        )
+        by_curve = self._doubt + max(damage, COSTS.mark_changed * self._misfit(glyphs.length))
+        by_curve += COSTS.digit_added * max(glyphs.digits - self.most_digits, 0) / 2
         by_text = _OFF_THE_CURVE + ANY_DIGIT * glyphs.digits + damage
         return min(by_curve, by_text, self._garbled(text)), False
 

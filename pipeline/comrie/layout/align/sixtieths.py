@@ -15,9 +15,7 @@ _LATER_PART = r"^[0-5][0-9](\.[0-9]+)?[′″'’\"”ms]?$"
 
 def part_count(column: Column | None) -> int:
     """How many numbers make a full cell: 2 for m ss."""
-    return (
-        1 if column is None else {"minutes": 2, "hours": 3, "degrees": column.parts}.get(column.notation, 1)
-    )
+    return 1 if column is None else column.traits.words
 
 
 def join_sixtieths(

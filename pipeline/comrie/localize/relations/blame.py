@@ -17,11 +17,12 @@ from comrie.model.finding import Status
 from comrie.model.result import Verdict, as_date
 from comrie.model.table import NO_CELL, Table
 from comrie.notations import notation_for
-from comrie.notations.glyphs import DIGIT_ADDED, OTHER_DIGIT, USUAL
+from comrie.notations.error_model import COSTS
+from comrie.notations.glyphs import USUAL
 
 # The highest cost of one edit, and of one that is typical of OCR: swapped digits are as likely a misprint.
-_ONE_EDIT = DIGIT_ADDED + 0.01
-_ONE_MISREADING = OTHER_DIGIT + 0.01
+_ONE_EDIT = COSTS.digit_added + 0.01
+_ONE_MISREADING = COSTS.other_digit + 0.01
 # A table's own checks rule a value out when its log-likelihood is this far below the reading's.
 _RULED_OUT = 3.0
 _NEAR_A_TURN = 0.1
@@ -53,7 +54,7 @@ class PairSide:
         return self.table.recipe.column(self.cell["field"])
 
     def printed(self, value: float) -> str:
-        if self.column.notation == "date":
+        if self.column.traits.is_calendar:
             return as_date(value)
         return notation_for(self.column).format(value)
 
@@ -63,7 +64,7 @@ class PairSide:
 
     def edit_cost(self, value: float) -> float:
         """How much less likely the cell's text is from `value` than from what it was read as."""
-        if self.column.notation == "date":
+        if self.column.traits.is_calendar:
             return USUAL.cost(self.printed(value), self.printed(self.operand.value))
         notation, raw, step = notation_for(self.column), self.cell["raw"], self.cell["resolution"]
         # An interpolated or averaged value falls between two that the column can print.

@@ -15,8 +15,6 @@ from comrie.model.table import NO_CELL
 
 # A declared tolerance is taken as this many standard deviations.
 _SIGMAS_IN_TOLERANCE = 2.0
-# Their readings are weighed by `settle_positions`, which consults other listings itself.
-_POSITIONS = ("latitude", "longitude")
 
 
 def copy_evidence(copies: Iterable[Comparison]) -> dict[str, list[Expectation]]:
@@ -50,7 +48,8 @@ def _expectations(comparison: Comparison) -> Iterator[tuple[str, Expectation]]:
         own, other = own[usable], other[usable]
         table = comparison.tables[own["table"].iloc[0]]
         column = table.recipe.column(table.cells["field"].iloc[own["cell"].iloc[0]])
-        if column.is_text or column.notation in _POSITIONS:
+        # The position constraint consults other listings itself.
+        if column.is_text or column.traits.is_half:
             continue
         # Rounding is uniform over plus or minus its limit.
         rounding = other["rounding"].to_numpy(float) / np.sqrt(3)

@@ -30,16 +30,11 @@ def plain_values(values: Any) -> list[Any]:
 
 
 def column_data(column: Column) -> dict[str, Any]:
-    described = {
-        "name",
-        "unit",
-        "notation",
-        "decimals",
-        "point",
-        "thousands",
-        "parts",
-        "carry",
-        "wraps",
-        "range",
+    described = column.model_dump(
+        include={"name", "unit", "decimals", "point", "thousands", "carry", "wraps", "range"}
+    )
+    return described | {
+        "heading": column.heading,
+        "isText": column.is_text,
+        "style": column.traits.describe(),
     }
-    return column.model_dump(include=described) | {"heading": column.heading, "isText": column.is_text}

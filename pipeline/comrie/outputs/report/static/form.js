@@ -20,7 +20,7 @@ comrie.form = (() => {
   });
   const canKeep = (cell) =>
     columnOf(cell).isText
-      ? cell.text !== null || (columnOf(cell).notation === "text" && cell.raw !== "")
+      ? cell.text !== null || (!columnOf(cell).style.pattern && cell.raw !== "")
       : cell.reading !== null;
 
   function proposalOf(cell) {
@@ -98,7 +98,7 @@ comrie.form = (() => {
   function typedValue() {
     const { cell } = selection;
     const [column, text] = [columnOf(cell), fields.value.value.trim()];
-    if (column.notation === "date") return /^\d{4}-\d\d-\d\d$/.test(text) ? text : null;
+    if (column.style.pattern) return new RegExp(column.style.pattern).test(text) ? text : null;
     if (column.isText) return text || null;
     const value = parse(text, column, cell.proposal ?? cell.expected ?? cell.value ?? cell.reading);
     return column.range && (value < column.range[0] || value > column.range[1]) ? null : value;
@@ -109,8 +109,7 @@ comrie.form = (() => {
     const limits = column.range
       ? ` from ${column.range.map((limit) => format(limit, column)).join(" to ")}`
       : "";
-    const wanted =
-      column.notation === "date" ? "a date such as 1942-04-03" : `a value for ${column.heading}${limits}`;
+    const wanted = column.style.example ?? `a value for ${column.heading}${limits}`;
     say(value === null ? `Type ${wanted}.` : `Enter records ${describe(value, column)}.`);
   }
 

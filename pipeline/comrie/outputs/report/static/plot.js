@@ -3,7 +3,7 @@
 
 comrie.plot = (() => {
   const { svg } = comrie.dom;
-  const { format, tidy, partsOf } = comrie.notation;
+  const { format, tidy, isClock } = comrie.notation;
   const CHARACTER_WIDTH = 6.4;
   const TOP = 22;
   const CLOCK_STEPS = [5, 10, 15, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 14400, 21600];
@@ -27,7 +27,7 @@ comrie.plot = (() => {
   function ticks([low, high], most, column) {
     const rough = (high - low) / Math.max(most, 2);
     const power = 10 ** Math.floor(Math.log10(rough));
-    const isTime = column && partsOf(column) && column.notation !== "degrees" && rough > 2;
+    const isTime = isClock(column) && rough > 2;
     const steps = [...(isTime ? CLOCK_STEPS : []), ...[1, 2, 5, 10].map((multiple) => multiple * power)];
     const step = steps.find((candidate) => candidate >= 0.8 * rough);
     const first = Math.ceil(low / step);

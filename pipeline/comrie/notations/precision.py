@@ -10,12 +10,13 @@ import numpy as np
 
 from comrie.model.column import Column
 from comrie.notations import notation_for
+from comrie.notations.base import MAJORITY
 
 _NUMBER = re.compile(r"[-+]?([0-9]{0,18})(?:([.,·°•'’:-])([0-9]{1,15}))?\W?")
 # Points are lost more often than specks become points.
 _FEWEST_MARKED = 0.15
-_USUAL = 0.6
-_NEARLY_ALL = 0.8
+# The share of a column that must lie in runs of one precision.
+_LEAST_IN_RUNS = 0.8
 _RUN = 3
 _NEIGHBOURS = 3
 
@@ -48,12 +49,12 @@ def decimals_of(texts: Sequence[str]) -> int | None:
     sound = [number for at, number in enumerate(numbers) if number.fraction or at in whole]
     # Where OCR has made all sorts of marks of the points, it has spoilt the lengths too.
     true_points = max(sum(number.mark == mark for number in marked) for mark in ".,·°")
-    if count == len(sound) or true_points < _USUAL * len(marked):
+    if count == len(sound) or true_points < MAJORITY * len(marked):
         return usual
     # Where points are plainly being lost, the few numbers that seem whole have lost theirs too.
     if len(numbers) - len(sound) > max(len(sound) - count, _FEWEST_MARKED * len(numbers)):
         return None if _has_two_precisions(marked) else usual
-    varies = count < _USUAL * len(sound) or _has_two_precisions(sound) or _drops_zeros(sound, usual)
+    varies = count < MAJORITY * len(sound) or _has_two_precisions(sound) or _drops_zeros(sound, usual)
     return None if varies else usual
 
 
@@ -81,7 +82,7 @@ def _has_two_precisions(numbers: Sequence[_Number]) -> bool:
     runs = [list(run) for _, run in groupby(numbers, lambda number: len(number.fraction))]
     lasting = [run for run in runs if len(run) >= _RUN]
     if len({len(run[0].fraction) for run in lasting}) > 1:
-        return sum(map(len, lasting)) >= _NEARLY_ALL * len(numbers)
+        return sum(map(len, lasting)) >= _LEAST_IN_RUNS * len(numbers)
     changes = [(before[-1], after[0]) for before, after in pairwise(runs)]
     keeps_figures = [
         a.figures == b.figures and abs(np.log10((a.size or 1) / (b.size or 1))) < 0.7 for a, b in changes
@@ -97,7 +98,7 @@ def _drops_zeros(numbers: Sequence[_Number], usual: int) -> bool:
 
 def loosened(column: Column, texts: Sequence[str]) -> Column:
     """For a column that no check guards: let its decimals vary if the odd cells make sense as they stand."""
-    if column.notation != "decimal" or column.decimals is None or column.carry:
+    if not column.traits.is_plain or column.decimals is None or column.carry:
         return column
     notation = notation_for(column)
     read = notation.read_all(texts)
