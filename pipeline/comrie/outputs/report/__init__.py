@@ -27,7 +27,7 @@ def write_report(
         pages.write(asset.name, asset.read_text(encoding="utf-8"))
     for summary in overview.tables:
         series = TableSeries(summary.table)
-        pages.write_data(f"cells-{summary.slug}.js", table_data(summary, series, root))
+        pages.write_packed(f"cells-{summary.slug}.js", table_data(summary, series))
         page = render("table.html", overview=overview, summary=summary, charts=table_charts(summary, series))
         pages.write(f"table-{summary.slug}.html", page)
     pages.write_data("findings.js", queue_data(overview))

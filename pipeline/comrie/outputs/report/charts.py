@@ -24,7 +24,7 @@ Chart = dict[str, Any]
 
 
 def table_charts(summary: TableSummary, series: TableSeries) -> dict[str, Any]:
-    """A curve for each printed column but the keys, and a map where one is smooth along two axes."""
+    """A curve for each series that a check follows, and a map where one is smooth along two axes."""
     fields = [field for field in series.axes if field not in summary.table.recipe.key] or list(series.axes)
     marked = summary.table.cells["status"].isin(_MARKED).to_numpy()
     curves, maps = [], []
@@ -60,7 +60,6 @@ def _curve(summary: TableSummary, series: TableSeries, axis: SeriesAxis, marked:
         "y": column_data(summary.columns[axis.field]),
         "x": column_data(summary.columns[axis.along]) if axis.along else None,
         "by": ", ".join(map(summary.heading, axis.by)),
-        "joined": axis.joined,
         "lines": lines,
         "marks": {
             "x": numbers(points.x[shown]),

@@ -2,7 +2,6 @@
 
 import base64
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -80,7 +79,7 @@ def _whole(number: int | None) -> int | None:
     return None if number is None else int(number)
 
 
-def table_data(summary: TableSummary, series: TableSeries, root: Path) -> dict[str, Any]:
+def table_data(summary: TableSummary, series: TableSeries) -> dict[str, Any]:
     shown = _cells_to_show(summary)
     # Each cell's place among those shown. The extra entry is what NO_CELL looks up.
     index = np.full(len(summary.table.cells) + 1, NO_CELL)
@@ -106,7 +105,7 @@ def table_data(summary: TableSummary, series: TableSeries, root: Path) -> dict[s
         "lines": {line: lines[line - 1] for line in sorted(quoted) if 0 < line <= len(lines)},
         "axes": _axes(summary, series, index),
         "findings": {finding.id: _details(finding) for finding in summary.findings},
-        "crops": _crops(summary, shown, root),
+        "crops": _crops(summary, shown),
     }
 
 
@@ -182,7 +181,7 @@ def _details(finding: Finding) -> dict[str, Any]:
     }
 
 
-def _crops(summary: TableSummary, shown: Ints, root: Path) -> dict[int, str]:
+def _crops(summary: TableSummary, shown: Ints) -> dict[int, str]:
     """From a scan: the findings' own cells, then the others that they mark, then those normalized."""
     if "page" not in summary.table.cells:
         return {}

@@ -20,8 +20,6 @@ class SeriesAxis(NamedTuple):
     along: str | None
     by: tuple[str, ...]
     smooth: bool = False
-    # Whether a check takes the points for a series, so that a line may join them.
-    joined: bool = True
 
 
 class Points(NamedTuple):
@@ -45,8 +43,7 @@ class TableSeries:
             known = self.axes.get(axis.field)
             if known is not None and axis.along not in (other.along for other in known):
                 known.append(axis)
-        for field, axes in self.axes.items():
-            axes.extend([] if axes else [self._fallback(field)])
+        self.axes = {field: axes for field, axes in self.axes.items() if axes}
 
     def _declared(self) -> Iterator[SeriesAxis]:
         for check in self.table.recipe.checks:
@@ -56,12 +53,6 @@ class TableSeries:
                 along = check.along if check.along in self._numbers else None
                 smooth = isinstance(check, SmoothCheck)
                 yield from (SeriesAxis(field, along, check.by, smooth) for field in check.fields)
-
-    def _fallback(self, field: str) -> SeriesAxis:
-        key = self.table.recipe.key
-        along = next((name for name in key if name in self._printed and field not in key), None)
-        by = tuple(name for name in key if name in self.table.labels)
-        return SeriesAxis(field, along, by, joined=False)
 
     @cached_property
     def _trusted(self) -> Floats:

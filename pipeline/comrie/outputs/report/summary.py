@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -16,7 +17,8 @@ from comrie.model.column import Column
 from comrie.model.decision import Decision
 from comrie.model.finding import Finding, Severity, Status
 from comrie.model.recipe import Citation
-from comrie.model.table import Table
+from comrie.model.result import SourceResult
+from comrie.model.table import SET_ASIDE_COLUMNS, Table
 from comrie.notations import notation_for
 
 MOST_FINDINGS = 500
@@ -42,6 +44,8 @@ class Erratum(NamedTuple):
 class TableSummary:
     table: Table
     citation: Citation | None
+    # The lines of its file whose text it lists as set aside.
+    lines: tuple[float, float] = (0, np.inf)
 
     @property
     def name(self) -> str:
@@ -142,14 +146,18 @@ class TableSummary:
     @cached_property
     def set_aside(self) -> list[SetAside]:
         """The text that is in no cell, with the pieces of a line that share a reason joined."""
-        frame = self.table.set_aside
-        columns = (frame[name].iloc[:MOST_SET_ASIDE].tolist() for name in ("line", "start", "text", "reason"))
-        runs = groupby(sorted(zip(*columns, strict=True)), key=lambda piece: (piece[0], piece[3]))
+        runs = groupby(sorted(self._pieces[:MOST_SET_ASIDE]), key=lambda piece: (piece[0], piece[3]))
         return [SetAside(line, " ".join(piece[2] for piece in run), reason) for (line, reason), run in runs]
+
+    @cached_property
+    def _pieces(self) -> list[tuple[int, int, str, str]]:
+        frame = self.table.set_aside
+        own = frame[frame["line"].between(*self.lines)]
+        return list(zip(*(own[name].tolist() for name in SET_ASIDE_COLUMNS), strict=True))
 
     @property
     def set_aside_cut(self) -> int:
-        return max(0, len(self.table.set_aside) - MOST_SET_ASIDE)
+        return max(0, len(self._pieces) - MOST_SET_ASIDE)
 
     @cached_property
     def errata(self) -> list[Erratum]:
@@ -164,3 +172,13 @@ class TableSummary:
                 published = cell.text if isinstance(cell.text, str) else self.printed(cell.field, cell.value)
                 errata.append(Erratum(self, decision, cell.Index, self.heading(cell.field), published))
         return sorted(errata, key=lambda erratum: (erratum.decision.line, erratum.decision.start))
+
+
+def summarize(result: SourceResult) -> Iterator[TableSummary]:
+    """Tables that share a file each list the text since the one before, so that it is listed once."""
+    ends = np.array([table.cells["line"].max() for table in result.tables], dtype=float)
+    sources = np.array([table.source for table in result.tables])
+    for table, end in zip(result.tables, ends, strict=True):
+        others = ends[sources == table.source]
+        first = others[others < table.cells["line"].min()].max(initial=0) + 1
+        yield TableSummary(table, result.citation, (first, end if (others > end).any() else np.inf))

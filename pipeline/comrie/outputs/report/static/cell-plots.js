@@ -34,7 +34,7 @@ comrie.cellPlots = (() => {
   }
 
   // `origin` gives the value that is drawn at zero for each point.
-  function draw(points, own, { width, x, y, origin, joined }) {
+  function draw(points, own, { width, x, y, origin }) {
     const from = (point, value) => (value === null ? null : value - origin(point));
     const [reading, proposal] = [readingOf, proposalOf].map((valueOf) => from(own, valueOf(own.cell)));
     // A withheld neighbour would flatten all else, and has a plot of its own.
@@ -53,8 +53,7 @@ comrie.cellPlots = (() => {
       y: { ...y, values: heights },
     });
     const expected = points.filter(hasExpectation);
-    const stretches =
-      joined && expected.length === points.length ? [expected] : expected.map((point) => [point]);
+    const stretches = expected.length === points.length ? [expected] : expected.map((point) => [point]);
     for (const stretch of stretches) {
       plot.band(stretch.map((point) => [point.x, ...edges(point)]));
       plot.line(
@@ -92,7 +91,6 @@ comrie.cellPlots = (() => {
     const shared = {
       width: paired ? width / 2 - 4 : width,
       x: { title: argument ? title(argument) : "row", column: argument },
-      joined: axis.joined,
     };
     const misses = { title: `minus expected${column.unit ? ` (${column.unit})` : ""}` };
     return html(

@@ -26,7 +26,7 @@
     }
   }
 
-  function curve({ x, y, by, joined, lines, marks, thinned }, width) {
+  function curve({ x, y, by, lines, marks, thinned }, width) {
     const all = (name) => [...lines.flatMap((line) => line[name]), ...marks[name]];
     const plot = new Plot({
       width,
@@ -37,7 +37,7 @@
     });
     lines.forEach((line, index) => {
       const points = line.x.map((at, point) => [at, line.y[point]]);
-      if (joined && points.length > 1) plot.line(points, "curve", lineColour(index, lines.length));
+      if (points.length > 1) plot.line(points, "curve", lineColour(index, lines.length));
       else points.forEach(([at, value]) => value !== null && plot.mark(at, value, "dot"));
     });
     if (lines.length > 1) labelEnds(plot, lines);
@@ -54,7 +54,7 @@
       plot.node,
       caption(
         keys,
-        joined && lines.length > 1 && `A line for each ${by}. `,
+        lines.length > 1 && `A line for each ${by}. `,
         thinned && "Thinned for drawing; the worst marks are kept.",
       ),
     ];

@@ -3,16 +3,16 @@
 
 comrie.data = (() => {
   const loading = new Map();
-  const arrived = new Map();
   const data = { load };
 
-  // Each data file is a script that calls this.
+  // Each data file is a script that calls one of these.
   comrie.receive = (payload) =>
-    payload.slug ? arrived.set(payload.slug, payload) : Object.assign(data, indexed(payload));
+    Object.assign(data, payload, { tableBySlug: new Map(payload.tables.map((table) => [table.slug, table])) });
+  comrie.receivePacked = (text) => (document.currentScript.packed = text);
 
-  function indexed(payload) {
-    const tableBySlug = new Map(payload.tables.map((table) => [table.slug, table]));
-    return { ...payload, tableBySlug };
+  function unpack(text) {
+    const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+    return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
   }
 
   function asTable(payload) {
@@ -32,10 +32,7 @@ comrie.data = (() => {
       const script = new Promise((load, error) =>
         document.head.append(comrie.dom.html("script", { src, load, error })),
       );
-      loading.set(
-        slug,
-        script.then(() => asTable(arrived.get(slug))),
-      );
+      loading.set(slug, script.then(({ target }) => unpack(target.packed)).then(asTable));
     }
     return loading.get(slug);
   }
