@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from comrie.layout.align import align_words
+from comrie.layout.tokens import TokenArray
 from comrie.model.column import Column
 from comrie.model.document import TOKEN_COLUMNS, UNPLACED
 
@@ -31,9 +32,14 @@ def words_of(lines):
     return pd.DataFrame(words, columns=list(TOKEN_COLUMNS)).astype({"text": "str"})
 
 
+def cells_of(tokens, lines, columns):
+    cells = align_words(TokenArray.of(tokens), lines, columns)
+    return pd.DataFrame({"text": cells.text.to_pandas(), **cells.arrays})
+
+
 def aligned(lines, columns, tokens=None):
     """Each line with `|` between its cells."""
-    cells = align_words(words_of(lines) if tokens is None else tokens, lines, columns)
+    cells = cells_of(words_of(lines) if tokens is None else tokens, lines, columns)
     grid = [[""] * len(columns) for _ in lines]
     for cell in cells.itertuples():
         assert lines[cell.line - 1][cell.start :].startswith(cell.text)
@@ -190,8 +196,8 @@ def test_boxes_are_shared_out_and_united():
     tokens = tokens.assign(page=1, left=left, right=left + 10 * tokens["text"].str.len())
     tokens = tokens.assign(top=100, bottom=120, ocr_confidence=0.9)
     tokens.loc[tokens["text"] == ".7", ["top", "ocr_confidence"]] = 96, 0.4
-    cells = align_words(tokens, lines, [WHOLE, HUNDREDTHS, TENTHS])
-    assert cells.dtypes.equals(tokens.dtypes)
+    cells = cells_of(tokens, lines, [WHOLE, HUNDREDTHS, TENTHS])
+    assert all(cells[name].dtype == tokens[name].dtype for name in tokens if name in cells)
     row = cells.loc[cells["line"] == 3, ["text", "left", "right", "top", "bottom", "ocr_confidence"]]
     assert row.to_numpy().tolist() == [
         ["12", 0, 20, 100, 120, 0.9],
@@ -233,7 +239,7 @@ def test_worn_pages(misread):
     placed = []
     for seed in range(3):
         lines, middles = worn_page(np.random.default_rng(seed), misread)
-        cells = align_words(words_of(lines), lines, [WHOLE, *[THOUSANDTHS] * 4])
+        cells = cells_of(words_of(lines), lines, [WHOLE, *[THOUSANDTHS] * 4])
         spans = {(c.line, c.column): range(c.start, c.start + len(c.text)) for c in cells.itertuples()}
         placed += [
             offset in spans.get((line, column), ())

@@ -13,6 +13,7 @@ from comrie.infer.samples import Sample, sampled_rows
 from comrie.infer.styles import infer_column, paired
 from comrie.infer.words import rough_cells
 from comrie.layout.align import align_words
+from comrie.layout.tokens import TokenArray
 from comrie.model.arrays import Ints
 from comrie.model.column import Column
 from comrie.notations.marks import plain
@@ -80,8 +81,9 @@ def _centres(rows: Rows, every: Ints, width: int) -> list[float] | None:
 
 
 def _aligned(rows: Rows, some: Ints, columns: Sequence[Column]) -> list[list[str]]:
-    placed = align_words(rows.document.tokens.iloc[rows.tokens_of(some)], rows.document.lines, columns)
+    words = TokenArray.of(rows.document.tokens.iloc[rows.tokens_of(some)])
+    placed = align_words(words, rows.document.lines, columns)
     grid = {number: [""] * len(columns) for number in rows.number[some].tolist()}
-    for text, number, column in placed[["text", "row", "column"]].itertuples(index=False):
+    for text, number, column in zip(placed.text.to_pylist(), placed["row"], placed["column"], strict=True):
         grid[number][column] = plain(text)
     return list(grid.values())

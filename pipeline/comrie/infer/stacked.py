@@ -18,9 +18,9 @@ _LINES_TO_COUNT = 240
 _LINES_TO_SAMPLE = 2000
 # In the units of `arrange`. One more column can always explain a little more.
 _COLUMN_COST, _NEW_PRECISION, _UNHEADED = 3.0, 6.0, 12.0
-_SOME = 0.3
+_LEAST_TIME_SHARE = 0.3
 # Numbers alone on their lines are page numbers or the ticks of a figure, unless the file has little else.
-_MOST_OF_FILE = 0.7
+_LEAST_FILE_SHARE = 0.7
 _LOOSE_POINT = re.compile(r" *([.,·]) *")
 
 
@@ -28,7 +28,7 @@ def stacked_sample(rows: Rows, region: Region, mark: DecimalMark | None) -> Samp
     """None if the lines make no table."""
     part = max(region.parts, key=lambda part: len(part.body))
     texts = [_LOOSE_POINT.sub(r"\1", rows.text(row)) for row in part.body[:_LINES_TO_SAMPLE]]
-    fills_file = np.mean((rows.figures > 0) & (rows.words == 0)) >= _MOST_OF_FILE
+    fills_file = np.mean((rows.figures > 0) & (rows.words == 0)) >= _LEAST_FILE_SHARE
     if len(texts) < (_FEWEST_ROWS if fills_file else 3 * _FEWEST_ROWS):
         return None
     mark = mark or decimal_mark([texts]) or "."
@@ -48,7 +48,7 @@ def stacked_sample(rows: Rows, region: Region, mark: DecimalMark | None) -> Samp
 
 def _best_grid(texts: list[str], mark: DecimalMark, headings: int) -> list[list[str]]:
     """The lines in the number of columns that makes them simplest, in their values and their precision."""
-    is_time = np.mean([":" in text for text in texts]) > _SOME
+    is_time = np.mean([":" in text for text in texts]) > _LEAST_TIME_SHARE
     any_number = Column(name="any", point=mark, notation="minutes" if is_time else "decimal")
     trials = []
     for width in range(1, min(_MOST_COLUMNS, len(texts) // _FEWEST_ROWS) + 1):

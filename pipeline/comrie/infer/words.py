@@ -27,7 +27,7 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?(?!\S)|\S+")
 _MOST_GROUPS = 3
 _FEWEST_ACROSS = 6
 _FEWEST_INTERLINED = 12
-_MOSTLY, _NEARLY_ALL = 0.7, 0.9
+_LEAST_ROW_SHARE, _AGREED_SHARE = 0.7, 0.9
 
 
 def rough_cells(rows: Rows, some: Ints) -> Cells:
@@ -56,8 +56,8 @@ def _between_wide_gaps(lines: Sequence[str]) -> Cells | None:
     cells = [_WIDE_GAP.split(line) for line in lines]
     spaced = [cell for row in cells for cell in row if " " in cell and is_figure(cell)]
     whole = sum(_ONE_PADDED_CELL.fullmatch(cell) is not None for cell in spaced)
-    is_padded = np.mean([len(row) > 1 for row in cells]) > _NEARLY_ALL
-    return _without_specks(cells, dashes=True) if is_padded and whole >= _NEARLY_ALL * len(spaced) else None
+    is_padded = np.mean([len(row) > 1 for row in cells]) > _AGREED_SHARE
+    return _without_specks(cells, dashes=True) if is_padded and whole >= _AGREED_SHARE * len(spaced) else None
 
 
 def _without_specks(cells: Cells, dashes: bool) -> Cells:
@@ -95,7 +95,7 @@ def _with_thousands_joined(cells: Cells) -> Cells | None:
     numbers = [cell for row in joined for cell in row if " " in cell]
     if not any(" 0" in cell for cell in numbers) or any(cell.count(" ") > _MOST_GROUPS for cell in numbers):
         return None
-    return joined if _agreement(cells) < _NEARLY_ALL <= _agreement(joined) else None
+    return joined if _agreement(cells) < _AGREED_SHARE <= _agreement(joined) else None
 
 
 def _with_degrees_joined(cells: Cells) -> Cells | None:
@@ -106,7 +106,10 @@ def _with_degrees_joined(cells: Cells) -> Cells | None:
         return None
     start_again = np.mean([row[0].isdigit() and row[1] in ("0", "00") for row in led])
     minutes = rough_numbers([row[0] for row in bare])
-    if min(start_again, np.mean((minutes > 0) & (minutes < 60))) < _MOSTLY or np.nanmax(minutes) < 30:
+    if (
+        min(start_again, np.mean((minutes > 0) & (minutes < 60))) < _LEAST_ROW_SHARE
+        or np.nanmax(minutes) < 30
+    ):
         return None
     return [[f"{row[0]}:{row[1]:0>2}", *row[2:]] if len(row) == width else row for row in cells]
 
@@ -117,7 +120,7 @@ def _with_leads_joined(cells: Cells) -> Cells | None:
     led, bare = ([row for row in cells if len(row) == count] for count in (width, width - 1))
     if len(led) < 2 or len(bare) < len(led) / 2 or width < _FEWEST_ACROSS:
         return None
-    leads_rise = np.mean(np.diff(rough_numbers([row[1].rstrip(".·") for row in led])) > 0) > _MOSTLY
+    leads_rise = np.mean(np.diff(rough_numbers([row[1].rstrip(".·") for row in led])) > 0) > _LEAST_ROW_SHARE
     lengths_fit = _usual_length(led, 1) < _usual_length(led, 2) == _usual_length(bare, 1)
     # Rows that merely lack their last cells stand together at one end.
     are_mingled = np.count_nonzero(np.diff([len(row) == width for row in cells])) > 1
@@ -132,7 +135,10 @@ def _usual_length(cells: Cells, place: int) -> float:
 
 def _with_interlines(cells: Cells) -> Cells | None:
     """Differences that are printed between the lines get columns of their own, on the right."""
-    if len(cells) < _FEWEST_INTERLINED or min(_agreement(cells[::2]), _agreement(cells[1::2])) < _MOSTLY:
+    if (
+        len(cells) < _FEWEST_INTERLINED
+        or min(_agreement(cells[::2]), _agreement(cells[1::2])) < _LEAST_ROW_SHARE
+    ):
         return None
     full, between = (int(np.median([len(row) for row in cells[start::2]])) for start in (0, 1))
     if not 0 < between < full:

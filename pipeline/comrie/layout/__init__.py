@@ -1,4 +1,4 @@
-"""Tokens to rows and columns. Text is only placed here; what it says is judged later."""
+"""TokenArray to rows and columns. Text is only placed here; what it says is judged later."""
 
 from comrie.layout.transcription import transcribe
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from comrie.layout.lots import series_values
+from comrie.layout.assignment import series_values
 from comrie.model.arrays import Floats, Ints
 from comrie.model.errors import InputError
 from comrie.model.table import Table

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from comrie.layout.tokens import TokenArray
+
 _FRACTION = re.compile(r"\\[dt]?frac(?=\s*\{)")
 _OPENING = re.compile(r"\s*\{")
 _BRACE = re.compile(r"\\.|[{}]")
 
 
-def fraction_tokens(lines: Sequence[str], numbers: Sequence[int]) -> pd.DataFrame:
+def fraction_tokens(lines: Sequence[str], numbers: Sequence[int]) -> TokenArray:
     """A row for each outermost fraction on these lines: its numerator, then its denominator."""
     found = [(number, parts) for number in numbers for parts in _fractions(lines[number - 1])]
     tokens = []
@@ -18,7 +20,8 @@ def fraction_tokens(lines: Sequence[str], numbers: Sequence[int]) -> pd.DataFram
         for column, (start, stop) in enumerate(parts):
             text = lines[number - 1][start:stop]
             tokens.append((text.strip(), number, stop - len(text.lstrip()), row, column))
-    return pd.DataFrame(tokens, columns=["text", "line", "start", "row", "column"]).astype({"text": "str"})
+    frame = pd.DataFrame(tokens, columns=["text", "line", "start", "row", "column"])
+    return TokenArray.of(frame.astype(dict.fromkeys(frame, "int64") | {"text": "str"}))
 
 
 def _fractions(line: str) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:

@@ -1,30 +1,35 @@
 """Rows whose cells stand in the wrong columns, because OCR dropped or added a delimiter."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
-from comrie.layout.plausible import is_dash, plausible
-from comrie.layout.sheet import NO_TOKEN, Sheet, pad
-from comrie.model.arrays import Floats, Ints
+from comrie.layout.align.context import Context, PlacedRows, period_of
+from comrie.layout.grid import NO_TOKEN, Grid, pad
+from comrie.model.arrays import Ints
 from comrie.model.column import Column
+from comrie.model.finding import Finding, Severity
 from comrie.notations import notation_for
+from comrie.notations.marks import is_dash
+from comrie.notations.parsing import plausible
 
 # Costs are minus the log of a chance, as in the notations.
 _MISFIT = 10.0
 _UNKNOWN = 4.0
-_CARRIED = 1.0
+_SHORT = 1.0
 _DASH = 2.0
 _SPECK_DROPPED = 3.0
 # How much better a row must fit to be moved, and how close a rival leaves a cell unplaced.
 _MARGIN = 6.0
-_DOUBT = 3.0
+_RIVAL_MARGIN = 3.0
 _GOOD_FIT = 3.0
-_CONTEXT = 4
+_REACH = 4
+_FEWEST_NEIGHBOURS = 3
 
 _DROPPED = -1
 
@@ -37,26 +42,38 @@ class Shift(NamedTuple):
     text: str
     columns: int
 
+    def finding(self, table: str, source: str) -> Finding:
+        count = abs(self.columns)
+        way = f"{count} column{'s' * (count > 1)} to the {'right' if self.columns > 0 else 'left'}"
+        evidence = f"From here on the row's cells were moved {way}, where they fit the rows around them."
+        line, start, raw, _ = self
+        return Finding(Severity.NOTE, "shifted-row", table, source, evidence, line=line, start=start, raw=raw)
 
-def unshift(sheet: Sheet, columns: Sequence[Column | None]) -> tuple[Sheet, list[Shift]]:
+
+def unshift(grid: Grid, columns: Sequence[Column | None]) -> tuple[Grid, list[Shift]]:
     """Move the cells of any row that ends in another column than its neighbours, if they then fit better."""
-    ends = (sheet.filled * np.arange(1, sheet.width + 1)).max(axis=1)
+    ends = (grid.filled * np.arange(1, grid.width + 1)).max(axis=1)
     printed = np.flatnonzero(ends)
     usual = ends.copy()
-    usual[printed] = pd.Series(ends[printed]).rolling(5, 1, center=True).quantile(0.5, "higher")
+    if not len(printed) or (ends[printed] == ends[printed[0]]).all():
+        return grid, []
+    # The higher median of five rows, of fewer at the ends.
+    windows = np.sort(sliding_window_view(np.pad(ends[printed], 2, constant_values=grid.width + 1), 5))
+    usual[printed] = windows[np.arange(len(printed)), (windows <= grid.width).sum(axis=1) // 2]
     # At the foot of a block the window is lopsided, and a long row must not set its own standard.
     usual = np.where((usual > len(columns)) & (np.median(ends) <= len(columns)), len(columns), usual)
     if not len(odd := np.flatnonzero(ends != usual)):
-        return sheet, []
-    fit = _Fit(sheet, columns, odd)
-    places, doubted, lost = sheet.places.copy(), [], np.zeros(sheet.places.shape, bool)
+        return grid, []
+    columns = [*columns, *[None] * grid.width][: grid.width]
+    around = _rows_around(grid, columns, odd)
+    places, doubted, lost = grid.places.copy(), [], np.zeros(grid.places.shape, bool)
     shifts = []
-    for at, row in enumerate(odd.tolist()):
-        own = np.flatnonzero(sheet.filled[row])
-        ways = _better_ways(fit, at, sheet.texts(sheet.places[row, own]), own, usual[row] - ends[row])
-        if not ways:
+    for row in odd.tolist():
+        own = np.flatnonzero(grid.filled[row])
+        texts, cost = grid.texts(row, own), partial(_cost, columns, around.contexts(row))
+        if not (ways := _better_ways(cost, texts, own, usual[row] - ends[row])):
             continue
-        best, tokens = ways[0], sheet.places[row, own]
+        best, tokens = ways[0], grid.places[row, own]
         places[row] = NO_TOKEN
         places[row, best[best != _DROPPED]] = tokens[best != _DROPPED]
         doubted += tokens[(np.array(ways) != best).any(axis=0)].tolist()
@@ -64,69 +81,52 @@ def unshift(sheet: Sheet, columns: Sequence[Column | None]) -> tuple[Sheet, list
         by = int(best[first] - own[first])
         # A gap of one cell within a row is a value that OCR dropped.
         lost[row, own[first]] = first > 0 and by == 1
-        line, start, text = sheet.tokens[["line", "start", "text"]].iloc[tokens[first]]
-        shifts.append(Shift(int(line), int(start), text, by))
-    result = pad(replace(sheet, places=places))
-    unplaced = result.tokens["unplaced"].to_numpy().copy()
+        line, start = (int(grid.tokens[name][tokens[first]]) for name in ("line", "start"))
+        shifts.append(Shift(line, start, texts[first], by))
+    result = pad(replace(grid, places=places))
+    unplaced = result.tokens["unplaced"].copy()
     unplaced[[*doubted, *result.places[lost]]] = True
     return replace(result, tokens=result.tokens.assign(unplaced=unplaced)), shifts
 
 
-class _Fit:
-    """What it costs to take a text as the cell of some column in one of the odd rows."""
-
-    def __init__(self, sheet: Sheet, columns: Sequence[Column | None], odd: Ints) -> None:
-        self._columns = [*columns, *[None] * (sheet.width - len(columns))]
-        near = np.unique(np.clip(odd[:, None] + np.arange(-_CONTEXT, _CONTEXT + 1), 0, len(sheet.rows) - 1))
-        near = np.setdiff1d(near, odd)
-        self._expected = {
-            place: _between(column, near, sheet.texts(sheet.places[near, place]), odd)
-            for place, column in enumerate(columns[: sheet.width])
-            if column and not column.is_text
-        }
-
-    def cost(self, at: int, place: int, text: str) -> float:
-        if place == _DROPPED or (column := self._columns[place]) is None:
-            return _MISFIT if any(map(str.isdigit, text)) else _SPECK_DROPPED
-        if is_dash(text):
-            return 0.0 if column.dashes else _DASH
-        if column.is_text:
-            return 0.0 if any(map(str.isalpha, text)) else _UNKNOWN
-        mean, spread = (part[at] for part in self._expected[place])
-        costs = [_MISFIT]
-        for value, cost in plausible(column, text):
-            if column.carry or column.wraps:
-                costs.append(cost + _CARRIED)
-            else:
-                costs.append(
-                    cost + (_UNKNOWN if math.isnan(mean) else 2 * math.log1p(abs(value - mean) / spread))
-                )
-        return min(costs)
+def _rows_around(grid: Grid, columns: Sequence[Column | None], odd: Ints) -> PlacedRows:
+    around = PlacedRows(len(grid.rows), columns)
+    near = np.clip(odd[:, None] + np.arange(-_REACH, _REACH + 1), 0, len(grid.rows) - 1)
+    around.placed[near := np.setdiff1d(near, odd)] = True
+    for place, column in enumerate(columns):
+        if column and not column.is_text:
+            values = notation_for(column).read_all(grid.texts(near, place))
+            around.values[near, place] = values if np.isfinite(values).sum() >= _FEWEST_NEIGHBOURS else np.nan
+    return around
 
 
-def _between(column: Column, rows: Ints, texts: list[str], odd: Ints) -> tuple[Floats, Floats]:
-    """What a column should hold in the odd rows, by the rows around them, and how closely."""
-    notation = notation_for(column)
-    values = notation.read_all(texts)
-    rows, values = rows[np.isfinite(values)], values[np.isfinite(values)]
-    if len(rows) < 3:
-        return np.full(len(odd), np.nan), np.zeros(len(odd))
-    slopes = np.diff(values) / np.diff(rows)
-    roughness = pd.Series(np.abs(np.diff(slopes))).rolling(5, 1, center=True).median()
-    unit = min(map(notation.resolution, texts[: 2 * _CONTEXT]))
-    beyond = np.minimum(odd - rows[0], 0) * slopes[0] + np.maximum(odd - rows[-1], 0) * slopes[-1]
-    return np.interp(odd, rows, values) + beyond, np.interp(odd, rows[1:-1], roughness) + unit
+def _cost(columns: Sequence[Column | None], contexts: list[Context], place: int, text: str) -> float:
+    """What it costs to take a text as the cell of some column."""
+    if place == _DROPPED or (column := columns[place]) is None:
+        return _MISFIT if any(map(str.isdigit, text)) else _SPECK_DROPPED
+    if is_dash(text):
+        return 0.0 if column.dashes else _DASH
+    if column.is_text:
+        return 0.0 if any(map(str.isalpha, text)) else _UNKNOWN
+    mean, spread, _ = contexts[place].estimate
+    spread += contexts[place].unit(column)
+
+    def surprise(value: float) -> float:
+        return _UNKNOWN if math.isnan(mean) else 2 * math.log1p(abs(value - mean) / spread)
+
+    costs = (
+        cost + (_SHORT if period_of(column) else surprise(value)) for value, cost in plausible(column, text)
+    )
+    return min([_MISFIT, *costs])
 
 
-def _better_ways(fit: _Fit, at: int, texts: list[str], own: Ints, by: int) -> list[Ints]:
+def _better_ways(cost: Callable[[int, str], float], texts: list[str], own: Ints, by: int) -> list[Ints]:
     """The column of each text, in the best way and in its close rivals; none if the row should stay."""
-    staying = np.array([fit.cost(at, place, text) for place, text in zip(own.tolist(), texts, strict=True)])
+    staying = np.array([cost(place, text) for place, text in zip(own.tolist(), texts, strict=True)])
     if staying.sum() < _MARGIN:
         return []
-    moving = [
-        fit.cost(at, max(place + by, _DROPPED), text) for place, text in zip(own.tolist(), texts, strict=True)
-    ]
-    dropping = [fit.cost(at, _DROPPED, text) for text in texts]
+    moving = [cost(max(place + by, _DROPPED), text) for place, text in zip(own.tolist(), texts, strict=True)]
+    dropping = [cost(_DROPPED, text) for text in texts]
     ways = sorted(
         (float(np.select([way == own, way == _DROPPED], [staying, dropping], moving).sum()), way.tolist())
         for way in _ways(own, by)
@@ -137,7 +137,7 @@ def _better_ways(fit: _Fit, at: int, texts: list[str], own: Ints, by: int) -> li
     # Fitting less badly is not enough.
     if not (np.array(moving)[(best != own) & (best != _DROPPED)] < _GOOD_FIT).any():
         return []
-    return [np.array(way) for cost, way in ways if cost < ways[0][0] + _DOUBT]
+    return [np.array(way) for total, way in ways if total < ways[0][0] + _RIVAL_MARGIN]
 
 
 def _ways(own: Ints, by: int) -> Iterator[Ints]:

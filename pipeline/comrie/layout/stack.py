@@ -9,7 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comrie.layout.sheet import NO_TOKEN
+from comrie.constraints.smooth.neighbours import on_line
+from comrie.layout.align.context import period_of
+from comrie.layout.grid import NO_TOKEN
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.column import Column
 from comrie.notations import notation_for
@@ -42,7 +44,7 @@ class Arrangement:
     cost: float
 
 
-class _Lines:
+class _LineCosts:
     """Every line read as every column. Arrays have a row for each line."""
 
     def __init__(self, texts: Sequence[str], columns: Sequence[Column | None]) -> None:
@@ -50,9 +52,7 @@ class _Lines:
         self.values, self._units, self.misfits = (
             np.array([read[c][part] for c in columns]).T for part in range(3)
         )
-        self._carries = np.array(
-            [(column and (column.carry or column.wraps)) or np.inf for column in columns]
-        )
+        self._periods = np.array([(column and period_of(column)) or np.inf for column in columns])
         self._columns = np.arange(len(columns))
         lines = np.arange(len(texts))[:, None]
         self._running = self._cost(lines, self._at(lines - 1), self._at(lines - 2)).cumsum(axis=0)
@@ -63,7 +63,7 @@ class _Lines:
         costs = (sizes > 0) * self._cost(firsts, above[0], above[1])
         costs += (sizes > 1) * self._cost(firsts + 1, self._at(firsts), above[0])
         costs += (sizes > 2) * (self._at(lasts, self._running) - self._at(firsts + 1, self._running))
-        last = np.where(sizes > 0, self._at(lasts), 2 * above[0] - above[1])
+        last = np.where(sizes > 0, self._at(lasts), on_line((-1, above[0]), (-2, above[1])))
         before = np.where(sizes > 1, self._at(lasts - 1), above[0])
         return costs.sum(axis=1), np.stack([np.where(np.isnan(last), before, last), before], axis=1)
 
@@ -72,16 +72,15 @@ class _Lines:
 
     def _cost(self, lines: Ints, above: Floats, second_above: Floats) -> Floats:
         values, units = self._at(lines), self._at(lines, self._units)
-        misses = np.abs([values - above, values - 2 * above + second_above]) % self._carries
-        level, trend = np.log1p(np.minimum(misses, self._carries - misses) / units)
-        return np.nan_to_num(np.fmin(level + _OFF_TREND, trend), nan=_UNKNOWN_JUMP) + self._at(
-            lines, self.misfits
-        )
+        misses = np.abs([values - above, values - on_line((-1, above), (-2, second_above))]) % self._periods
+        level, trend = np.log1p(np.minimum(misses, self._periods - misses) / units)
+        jump = np.nan_to_num(np.fmin(level + _OFF_TREND, trend), nan=_UNKNOWN_JUMP)
+        return jump + self._at(lines, self.misfits)
 
 
 def arrange(texts: Sequence[str], columns: Sequence[Column | None]) -> Arrangement:
     """The cheapest arrangement of the texts in these columns."""
-    count, lines = len(texts), _Lines(texts, columns)
+    count, lines = len(texts), _LineCosts(texts, columns)
     sizes, flaws = _bands(count, len(columns))
     stops, heights = sizes.cumsum(axis=1), np.median(sizes, axis=1)
     # For each number of lines: the least cost of explaining them, and how that explanation ends.
@@ -100,12 +99,8 @@ def arrange(texts: Sequence[str], columns: Sequence[Column | None]) -> Arrangeme
         cost[ends], above[ends] = totals[best], bottoms[best]
         via[ends], height[ends] = fits[best], heights[fits[best]]
         if (skipping := cost[at] + _STRAY_LINE - lines.misfits[at].min()) < cost[at + 1]:
-            cost[at + 1], above[at + 1], via[at + 1], height[at + 1] = (
-                skipping,
-                above[at],
-                _SKIPPED,
-                height[at],
-            )
+            cost[at + 1], via[at + 1] = skipping, _SKIPPED
+            above[at + 1], height[at + 1] = above[at], height[at]
     return _trace(via, sizes, lines.misfits, float(cost[-1]))
 
 

@@ -1,24 +1,21 @@
-"""From a document and a recipe to a transcription."""
+"""From a document and a recipe to a table of placed text."""
 
 from dataclasses import replace
 
-import pandas as pd
-
-from comrie.layout.assembly import assemble, with_distinct_starts
+from comrie.layout.assembly import assemble
+from comrie.layout.assignment import assign_rows
 from comrie.layout.blocks import block_tokens, is_delimited, read_block
 from comrie.layout.branches import with_branches
 from comrie.layout.filling import require_filled_columns
-from comrie.layout.leftovers import set_aside
-from comrie.layout.lots import place_lots
+from comrie.layout.grid import pad, select
+from comrie.layout.groups import column_groups, printed_columns
 from comrie.layout.merged import unmerge
-from comrie.layout.panels import Cut, cut
-from comrie.layout.sheet import pad, select
+from comrie.layout.overflow import trim_names, unplace_pairs
+from comrie.layout.panels import GroupCells, group_cells
 from comrie.layout.shifts import Shift, unshift
-from comrie.layout.spills import doubt_pairs, trim_names
-from comrie.layout.strips import printed_columns, strips_of
+from comrie.layout.tokens import TokenArray
 from comrie.model.document import Document
 from comrie.model.errors import InputError
-from comrie.model.finding import Finding, Severity
 from comrie.model.layout import Block
 from comrie.model.recipe import TableRecipe
 from comrie.model.table import Table
@@ -27,65 +24,37 @@ from comrie.model.table import Table
 def transcribe(document: Document, recipe: TableRecipe, name: str) -> Table:
     """Place the document's text in the recipe's rows and columns."""
     require_filled_columns(recipe, document.source, name)
-    blocks = [_cut_block(document, block, recipe, name) for block in recipe.layout.blocks]
-    cuts = [(number, part) for number, (parts, _) in enumerate(blocks) for part in parts]
-    if not any(len(part.cells) for _, part in cuts):
+    tokens = TokenArray.of(document.tokens)
+    blocks = [_block_cells(document, tokens, block, recipe, name) for block in recipe.layout.blocks]
+    groups = [(number, group) for number, (found, _) in enumerate(blocks) for group in found]
+    if not any(len(group.cells) for _, group in groups):
         cause = f"{name} has no values where its recipe places them"
         raise InputError(document.source, cause, "Correct `rows` or `at` in the recipe.")
-    whole = assemble(cuts, recipe)
-    lots = whole.cells.pop("lot").to_numpy()
-    dropped = pd.concat([part.dropped for _, part in cuts])
-    shifts = sorted({shift for _, shifts in blocks for shift in shifts})
-    table = Table(
-        name,
-        document.source,
-        recipe,
-        document.lines,
-        whole.cells,
-        whole.grid,
-        whole.labels,
-        whole.rows,
-        set_aside(document, recipe.layout, whole.cells, dropped),
-        tuple(_note(shift, document, name) for shift in shifts),
-    )
+    table, batches = assemble(document, tokens, groups, recipe, name)
     # Keys first, as branches follow from them, and other values are placed by both.
-    table = with_branches(place_lots(table, lots, recipe.key))
-    table = place_lots(table, lots, [field for field in table.grid if field not in recipe.key])
-    cells = with_distinct_starts(table.cells, document.lines)
-    return replace(table, cells=cells.assign(shown=cells["raw"]), scan=document.scan)
+    table = with_branches(assign_rows(table, batches, recipe.key))
+    table = assign_rows(table, batches, [field for field in table.grid if field not in recipe.key])
+    shifts = sorted({shift for _, shifts in blocks for shift in shifts})
+    findings = tuple(shift.finding(name, document.source) for shift in shifts)
+    return replace(
+        table, cells=table.cells.assign(shown=table.cells["raw"]), findings=findings, scan=document.scan
+    )
 
 
-def _cut_block(
-    document: Document, block: Block, recipe: TableRecipe, name: str
-) -> tuple[list[Cut], list[Shift]]:
-    tokens = block_tokens(document, block, name)
-    sheet = pad(read_block(document, tokens, block, recipe, name))
-    strips = strips_of(block, recipe)
-    delimited = is_delimited(tokens, recipe)
+def _block_cells(
+    document: Document, tokens: TokenArray, block: Block, recipe: TableRecipe, name: str
+) -> tuple[list[GroupCells], list[Shift]]:
+    tokens = block_tokens(document, tokens, block, name)
+    grid = pad(read_block(document, tokens, block, recipe, name))
+    groups, delimited = column_groups(block, recipe), is_delimited(tokens, recipe)
     shifts: list[Shift] = []
     # The parts of a cell that delimiters cut up do not read alone, so nothing could show them shifted.
-    if delimited and all(first == last for strip in strips for first, last in strip.spans):
-        sheet, shifts = unshift(sheet, printed_columns(block, recipe))
-    cuts = []
-    for strip in strips:
-        part = select(sheet, document.lines, strip.spans)
+    if delimited and all(first == last for group in groups for first, last in group.spans):
+        grid, shifts = unshift(grid, printed_columns(block, recipe))
+    found = []
+    for group in groups:
+        part = select(grid, document.lines, group.spans)
         if delimited:
-            part = doubt_pairs(unmerge(trim_names(part, strip), strip), strip)
-        cuts.append(cut(part, strip))
-    return cuts, shifts
-
-
-def _note(shift: Shift, document: Document, name: str) -> Finding:
-    count = abs(shift.columns)
-    way = f"{count} column{'s' * (count > 1)} to the {'right' if shift.columns > 0 else 'left'}"
-    evidence = f"From here on the row's cells were moved {way}, where they fit the rows around them."
-    return Finding(
-        Severity.NOTE,
-        "shifted-row",
-        name,
-        document.source,
-        evidence,
-        line=shift.line,
-        start=shift.start,
-        raw=shift.text,
-    )
+            part = unplace_pairs(unmerge(trim_names(part, group), group), group)
+        found.append(group_cells(part, group))
+    return found, shifts

@@ -1,12 +1,12 @@
-"""How unlikely each account of a word is, as minus the log of a chance, like the costs of misread glyphs."""
+"""The cost of each way to take a word: minus the log of its chance, like the costs of misread glyphs."""
 
 import math
 import re
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from comrie.layout.align.belief import Belief, period_of, wrapped
-from comrie.layout.align.sixtieths import part_count
+from comrie.constraints.smooth.neighbours import wrapped
+from comrie.layout.align.context import Context, period_of
 from comrie.model.column import Column
 from comrie.notations import notation_for
 from comrie.notations.base import Notation, Reading
@@ -33,13 +33,13 @@ _SPECK_DIGIT = 5.5
 # OCR makes these of a round spot of ink.
 _BLOBS = "0oO"
 # Old-style figures print 1 as I.
-_FIGURES = DIGITS + "Il"
+_DIGIT_SHAPES = DIGITS + "Il"
 # A legible number that its neighbours do not lead one to expect.
 _OFF_THE_CURVE = 5.0
 # In spreads.
 _AS_PREDICTED = 3.0
 # Nothing of the print is left in a word.
-_GARBLED = 8.0
+_GARBLED_WORD = 8.0
 _GARBLED_GLYPH = 2.5
 _DASH_OR_DITTO = 5.0
 _USUAL_DASH = 1.5
@@ -78,7 +78,7 @@ def speck_cost(word: str) -> float:
 def _speck_glyph(glyph: str) -> float:
     if glyph in _BLOBS:
         return _SPECK_BLOB
-    return _SPECK_DIGIT if glyph in _FIGURES else _SPECK_LETTER if glyph.isalpha() else _SPECK_MARK
+    return _SPECK_DIGIT if glyph in _DIGIT_SHAPES else _SPECK_LETTER if glyph.isalpha() else _SPECK_MARK
 
 
 def digit_count(text: str) -> int:
@@ -89,7 +89,7 @@ class _Glyphs(NamedTuple):
     length: int
     digits: int
     letters: int
-    # Those that may be damage: not a sign, or a mark between sixtieths.
+    # Those that may be damage: not a sign, or a mark between the parts of a cell.
     marks: int
 
 
@@ -98,7 +98,7 @@ def _glyphs(notation: Notation, text: str) -> _Glyphs:
     seen = notation.clean(text)
     digits, letters = digit_count(seen), sum(map(str.isalpha, seen))
     column = notation.column
-    usual = min(seen.count(":") + seen.count(" "), part_count(column) - 1) + seen.startswith(("-", "+"))
+    usual = min(seen.count(":") + seen.count(" "), column.traits.words - 1) + seen.startswith(("-", "+"))
     usual += seen.count(column.thousands) if column.thousands else 0
     return _Glyphs(len(seen), digits, letters, len(seen) - digits - letters - usual)
 
@@ -123,9 +123,9 @@ class Slot:
     # What no text can cost less than.
     floor = 0.0
 
-    def __init__(self, column: Column | None, belief: Belief) -> None:
+    def __init__(self, column: Column | None, context: Context) -> None:
         self.column = column
-        self.gap, self.filled = _GAP_AND_CELL[belief.filled, belief.empty]
+        self.gap, self.filled = _GAP_AND_CELL[context.filled, context.empty]
 
     @cached_property
     def most_digits(self) -> float:
@@ -146,9 +146,8 @@ class Slot:
 
     def cost(self, text: str) -> float:
         first, *rest = text.split()
-        notation = self.column.notation if self.column else None
         # A name rarely has a word without letters. An unused column may start with anything.
-        unlettered = {"text": [first, *rest], "date": [], None: rest}[notation]
+        unlettered = [first, *rest] * self.column.traits.is_name if self.column else rest
         strange = sum(not any(map(str.isalpha, word)) for word in unlettered)
         return _NAME_WORD * (1 + len(rest)) + _NOT_A_NAME * strange + ANY_DIGIT * digit_count(text)
 
@@ -160,19 +159,18 @@ class Slot:
 class NumberSlot(Slot):
     most_words = _MOST_NUMBER_WORDS
 
-    def __init__(self, column: Column, belief: Belief) -> None:
-        super().__init__(column, belief)
-        self._notation = notation = notation_for(column)
+    def __init__(self, column: Column, context: Context) -> None:
+        super().__init__(column, context)
+        self._notation = notation_for(column)
         self._period = period_of(column)
-        self._dash = _USUAL_DASH if column.dashes or belief.empty else _DASH_OR_DITTO
-        self._mean = belief.mean
-        self._predicted = math.isfinite(belief.mean)
-        varies = column.decimals is None and self._predicted
-        self._unit = notation.resolution(notation.format(belief.nearest) if varies else "")
-        self._spread = belief.spread + self._unit
+        self._dash = _USUAL_DASH if column.dashes or context.empty else _DASH_OR_DITTO
+        self._mean, spread, _ = context.estimate
+        self._predicted = math.isfinite(self._mean)
+        self._unit = context.unit(column)
+        self._spread = spread + self._unit
         # The log of how many printed values the prediction leaves open.
         self._doubt = math.log(math.e * self._spread / self._unit) if self._predicted else math.inf
-        # Nothing predicts the leading figures that a column may carry.
+        # Nothing predicts the leading digits that a column may omit.
         self._predicted_digits = len(str(round(self._period / self._unit) - 1)) if self._period else math.inf
         self.floor = min(self._doubt, self._dash)
 
@@ -214,10 +212,8 @@ class NumberSlot(Slot):
         if is_blank(text) or is_ditto(text):
             return self._dash, True
         glyphs = _glyphs(self._notation, text)
-        damage = max(
-            COSTS.disguised_digit * glyphs.letters + COSTS.mark_changed * (glyphs.marks - 1),
-            COSTS.mark_changed,
-        )
+        damage = COSTS.disguised_digit * glyphs.letters + COSTS.mark_changed * (glyphs.marks - 1)
+        damage = max(damage, COSTS.mark_changed)
         by_curve = self._doubt + max(damage, COSTS.mark_changed * self._misfit(glyphs.length))
         by_curve += COSTS.digit_added * max(glyphs.digits - self.most_digits, 0) / 2
         by_text = _OFF_THE_CURVE + ANY_DIGIT * glyphs.digits + damage
@@ -236,7 +232,11 @@ class NumberSlot(Slot):
         return min((abs(length - len(form)) for form in self._forms), default=0)
 
     def _garbled(self, text: str) -> float:
-        return math.inf if " " in text else _GARBLED + _GARBLED_GLYPH * (len(text) + self._misfit(len(text)))
+        return (
+            math.inf
+            if " " in text
+            else _GARBLED_WORD + _GARBLED_GLYPH * (len(text) + self._misfit(len(text)))
+        )
 
     def _likeliest(self, text: str) -> Reading:
         readings = _readings(self._notation, text)
@@ -256,5 +256,5 @@ class NumberSlot(Slot):
         return wrapped(value - self._mean, self._period) / self._spread
 
 
-def slot_for(column: Column | None, belief: Belief) -> Slot:
-    return Slot(column, belief) if column is None or column.is_text else NumberSlot(column, belief)
+def slot_for(column: Column | None, context: Context) -> Slot:
+    return Slot(column, context) if column is None or column.is_text else NumberSlot(column, context)

@@ -4,17 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from comrie.layout.align.words import Words
+from comrie.layout.tokens import TokenArray
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.column import Column
 from comrie.model.document import UNPLACED
 from comrie.notations import notation_for
 
 # A lone minus may belong to the next word, so only the search may drop it.
-_FIGURE_OR_SIGN = r"[\pL\pN]|^[-−+]$"
+_ALNUM_OR_SIGN = r"[\pL\pN]|^[-−+]$"
 # Rows that share one typical step.
 _STRETCH = 16
 # A value this many typical steps from every neighbour is out of place.
@@ -24,7 +22,7 @@ _MISFIT_GLYPHS = 2
 # Where a whole column is unreadable, every row of a long table is in doubt: search only the worst.
 _MOST_DOUBTS = 2000
 # In a padded table, this share of a column's cells start or end at one offset.
-_LINED_UP = 0.9
+_LINED_UP_SHARE = 0.9
 _FEWEST_LINED_UP = 3
 _SAMPLE_ROWS = 20
 
@@ -39,14 +37,15 @@ class Regular:
     in_doubt: Mask
 
 
-def spare_columns(words: Words, columns: Sequence[Column | None]) -> int:
+def spare_columns(words: TokenArray, columns: Sequence[Column | None]) -> int:
     """How many more columns are printed to the right of those that the recipe names."""
     counts = np.diff(words.bounds)
     usual = int(np.bincount(counts).argmax())
     if usual <= len(columns):
         return 0
     rows = np.flatnonzero(counts == usual)
-    sample = [[word.text for word in words.in_row(row)] for row in rows[:: max(len(rows) // _SAMPLE_ROWS, 1)]]
+    starts = words.bounds[rows[:: max(len(rows) // _SAMPLE_ROWS, 1)]]
+    sample = [words.texts(np.arange(start, start + usual)) for start in starts]
     whole = [all(map(_is_whole_cell, columns, texts, texts[1:])) for texts in sample]
     goes_on = [any(map(str.isalnum, texts[len(columns)])) for texts in sample]
     return usual - len(columns) if min(np.mean(whole), np.mean(goes_on)) > 0.5 else 0
@@ -56,28 +55,29 @@ def _is_whole_cell(column: Column | None, word: str, following: str) -> bool:
     if column is None:
         return True
     if column.is_text:
-        return column.notation == "text" and any(map(str.isalpha, word))
+        return column.traits.is_name and any(map(str.isalpha, word))
     read = notation_for(column).read
     return read(word) is not None and read(f"{word} {following}") is None
 
 
-def regular_rows(words: Words, columns: Sequence[Column | None]) -> Regular:
+def regular_rows(words: TokenArray, columns: Sequence[Column | None]) -> Regular:
     width = len(columns)
     counts = np.diff(words.bounds)
-    usable = counts[words.row] <= width
+    row_of = np.repeat(np.arange(len(counts)), counts)
+    usable = counts[row_of] <= width
     crowded = np.flatnonzero(~usable)
-    usable[crowded] = np.asarray(pc.match_substring_regex(words.text.take(crowded), _FIGURE_OR_SIGN))
-    fitting = np.bincount(words.row[usable], minlength=words.row_count) == width
-    rows, grid = np.flatnonzero(fitting), np.flatnonzero(usable & fitting[words.row]).reshape(-1, width)
+    usable[crowded] = words.matches(_ALNUM_OR_SIGN, crowded)
+    fitting = np.bincount(row_of[usable], minlength=len(counts)) == width
+    rows, grid = np.flatnonzero(fitting), np.flatnonzero(usable & fitting[row_of]).reshape(-1, width)
 
     values = np.full(grid.shape, np.nan, order="F")
     odd, misfit = np.zeros((2, *grid.shape), bool)
     for at, column in enumerate(columns):
         if column is not None and len(rows):
-            values[:, at], odd[:, at], misfit[:, at] = _screen(words.text.take(grid[:, at]), rows, column)
+            values[:, at], odd[:, at], misfit[:, at] = _screen(words, grid[:, at], rows, column)
     doubts = _doubts(odd, misfit) + (counts[rows] > width) * odd.any(axis=1)
     doubts[np.argsort(-doubts, kind="stable")[_MOST_DOUBTS:]] = 0
-    hints = words.hint[grid]
+    hints = words["column"][grid]
     against_hints = ((hints != UNPLACED) & (hints != np.arange(width))).any(axis=1)
     return Regular(rows, grid, values, (doubts > 0) | against_hints)
 
@@ -92,18 +92,16 @@ def _doubts(odd: Mask, misfit: Mask) -> Ints:
     return doubts
 
 
-def _screen(texts: pa.Array, rows: Ints, column: Column) -> tuple[Floats, Mask, Mask]:
+def _screen(words: TokenArray, at: Ints, rows: Ints, column: Column) -> tuple[Floats, Mask, Mask]:
     """A column's values, the words that are odd in it, and those whose length is unlike their neighbours'."""
     if column.is_text:
-        nameless = ~np.asarray(
-            pc.match_substring_regex(texts, r"\pL" if column.notation == "text" else r"\pN")
-        )
+        nameless = ~words.matches(r"\pL" if column.traits.is_name else r"\pN", at)
         return np.full(len(rows), np.nan), nameless, nameless
     notation = notation_for(column)
-    values = notation.read_all(texts.to_pandas())
+    values = notation.read_all(words.text.take(at).to_pandas())
     allowed = _FAR_STEPS * (_typical_steps(values, rows) + notation.resolution())
     odd = np.isnan(values) | (_nearest_step(values, rows) > allowed)
-    lengths = np.asarray(pc.utf8_length(texts), float)
+    lengths = words.lengths[at].astype(float)
     return values, odd, _nearest_step(lengths, None) >= _MISFIT_GLYPHS
 
 
@@ -127,19 +125,19 @@ def _typical_steps(values: Floats, rows: Ints) -> Floats:
     return np.repeat(stretches[np.arange(len(starts)), middle], size)[: len(steps)]
 
 
-def hints_from_padding(words: Words, regular: Regular) -> Ints:
+def hints_from_padding(words: TokenArray, regular: Regular) -> Ints:
     """The words' hints, with columns for a short row that is padded to line up with the full ones."""
-    hints = words.hint.copy()
+    hints = words["column"].copy()
     short = np.flatnonzero(np.diff(words.bounds) < regular.words.shape[1])
     if not len(short) or len(regular.rows) < _FEWEST_LINED_UP:
         return hints
-    ends = words.start + np.asarray(pc.utf8_length(words.text))
-    column_starting, column_ending = (_shared_offsets(edge[regular.words]) for edge in (words.start, ends))
+    ends = words["start"] + words.lengths
+    column_starting, column_ending = (_shared_offsets(edge[regular.words]) for edge in (words["start"], ends))
     for row in short:
         span = slice(words.bounds[row], words.bounds[row + 1])
-        edges = zip(words.start[span].tolist(), ends[span].tolist(), strict=True)
+        edges = zip(words["start"][span].tolist(), ends[span].tolist(), strict=True)
         found = [column_ending.get(end, column_starting.get(start, UNPLACED)) for start, end in edges]
-        is_padded = (words.start[span] - np.append(0, ends[span][:-1]) > 1).any()
+        is_padded = (words["start"][span] - np.append(0, ends[span][:-1]) > 1).any()
         if is_padded and UNPLACED not in found and (hints[span] == UNPLACED).all():
             hints[span] = found
     return hints
@@ -148,4 +146,6 @@ def hints_from_padding(words: Words, regular: Regular) -> Ints:
 def _shared_offsets(offsets: Ints) -> dict[int, int]:
     """The column at each offset that nearly all of a column's cells share."""
     usual = np.median(offsets, axis=0)
-    return {int(usual[at]): int(at) for at in np.flatnonzero((offsets == usual).mean(axis=0) >= _LINED_UP)}
+    return {
+        int(usual[at]): int(at) for at in np.flatnonzero((offsets == usual).mean(axis=0) >= _LINED_UP_SHARE)
+    }

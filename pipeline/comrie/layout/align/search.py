@@ -1,7 +1,7 @@
 """The cheapest way to make one row's words into its columns' cells.
 
 A state is a place in the words and the next column to fill. A move drops a speck, leaves a gap, or makes
-a cell, which may join words or end inside one. States are taken cheapest first, and a cell's dear exact
+a cell, which may join words or end inside one. States are taken cheapest first, and a cell's slow exact
 cost is worked out only once its quick lower bound comes up, so that a nearly clean row costs little.
 """
 
@@ -11,7 +11,6 @@ from itertools import accumulate, count, takewhile
 from typing import NamedTuple
 
 from comrie.layout.align.costs import ANY_DIGIT, Slot, digit_count, speck_cost
-from comrie.layout.align.words import Piece, Word
 from comrie.model.document import UNPLACED
 
 # Each departure from "the next word is the next cell" must earn this much.
@@ -23,32 +22,50 @@ _AGAINST_HINT = 12.0
 _WIDE_JOIN = 2.0
 # The space between two cells was lost, or read as a mark. A mark goes with the left cell if it can, where
 # it will not pass for a sign or a point.
-_CUT_BETWEEN_FIGURES = 7.0
+_CUT_BETWEEN_DIGITS = 7.0
 _CUT_BEFORE_MARK = 5.5
 _CUT_AFTER_MARK = 4.5
-# A badly worn row has no cheap account, so only this many of the cheapest states go on from each column.
+# A badly worn row has no cheap alignment, so only this many of the cheapest states go on from each column.
 _BEAM = 40
 _BEAM_INSIDE_WORDS = 8
 _LEADERS = (".", "..", "...", "…", "·", ",")
 _MOST_LEADERS = 60
 
 
-class State(NamedTuple):
+class RowWord(NamedTuple):
+    text: str
+    line: int
+    start: int
+    # The column that a box or the word's place in its line suggests, or UNPLACED.
+    hint: int
+
+
+class Extent(NamedTuple):
+    """A cell: from character `begin` of word `first` up to character `end` of word `last`."""
+
+    column: int
+    first: int
+    begin: int
+    last: int
+    end: int
+
+
+class _State(NamedTuple):
     word: int
     offset: int
     column: int
 
 
-class Cell(NamedTuple):
-    piece: Piece
+class Match(NamedTuple):
+    extent: Extent
     text: str
 
 
-class Move(NamedTuple):
-    to: State
+class _Move(NamedTuple):
+    to: _State
     # Without the cost of the cell's text.
     cost: float
-    cell: Cell | None = None
+    cell: Match | None = None
 
 
 class _Entry(NamedTuple):
@@ -56,27 +73,27 @@ class _Entry(NamedTuple):
 
     priority: float
     ticket: int
-    source: State
-    move: Move
+    source: _State
+    move: _Move
     cost_before_text: float
     text_cost: float
     is_exact: bool
 
 
-def cheapest_cells(words: Sequence[Word], slots: Sequence[Slot]) -> tuple[float, list[Cell]]:
-    """The cost of the best account, and its cells, with words counted from the start of the row."""
-    origin, goal = State(0, 0, 0), State(len(words), 0, len(slots))
-    still_to_pay = _outlook(words, slots)
-    reached: dict[State, tuple[State, Cell | None]] = {}
+def cheapest_cells(words: Sequence[RowWord], slots: Sequence[Slot]) -> tuple[float, list[Match]]:
+    """The cost of the best alignment, and its cells, with words counted from the start of the row."""
+    origin, goal = _State(0, 0, 0), _State(len(words), 0, len(slots))
+    remaining = _lower_bound(words, slots)
+    reached: dict[_State, tuple[_State, Match | None]] = {}
     room = [[_BEAM, _BEAM_INSIDE_WORDS] for _ in slots] + [[len(words) + 1, 0]]
     queue: list[_Entry] = []
     tickets = count()
 
-    def offer(source: State, move: Move, before: float, text_cost: float, is_exact: bool) -> None:
-        priority = before + text_cost + still_to_pay(move.to)
+    def offer(source: _State, move: _Move, before: float, text_cost: float, is_exact: bool) -> None:
+        priority = before + text_cost + remaining(move.to)
         heapq.heappush(queue, _Entry(priority, next(tickets), source, move, before, text_cost, is_exact))
 
-    offer(origin, Move(origin, 0.0), 0.0, 0.0, True)
+    offer(origin, _Move(origin, 0.0), 0.0, 0.0, True)
     while True:
         _, _, source, move, before, text_cost, is_exact = heapq.heappop(queue)
         state = move.to
@@ -95,7 +112,7 @@ def cheapest_cells(words: Sequence[Word], slots: Sequence[Slot]) -> tuple[float,
                 offer(state, onward, before + text_cost + onward.cost, *bound)
 
 
-def _outlook(words: Sequence[Word], slots: Sequence[Slot]) -> Callable[[State], float]:
+def _lower_bound(words: Sequence[RowWord], slots: Sequence[Slot]) -> Callable[[_State], float]:
     """The least that the rest of a row costs: each column's floor, and digits that none has room for."""
 
     def from_each_on(amounts: list[float]) -> list[float]:
@@ -105,14 +122,14 @@ def _outlook(words: Sequence[Word], slots: Sequence[Slot]) -> Callable[[State], 
     room = from_each_on([slot.most_digits for slot in slots])
     digits = from_each_on([digit_count(word.text) for word in words])
 
-    def still_to_pay(state: State) -> float:
+    def remaining(state: _State) -> float:
         word, offset, column = state
         return floors[column] + ANY_DIGIT * max(digits[word] - offset - room[column], 0)
 
-    return still_to_pay
+    return remaining
 
 
-def _trace(reached: dict[State, tuple[State, Cell | None]], state: State) -> list[Cell]:
+def _trace(reached: dict[_State, tuple[_State, Match | None]], state: _State) -> list[Match]:
     cells = []
     while any(state):
         state, cell = reached[state]
@@ -121,33 +138,33 @@ def _trace(reached: dict[State, tuple[State, Cell | None]], state: State) -> lis
     return cells[::-1]
 
 
-def _moves(state: State, words: Sequence[Word], slots: Sequence[Slot]) -> Iterator[Move]:
+def _moves(state: _State, words: Sequence[RowWord], slots: Sequence[Slot]) -> Iterator[_Move]:
     word, offset, column = state
     if _is_plain(state, words, slots):
         text = words[word].text
-        piece = Piece(column, word, 0, word, len(text))
-        yield Move(State(word + 1, 0, column + 1), slots[column].filled, Cell(piece, text))
+        extent = Extent(column, word, 0, word, len(text))
+        yield _Move(_State(word + 1, 0, column + 1), slots[column].filled, Match(extent, text))
     elif word < len(words) and column < len(slots):
         yield from _cell_moves(state, words, slots[column], may_cut=column + 1 < len(slots))
     if offset:
         return  # a word is cut only to give two neighbouring cells
     if word < len(words):
         speck = speck_cost(words[word].text) + _DEPARTURE
-        yield Move(State(word + 1, 0, column), speck)
+        yield _Move(_State(word + 1, 0, column), speck)
         if leaders := _leader_count(words, word):
-            yield Move(State(word + leaders, 0, column), speck)
+            yield _Move(_State(word + leaders, 0, column), speck)
     if column < len(slots):
         coincidence = _COUNT_FITS if len(words) == len(slots) else 0.0
-        yield Move(State(word, 0, column + 1), slots[column].gap + coincidence)
+        yield _Move(_State(word, 0, column + 1), slots[column].gap + coincidence)
 
 
-def _leader_count(words: Sequence[Word], first: int) -> int:
+def _leader_count(words: Sequence[RowWord], first: int) -> int:
     """How long a row of leader dots starts here. It costs no more than one speck."""
     dots = takewhile(lambda word: word.text in _LEADERS, words[first : first + _MOST_LEADERS])
     return sum(1 for _ in dots)
 
 
-def _is_plain(state: State, words: Sequence[Word], slots: Sequence[Slot]) -> bool:
+def _is_plain(state: _State, words: Sequence[RowWord], slots: Sequence[Slot]) -> bool:
     """Whether this word and the next are just what their columns expect, so that no cut or join can help."""
     word, offset, column = state
     if offset or word == len(words) or column == len(slots) or words[word].hint not in (UNPLACED, column):
@@ -158,7 +175,7 @@ def _is_plain(state: State, words: Sequence[Word], slots: Sequence[Slot]) -> boo
     )
 
 
-def _cell_moves(state: State, words: Sequence[Word], slot: Slot, may_cut: bool) -> Iterator[Move]:
+def _cell_moves(state: _State, words: Sequence[RowWord], slot: Slot, may_cut: bool) -> Iterator[_Move]:
     first, offset, column = state
     cost, before = slot.filled, ""
     for last in range(first, min(first + slot.most_words, len(words))):
@@ -171,20 +188,20 @@ def _cell_moves(state: State, words: Sequence[Word], slot: Slot, may_cut: bool) 
         # A box that holds two cells can suggest only one of them.
         hinted = _AGAINST_HINT if word.hint not in (UNPLACED, column) else 0.0
         text = before + word.text[begin:]
-        piece = Piece(column, first, offset, last, len(word.text))
-        yield Move(State(last + 1, 0, column + 1), cost + (0 if begin else hinted), Cell(piece, text))
+        extent = Extent(column, first, offset, last, len(word.text))
+        yield _Move(_State(last + 1, 0, column + 1), cost + (0 if begin else hinted), Match(extent, text))
         for length in slot.lengths() if may_cut and last <= first + 1 else ():
             end = begin + length - len(before)
             if _may_cut(word.text, begin, end):
-                cell = Cell(piece._replace(end=end), text[:length])
-                yield Move(
-                    State(last, end, column + 1), cost + _cut_cost(*word.text[end - 1 : end + 1]), cell
+                cell = Match(extent._replace(end=end), text[:length])
+                yield _Move(
+                    _State(last, end, column + 1), cost + _cut_cost(*word.text[end - 1 : end + 1]), cell
                 )
         cost, before = cost + hinted, text + " "
 
 
 def _may_cut(word: str, begin: int, end: int) -> bool:
-    """Each side needs a figure: a sign or a point is never taken from its number."""
+    """Each side needs a digit: a sign or a point is never taken from its number."""
     left, right = word[begin : max(end, 0)], word[end:]
     return all(any(map(str.isalnum, side)) and side == side.strip() for side in (left, right))
 
@@ -192,4 +209,4 @@ def _may_cut(word: str, begin: int, end: int) -> bool:
 def _cut_cost(left: str, right: str) -> float:
     if not right.isalnum():
         return _CUT_BEFORE_MARK
-    return _CUT_BETWEEN_FIGURES if left.isalnum() else _CUT_AFTER_MARK
+    return _CUT_BETWEEN_DIGITS if left.isalnum() else _CUT_AFTER_MARK

@@ -1,4 +1,4 @@
-"""Panels that share a printed column stand or fall together, row by row: they make one strip."""
+"""Panels that share a printed column are processed together, as one column group."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +9,7 @@ from comrie.model.recipe import TableRecipe
 
 
 @dataclass(frozen=True)
-class Strip:
+class ColumnGroup:
     """A slot is a printed column, or a span of them, that holds one cell in each row."""
 
     recipe: TableRecipe
@@ -46,32 +46,26 @@ class Strip:
         return next((slot for slot in self.keys if slot in self.numbers), None)
 
     def values(self, panel: int) -> list[int]:
-        """The slots that give a panel's row a reason to exist."""
+        """The slots of which one must be filled for a panel to give a row."""
         slots = list(self.panels[panel].values())
         return [slot for slot in slots if slot not in self.keys] or slots
 
 
-def strips_of(block: Block, recipe: TableRecipe) -> list[Strip]:
+def column_groups(block: Block, recipe: TableRecipe) -> list[ColumnGroup]:
     spans = block.spans()
-    groups: list[tuple[list[int], set[tuple[int, int]]]] = []
+    members: list[list[int]] = []
     for panel, own in enumerate(spans):
-        members, used = [panel], set(own)
-        for group in [group for group in groups if group[1] & used]:
-            groups.remove(group)
-            members, used = group[0] + members, group[1] | used
-        groups.append((sorted(members), used))
-    strips = []
-    for members, used in groups:
-        slot_of = {span: slot for slot, span in enumerate(sorted(used))}
-        panels = {
-            panel: {
-                name: slot_of[span]
-                for name, span in zip(block.panels[panel].fields, spans[panel], strict=True)
-            }
-            for panel in members
+        sharing = [group for group in members if any(span in own for other in group for span in spans[other])]
+        members = [group for group in members if group not in sharing]
+        members.append(sorted([panel, *(other for group in sharing for other in group)]))
+    groups = []
+    for group in members:
+        used = sorted({span for panel in group for span in spans[panel]})
+        slots = {
+            at: dict(zip(block.panels[at].fields, map(used.index, spans[at]), strict=True)) for at in group
         }
-        strips.append(Strip(recipe, list(slot_of), panels))
-    return strips
+        groups.append(ColumnGroup(recipe, used, slots))
+    return groups
 
 
 def printed_columns(block: Block, recipe: TableRecipe) -> list[Column | None]:

@@ -1,6 +1,6 @@
-"""Place the values of a lot, too few for its rows, where the recipe's checks leave them only one way.
+"""Place the values of a batch, too few for its rows, where the recipe's checks leave them only one way.
 
-A lot is the cells of one field in a merged line or a band. Its values keep their order.
+A batch is the cells of one field in a merged line or a band. Its values keep their order.
 """
 
 import math
@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from comrie.layout.sheet import NO_LOT
+from comrie.layout.tokens import NO_BATCH
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import IdentityCheck, SmoothCheck, StepCheck
 from comrie.model.document import SCAN_COLUMNS
@@ -32,22 +32,22 @@ _CURVATURE = 0.2
 _MOST_WAYS = 2000
 _CONTEXT = 12
 
-# For each row of a lot, the value expected there and one standard deviation.
+# For each row of a batch, the value expected there and one standard deviation.
 Guess = tuple[Floats, Floats]
 
 
-def place_lots(table: Table, lots: Ints, fields: Collection[str]) -> Table:
-    """`lots` gives the lot of each cell. Only those of `fields` are tried."""
-    waiting = table.cells[(lots != NO_LOT) & table.cells["field"].isin(fields).to_numpy()]
+def assign_rows(table: Table, batches: Ints, fields: Collection[str]) -> Table:
+    """`batches` gives the batch of each cell. Only those of `fields` are tried."""
+    waiting = table.cells[(batches != NO_BATCH) & table.cells["field"].isin(fields).to_numpy()]
     if waiting.empty:
         return table
     values = series_values(table)
     unplaced = table.cells["unplaced"].to_numpy().copy()
     frame = table.frame(np.where(unplaced, np.nan, values))
     taken_from = np.arange(len(values))
-    for (name, _), lot in waiting.groupby([waiting["field"], lots[waiting.index]]):
-        cells, rows = lot.index.to_numpy(), lot["row"].to_numpy()
-        has_text = (lot["raw"] != "").to_numpy()
+    for (name, _), batch in waiting.groupby([waiting["field"], batches[waiting.index]]):
+        cells, rows = batch.index.to_numpy(), batch["row"].to_numpy()
+        has_text = (batch["raw"] != "").to_numpy()
         column = table.recipe.column(name)
         if column.is_text:
             continue
@@ -75,7 +75,7 @@ def series_values(table: Table, fields: Collection[str] | None = None) -> Floats
 
 
 def _filled_beside(values: Floats, rows: Ints) -> tuple[bool, bool]:
-    """Whether a field has a value in the row before the lot, and in the row after it."""
+    """Whether a field has a value in the row before the batch, and in the row after it."""
     before, after = (
         0 <= row < len(values) and bool(np.isfinite(values[row])) for row in (rows[0] - 1, rows[-1] + 1)
     )
@@ -130,7 +130,7 @@ def _guesses(table: Table, frame: pd.DataFrame, name: str, rows: Ints) -> Iterat
 
 
 def _in_step(table: Table, keys: Floats, name: str, rows: Ints, unit: float) -> Iterator[Guess]:
-    """The keys that continue those above the lot, and those below it."""
+    """The keys that continue those above the batch, and those below it."""
     for nearest, side in ((rows[0] - 1, -1), (rows[-1] + 1, 1)):
         if 0 <= nearest + side < len(table.grid):
             outward = keys[nearest + side] - keys[nearest]
