@@ -31,7 +31,7 @@ def pytest_make_collect_report(collector):
 
 @cache
 def _transcribed(source):
-    from comrie.workflow.stages import transcribe_source
+    from comrie.pipeline import transcribe_source
 
     return transcribe_source(ROOT, source)
 
@@ -45,7 +45,7 @@ class Corpus(Mapping):
 
     def source(self, name):
         """The whole SourceResult, with its reconciliations."""
-        from comrie.workflow.stages import check_source
+        from comrie.pipeline import check_source
 
         if name not in self._results:
             self._results[name] = check_source(ROOT, name, _transcribed, self._decided)

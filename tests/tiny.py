@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 from comrie.layout import transcribe
-from comrie.localize import judge
+from comrie.localize import localize
 from comrie.model.recipe import TableRecipe
 from comrie.readers import read_document
 
@@ -36,7 +36,7 @@ def printed(function, xs, decimals):
 
 def judged_curve(rows, decimals, decisions=(), **keys):
     columns = {"x": {}, "y": {"decimals": decimals, **keys}}
-    return judge(transcribed(rows, columns, [STEP, smooth("y")]), decisions)
+    return localize(transcribed(rows, columns, [STEP, smooth("y")]), decisions)
 
 
 def findings(table):

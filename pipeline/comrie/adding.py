@@ -9,7 +9,7 @@ from typing import Any
 
 import tomlkit
 
-from comrie.checking import RESERVED_NAME, CheckOptions, transcribe_file
+from comrie.checking import RESERVED_NAME
 from comrie.files.atomic import atomic_write, checksum
 from comrie.files.locks import exclusive
 from comrie.infer import table_stem
@@ -17,6 +17,7 @@ from comrie.infer.headings import unique
 from comrie.model.errors import InputError
 from comrie.model.recipe import NAME_PATTERN, TableRecipe
 from comrie.model.table import Table
+from comrie.pipeline import CheckOptions, transcribe_file
 from comrie.readers import image_beside
 from comrie.recipes import FORMAT, load_recipe
 from comrie.workspace import DECISIONS_NAME, RAW, RECIPE_NAME, recipe_path, require_inside

@@ -1,65 +1,28 @@
-"""Check files that have no recipe: infer one, then go the pipeline's own way."""
+"""Check many files that have no recipe, on all cores, and write the outputs."""
 
 import multiprocessing
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
-from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
 from tqdm import tqdm
 
 from comrie import outputs
-from comrie.files.atomic import checksum, explain
-from comrie.infer import infer_tables, table_stem
+from comrie.files.atomic import explain
+from comrie.infer import table_stem
 from comrie.infer.headings import unique
-from comrie.infer.marks import DecimalMark
-from comrie.layout import transcribe
-from comrie.localize.locating import bind
-from comrie.model.decision import Decision
 from comrie.model.errors import InputError
-from comrie.model.reading import ReadOptions
 from comrie.model.result import SourceResult
-from comrie.model.table import Table
 from comrie.outputs.report import write_report
-from comrie.readers import read_document
-from comrie.scans import judge_with_image
+from comrie.pipeline import CheckOptions, check_file
 
 # A table of this name would overwrite `cells.parquet`.
 RESERVED_NAME = "cells"
 # Less work than this is done before other processes could start.
 _FEWEST_FILES_SHARED = 8
 _FEWEST_BYTES_SHARED = 100_000
-
-
-@dataclass(frozen=True)
-class CheckOptions:
-    read: ReadOptions = field(default_factory=ReadOptions)
-    decimal: DecimalMark | None = None
-    # By the file that they are about, as it is given.
-    decisions: Mapping[str, Sequence[Decision]] = field(default_factory=dict)
-
-
-_DEFAULTS = CheckOptions()
-
-
-def transcribe_file(source: str, options: CheckOptions, stem: str | None = None) -> list[Table]:
-    """Each table of a file, placed by the recipe that is inferred for it."""
-    path = Path(source)
-    document = read_document(path, source, options.read)
-    about = {"sha256": checksum(path), "read": options.read}
-    recipes = infer_tables(document, path.name, options.decimal, stem)
-    return [transcribe(document, recipe.model_copy(update=about), name) for name, recipe in recipes.items()]
-
-
-def check_file(path: str | Path, options: CheckOptions = _DEFAULTS, stem: str | None = None) -> SourceResult:
-    """Find and judge the tables of one file. Raises InputError if it cannot be read, or has none."""
-    source = str(path)
-    transcriptions = transcribe_file(source, options, stem)
-    decisions = bind(options.decisions.get(source, ()), transcriptions)
-    tables = (judge_with_image(table, decisions) for table in transcriptions)
-    return SourceResult(source, None, tuple(tables))
 
 
 def check_files(sources: Sequence[str], options: CheckOptions) -> tuple[list[SourceResult], dict[str, str]]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from comrie.localize import judge
+from comrie.localize import localize
 
 SEEDS = range(5)
 AT_A_TIME = 40
@@ -26,7 +26,7 @@ def test_planted_errors_are_flagged_in_the_right_cell(corpus, name):
         chance = random.Random(seed)
         planted, cells = chance.sample(targets, AT_A_TIME), table.cells.copy()
         cells.loc[planted, "raw"] = [with_one_digit_changed(cells["raw"][cell], chance) for cell in planted]
-        status = judge(replace(table, cells=cells)).cells["status"]
+        status = localize(replace(table, cells=cells)).cells["status"]
         flagged += status[planted].isin(["suspect", "doubtful", "lost"]).sum()
         wrongly_withheld += status[sound.difference(planted)].isin(["suspect", "lost"]).sum()
     print(f"{name}: {flagged} of {len(SEEDS) * AT_A_TIME} flagged, {wrongly_withheld} sound cells withheld")

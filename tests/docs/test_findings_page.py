@@ -6,7 +6,6 @@ from itertools import pairwise
 from pathlib import Path
 
 import comrie
-from comrie.localize import explain
 from comrie.model.finding import Severity, Status
 
 PAGE = (Path(__file__).parents[2] / "docs" / "findings.md").read_text(encoding="utf-8")
@@ -33,6 +32,8 @@ def words(node):
 def codes_at(node):
     """A code follows a severity, is assigned to `code`, or is returned by `_objection`."""
     match node:
+        case ast.Call(func=ast.Name(id="Expectation"), args=[code, *_]):
+            return words(code)
         case ast.Call(args=items) | ast.Tuple(elts=items):
             pairs = pairwise(items)
             return [w for a, b in pairs if re.match(r"[Ss]everity\b", ast.unparse(a)) for w in words(b)]
@@ -47,9 +48,14 @@ def codes_at(node):
 
 def test_the_page_and_the_source_have_the_same_codes():
     texts = [path.read_text(encoding="utf-8") for path in Path(comrie.__file__).parent.rglob("*.py")]
-    nodes = [node for text in texts if "Severity" in text for node in ast.walk(ast.parse(text))]
+    nodes = [
+        node
+        for text in texts
+        if re.search("Severity|Constraint|Expectation", text)
+        for node in ast.walk(ast.parse(text))
+    ]
     codes = {code for node in nodes for code in codes_at(node)}
-    assert listed("Codes") == sorted({*codes, *explain.CODES.values(), explain.OUTSIDE_CODE})
+    assert listed("Codes") == sorted(codes)
 
 
 def test_every_status_and_severity_is_described():

@@ -4,17 +4,16 @@ import re
 import shlex
 import tomllib
 from pathlib import Path
-from typing import get_args
 
 import pytest
 from click.testing import CliRunner
 
 from comrie.cli import main
-from comrie.localize import judge
-from comrie.model.checks import CheckRecipe
+from comrie.localize import localize
+from comrie.model.checks import CONSTRAINTS
 from comrie.model.recipe import Citation, SourceRecipe, TableRecipe
 from comrie.outputs import write_findings
-from comrie.workflow.stages import build_source
+from comrie.pipeline import build_source
 from tiny import cell, findings, transcribed
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -32,13 +31,13 @@ def fenced(page, language):
 def test_example_of_a_check(check, printed, code, raw, proposal):
     rows = [row.split() for row in re.findall("`(.+?)`", printed)]
     columns = {name: {"decimals": 0} for name in "xyz"[: len(rows[0])]}
-    table = judge(transcribed(rows, columns, [tomllib.loads(f"check = {check}")["check"]]))
+    table = localize(transcribed(rows, columns, [tomllib.loads(f"check = {check}")["check"]]))
     found = [(text, kind, value) for _, text, _, kind, value in findings(table)]
     assert found == [(raw, code, float(proposal) if proposal else None)]
 
 
 def test_every_key_and_kind_of_check_is_described():
-    checks = get_args(get_args(CheckRecipe)[0])
+    checks = [constraint.Spec for constraint in CONSTRAINTS.values() if constraint.Spec.declarable]
     keys = {key for model in (SourceRecipe, Citation, TableRecipe, *checks) for key in model.model_fields}
     kinds = {check.model_fields["kind"].default for check in checks}
     assert [word for word in keys | kinds if f"`{word}`" not in RECIPES] == []

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from comrie.checking import CheckOptions, check_file
+from comrie.pipeline import CheckOptions, check_file
 
 
 def printed(rows, gap=" "):

@@ -5,11 +5,10 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from comrie.checking import check_file
 from comrie.cli import main
 from comrie.model.reading import ReadOptions
+from comrie.pipeline import build_source, check_file
 from comrie.recipes import load_recipe
-from comrie.workflow.stages import build_source
 from infer.shapes import printed, roots
 
 SOUND = printed([("n", "root", "log"), *roots()])

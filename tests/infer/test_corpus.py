@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from comrie.checking import check_file
+from comrie.pipeline import check_file
 
 RAW = Path(__file__).parents[2] / "raw"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from comrie.localize import judge
+from comrie.localize import localize
 from comrie.model.column import NOTATIONS, Column
 from layout.placing import place
 
@@ -23,7 +23,7 @@ def shown(value):
 def test_example(keys, printed, published):
     column = tomllib.loads(f"column = {{ {keys} }}")["column"]
     lines = [f"{row}|{text}" for row, text in enumerate(re.findall("`(.+?)`", printed), 1)]
-    table = judge(place(lines, {"x": {"decimals": 0}, "y": column}))
+    table = localize(place(lines, {"x": {"decimals": 0}, "y": column}))
     assert ", ".join(map(shown, table.values()["y"])) == published
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from comrie.constraints.position.sphere import arc_deg
 from comrie.layout import transcribe
-from comrie.localize import judge
+from comrie.localize import localize
 from comrie.localize.position import settle_positions
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
@@ -26,7 +26,7 @@ def judged(lines, name="book/own", decisions=(), at=(1, 2, 2, 3), decimals=None,
     } | ({"arc": {}} if "distance" in check else {})
     block = {"rows": (1, len(lines)), "panels": [{"fields": list(columns), "at": at[: len(columns)]}]}
     table = recipe(columns, [block], checks=[POSITION | check])
-    return judge(transcribe(document("\n".join(lines) + "\n"), table, name), decisions)
+    return localize(transcribe(document("\n".join(lines) + "\n"), table, name), decisions)
 
 
 def settled(lines, other=None, **options):

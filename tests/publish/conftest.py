@@ -5,7 +5,7 @@ import pytest
 from comrie.model.decision import Decision
 from comrie.outputs import write_cells, write_tables
 from comrie.outputs.datapackage import write_datapackage
-from comrie.workflow.stages import build_source
+from comrie.pipeline import build_source
 from workspaces import add_source, decide
 
 TEXT = """\

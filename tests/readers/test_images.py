@@ -100,7 +100,7 @@ def judged(folder, misread):
     transcription = transcribe(
         read(folder, "a.hocr", hocr(boxes(said), height=printed(ROOTS).height)), recipe, "a"
     )
-    return scans.judge_with_image(transcription)
+    return scans.judge(transcription)
 
 
 @needs_tesseract

@@ -1,6 +1,6 @@
 """Small sources written as rows of text, taken through the real reader, layout and judge."""
 
-from comrie.workflow.stages import build_source
+from comrie.pipeline import build_source
 
 SMOOTH = 'checks = [{ kind = "smooth", fields = ["y"], along = "x" }]'
 

@@ -4,7 +4,7 @@ import pytest
 
 from comrie.files.decisions import write_decisions
 from comrie.model.decision import Decision
-from comrie.workflow.stages import build_source
+from comrie.pipeline import build_source
 from reconcile.relating import (
     SMOOTH,
     conflicts,

@@ -4,7 +4,7 @@ import random
 import pytest
 from scipy import stats
 
-from comrie.localize import judge
+from comrie.localize import localize
 from tiny import STEP, cell, findings, judged_curve, printed, smooth, transcribed
 
 
@@ -124,7 +124,7 @@ def test_on_a_page_that_loses_minus_signs_a_whole_run_of_them_is_restored():
     for row, at in lost:
         rows[row][at] = rows[row][at][1:]
     columns = {"x": {}, "a": {"decimals": 2}, "b": {"decimals": 2}}
-    assert findings(judge(transcribed(rows, columns, [STEP, smooth("a", "b")]))) == expected
+    assert findings(localize(transcribed(rows, columns, [STEP, smooth("a", "b")]))) == expected
 
 
 def test_a_wrong_key_does_not_condemn_its_row():
@@ -132,7 +132,7 @@ def test_a_wrong_key_does_not_condemn_its_row():
     rows = [[str(x), f"{math.sqrt(x):.4f}", f"{math.log(x):.4f}", f"{x**1.5:.2f}"] for x in keys]
     rows[9][0] = "26"
     columns = {"x": {"decimals": 0}, "a": {"decimals": 4}, "b": {"decimals": 4}, "c": {"decimals": 2}}
-    table = judge(transcribed(rows, columns, [smooth("a", "b", "c")]))
+    table = localize(transcribed(rows, columns, [smooth("a", "b", "c")]))
     assert findings(table) == [(10, "26", "error", "uneven-key", 25)]
 
 
@@ -144,7 +144,7 @@ def test_a_column_whose_first_figure_is_omitted_is_smooth_across_the_wrap():
 
 def test_only_checks_that_could_run_are_listed():
     rows = [[str(x), str(x * x), "7" if x < 3 else ""] for x in range(9)]
-    table = judge(transcribed(rows, {"x": {}, "y": {}, "z": {}}, [STEP, smooth("y", "z")]))
+    table = localize(transcribed(rows, {"x": {}, "y": {}, "z": {}}, [STEP, smooth("y", "z")]))
     assert table.checks_run == {"x": ("the even step of the key",), "y": ("smoothness along x",), "z": ()}
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from comrie.localize import judge
+from comrie.localize import localize
 from comrie.model.evidence import Expectation
 from tiny import STEP, cell, findings, smooth, transcribed
 
@@ -11,7 +11,7 @@ WHOLE = {"decimals": 0}
 
 
 def column(texts, checks, **keys):
-    return judge(transcribed([[text, "1"] for text in texts], {"x": keys, "n": {}}, checks))
+    return localize(transcribed([[text, "1"] for text in texts], {"x": keys, "n": {}}, checks))
 
 
 @pytest.mark.parametrize(
@@ -36,7 +36,7 @@ def test_a_key_with_no_digit_left_is_told_by_its_place():
 
 
 def test_a_repeated_key_is_a_warning():
-    table = judge(transcribed([["1", "5"], ["2", "9"], ["1", "7"]], {"x": {}, "y": {}}, key=["x"]))
+    table = localize(transcribed([["1", "5"], ["2", "9"], ["1", "7"]], {"x": {}, "y": {}}, key=["x"]))
     assert findings(table) == [(3, "1", "warning", "repeated-key", None)]
 
 
@@ -73,7 +73,7 @@ SUM = [{"kind": "identity", "field": "c", "equals": "a + b"}]
 def test_an_identity_blames_the_cell_that_one_slip_explains():
     rows = sums()
     rows[0][0] = "142"
-    table = judge(transcribed(rows, dict.fromkeys("abc", WHOLE), SUM))
+    table = localize(transcribed(rows, dict.fromkeys("abc", WHOLE), SUM))
     assert findings(table) == [(1, "142", "error", "broken-identity", 412)]
     assert list(table.cells["status"][table.cells["line"] == 1]) == ["suspect", "ok", "ok"]
 
@@ -81,7 +81,7 @@ def test_an_identity_blames_the_cell_that_one_slip_explains():
 def test_cells_that_might_as_well_be_the_culprit_are_not_published_as_clean():
     rows = sums()
     rows[0][2] = "787"
-    table = judge(transcribed(rows, dict.fromkeys("abc", WHOLE), SUM))
+    table = localize(transcribed(rows, dict.fromkeys("abc", WHOLE), SUM))
     assert len(table.findings) == 1
     assert sorted(table.cells["status"][table.cells["line"] == 1]) == ["doubtful", "doubtful", "suspect"]
     assert table.findings[0].confidence < 0.7
@@ -91,14 +91,14 @@ def test_a_difference_column_says_nothing_across_missing_rows():
     living = {age: 900 - 7 * age - age * age // 3 for age in range(21)}
     rows = [[str(a), str(living[a]), str(living[a] - living[a + 1])] for a in range(20) if a not in (8, 10)]
     checks = [STEP, {"kind": "identity", "field": "d", "equals": "y - next(y)"}]
-    assert findings(judge(transcribed(rows, dict.fromkeys("xyd", WHOLE), checks))) == []
+    assert findings(localize(transcribed(rows, dict.fromkeys("xyd", WHOLE), checks))) == []
 
 
 def test_order_across_a_row_blames_one_cell():
     rows = [[str(x), f"{1.61 * x:.1f}", f"{2.79 * x:.1f}"] for x in range(1, 14)]
     rows[6][2] = "9.5"
     checks = [smooth("p", "s"), {"kind": "order", "fields": ["p", "s"]}]
-    table = judge(transcribed(rows, {"x": {}, "p": {"decimals": 1}, "s": {"decimals": 1}}, checks))
+    table = localize(transcribed(rows, {"x": {}, "p": {"decimals": 1}, "s": {"decimals": 1}}, checks))
     assert [(f.line, f.field, f.severity, f.proposal) for f in table.findings] == [(7, "s", "error", 19.5)]
 
 
@@ -108,7 +108,9 @@ SECONDS = [1386 + 13 * row for row in range(16)]
 
 def times(text, **keys):
     columns = {"x": {}, "t": {"notation": "minutes", "decimals": 0, "carry": 60, **keys}}
-    return judge(transcribed([[str(x), t] for x, t in enumerate(text.split())], columns, [STEP, smooth("t")]))
+    return localize(
+        transcribed([[str(x), t] for x, t in enumerate(text.split())], columns, [STEP, smooth("t")])
+    )
 
 
 def test_minutes_are_carried_down():
@@ -149,9 +151,9 @@ def test_with_nothing_to_check_it_by_a_text_of_two_readings_is_withheld():
 
 def test_a_second_copy_is_evidence():
     copy = np.array([412.0, 95, 233, 760])
-    outside = Expectation("copy", "other/table", "x", np.arange(4), copy, copy, np.full(4, 0.1))
+    outside = Expectation("differs-from-copy", "other/table", 2 * np.arange(4), copy, copy, np.full(4, 0.1))
     rows = [[text, "a"] for text in ("412", "95", "283", "760")]
-    table = judge(transcribed(rows, {"x": WHOLE, "n": {"notation": "text"}}), outside=[outside])
+    table = localize(transcribed(rows, {"x": WHOLE, "n": {"notation": "text"}}), outside=[outside])
     assert findings(table) == [(3, "283", "error", "differs-from-copy", 233)]
 
 
@@ -159,6 +161,6 @@ def test_a_wrong_term_of_an_identity_does_not_move_the_key():
     rows = [[str(n), str(n * n), str(n**3)] for n in range(260, 290)]
     rows[17][:2] = ["277°", "=76729"]
     checks = [STEP, smooth("y", "z"), {"kind": "identity", "field": "z", "equals": "x * y"}]
-    table = judge(transcribed(rows, {name: {"decimals": 0} for name in "xyz"}, checks))
+    table = localize(transcribed(rows, {name: {"decimals": 0} for name in "xyz"}, checks))
     assert findings(table) == []
     assert table.values().iloc[17].tolist() == [277, 76729, 21253933]

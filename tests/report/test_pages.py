@@ -14,7 +14,7 @@ from comrie.model.errors import InputError
 from comrie.model.result import PAIR_COLUMNS, Reconciliation
 from comrie.outputs.report import write_report
 from comrie.outputs.report.markdown import write_reconciliation
-from comrie.workflow.stages import build_source
+from comrie.pipeline import build_source
 from review.sample import add_source, table_text
 
 

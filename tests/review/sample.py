@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from comrie.cli import main
 from comrie.outputs import write_findings
 from comrie.outputs.report import write_report
-from comrie.workflow.stages import build_source
+from comrie.pipeline import build_source
 
 # (line, column from 0): what the OCR gave for 16.45, 2:35.2, 56.05 and 81.25.
 DAMAGE = {(8, 1): "19.45", (14, 2): "2:55.2", (20, 1): "RISER", (26, 1): "8I.25"}

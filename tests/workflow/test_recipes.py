@@ -6,8 +6,8 @@ from contextlib import suppress
 import pytest
 
 from comrie import InputError
+from comrie.pipeline import build_source, transcribe_source
 from comrie.recipes import line_of, load_recipe, load_source
-from comrie.workflow.stages import build_source, transcribe_source
 from workspaces import RECIPE, TABLE, TEXT, add_source
 
 

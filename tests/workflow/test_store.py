@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from comrie import InputError
+from comrie.pipeline import build_source
 from comrie.workflow import store
-from comrie.workflow.stages import build_source
 from workspaces import CORRECTION, WRONG_TEXT, add_source, decide
 
 

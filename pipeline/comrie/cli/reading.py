@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from comrie.model.reading import FORMATS, ReadOptions
 
 if TYPE_CHECKING:
-    from comrie.checking import CheckOptions
+    from comrie.pipeline import CheckOptions
 
 _OPTIONS = (
     click.option(
@@ -40,6 +40,6 @@ def check_options(decimal: str | None, **read: Any) -> CheckOptions:
         first = error.errors()[0]
         cause = first["msg"].removeprefix("Value error, ")
         raise click.BadParameter(cause, param_hint=f"--{first['loc'][0]}") from None
-    from comrie.checking import CheckOptions
+    from comrie.pipeline import CheckOptions
 
     return CheckOptions(options, None if decimal is None else "," if decimal in ("comma", ",") else ".")

@@ -1,1 +1,1 @@
-"""One module for each kind of evidence. Each says which cells it objects to, and what it expects of them."""
+"""One module for each kind of evidence. Importing any of them must not import pandas."""

@@ -1,90 +1,135 @@
-"""What all checks are given, and what they give back."""
+"""The interface between a kind of evidence and the localiser."""
+
+from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, ClassVar
 
 import numpy as np
-import pandas as pd
+from pydantic import Field
 
+from comrie.constraints.values import SampledTable, Values
 from comrie.model.arrays import Floats, Ints
-from comrie.model.evidence import Expectation
+from comrie.model.checks import CONSTRAINTS, Axis, Check
+from comrie.model.evidence import Expectation, Notice, Run, Violations
 from comrie.model.recipe import TableRecipe
+from comrie.model.table import NO_CELL
 
 # How far past a bound a value may be, in units of its last digit, as one standard deviation.
 BOUND_SPREAD = 0.1
 
 
-class Place(NamedTuple):
-    field: str
-    row: int
+class Constraint(ABC):
+    """One check, applied to a table's current values. A subclass with a `Spec` registers itself."""
 
+    Spec: ClassVar[type[Check]]
+    # The code of its findings.
+    code: ClassVar[str]
+    # Discovered checks are declared in this order.
+    rank: ClassVar[int] = 9
 
-@dataclass(frozen=True)
-class Sheet:
-    """A table as currently believed.
+    def __init_subclass__(cls) -> None:
+        if "Spec" in vars(cls):
+            CONSTRAINTS.add(cls.Spec.model_fields["kind"].default, cls)
 
-    For each printed field of numbers, `resolution` and `cells` give every row's last digit and cell.
-    """
-
-    recipe: TableRecipe
-    values: pd.DataFrame
-    resolution: Mapping[str, Floats]
-    cells: Mapping[str, Ints]
-
-    def numbers(self, name: str) -> Floats:
-        return self.values[name].to_numpy(dtype=float)
-
-    def heading(self, name: str) -> str:
-        return self.recipe.column(name).heading
-
-    def series(self, along: str | None, by: Sequence[str]) -> tuple[Ints, Floats, Ints]:
-        """Rows in order of series and then of x, with their x and the number of their series."""
-        x = self.numbers(along) if along else np.arange(len(self.values), dtype=float)
-        group = self.values.groupby(list(by), sort=False).ngroup().to_numpy() if by else np.zeros(len(x))
-        rows = np.flatnonzero(np.isfinite(x) & (group >= 0))
-        rows = rows[np.lexsort((x[rows], group[rows]))]
-        return rows, x[rows], group[rows].astype(np.int64)
-
-
-@dataclass
-class Objections:
-    """The rows of each field that a check questions, and the sets of cells that cannot all be right."""
-
-    rows: dict[str, Ints] = field(default_factory=dict)
-    conflicts: list[tuple[Place, ...]] = field(default_factory=list)
-
-    def add(self, name: str, rows: Ints) -> None:
-        self.rows[name] = np.union1d(self.rows.get(name, rows), rows)
-
-
-class Check(ABC):
-    """One declared check, applied to one state of the sheet."""
-
-    kind: str
-
-    def __init__(self, sheet: Sheet, fields: Sequence[str], basis: str) -> None:
-        self.sheet = sheet
-        self.fields = tuple(name for name in dict.fromkeys(fields) if name in sheet.resolution)
+    def __init__(self, values: Values, fields: Iterable[str], basis: str) -> None:
+        self.values = values
+        self.fields = tuple(filter(values.is_printed, dict.fromkeys(fields)))
         self.basis = basis
 
-    @abstractmethod
-    def objections(self) -> Objections: ...
+    @classmethod
+    def discover(cls, sample: SampledTable) -> Iterable[Check]:
+        """The checks of this kind that a table with no recipe bears out."""
+        return ()
+
+    @classmethod
+    def implied(cls, recipe: TableRecipe) -> Iterable[Check]:
+        """The checks of this kind that follow from the recipe's other keys."""
+        return ()
+
+    @classmethod
+    def bind(cls, values: Values, spec: Any) -> list[Constraint]:
+        """The constraints that one check stands for."""
+        return [cls(values, spec)]  # type: ignore[call-arg]
 
     @abstractmethod
-    def expect(self, name: str, rows: Ints) -> Expectation:
-        """What these cells should hold, judging by the others. NaN where the check cannot say."""
+    def violations(self) -> Violations: ...
+
+    def expect(self, cells: Ints) -> Iterator[Expectation]:
+        """What those of these cells that it covers should hold, each judged by the others."""
+        rows = self.values.table.cells["row"].to_numpy(np.int64)[cells]
+        for name in self.fields:
+            if len(own := rows[self.values.cells(name)[rows] == cells]):
+                yield from self.expect_rows(name, own)
+
+    def expect_rows(self, name: str, rows: Ints) -> Iterable[Expectation]:
+        """`expect` within one field. The spread is NaN where the constraint cannot say."""
+        return ()
+
+    def shared_errors(self) -> Iterable[tuple[Ints, Floats]]:
+        """Cells that are wrong alike, and so hide one another, with the values to start from instead."""
+        return ()
+
+    def runs(self) -> Iterable[Run]:
+        """Cells that are wrong together, and cannot be weighed one by one."""
+        return ()
+
+    def notices(self, final: Values) -> Iterable[Notice]:
+        return ()
+
+    def is_vague(self) -> bool:
+        """Whether much of some field is too rough to predict, as it is where many errors agree."""
+        return False
 
     def has_run_on(self, name: str) -> bool:
         """Whether the field had values enough for the check to mean anything."""
-        return bool(np.isfinite(self.sheet.numbers(name)).any())
+        return bool(np.isfinite(self.values.column(name)).any())
 
-    def _point(self, name: str, rows: Ints, mean: Floats, spread: Floats) -> Expectation:
-        return Expectation(self.kind, self.basis, name, rows, mean, mean, spread)
+    def _cells_in(self, rows: Mapping[str, Any]) -> Ints:
+        """The cells in these rows of each field."""
+        cells = np.concatenate([np.empty(0, np.int64), *(self.values.cells(n)[r] for n, r in rows.items())])
+        return cells[cells != NO_CELL]
+
+    def _prediction(self, name: str, rows: Ints, mean: Floats, spread: Floats, **trust: Any) -> Expectation:
+        return Expectation(self.code, self.basis, self.values.cells(name)[rows], mean, mean, spread, **trust)
 
     def _bounds(self, name: str, rows: Ints, low: Floats, high: Floats) -> Expectation:
         low, high = np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
         usable = (np.isfinite(low) | np.isfinite(high)) & (low <= high)
-        spread = np.where(usable, BOUND_SPREAD * self.sheet.resolution[name][rows], np.nan)
-        return Expectation(self.kind, self.basis, name, rows, low, high, spread)
+        spread = np.where(usable, BOUND_SPREAD * self.values.units(name)[rows], np.nan)
+        return Expectation(
+            self.code, self.basis, self.values.cells(name)[rows], low, high, spread, is_bound=True
+        )
+
+
+class SeriesCheck(Check):
+    """A check on each of `fields` as a series along a key (else in row order), one series for each `by`."""
+
+    fields: tuple[str, ...] = Field(min_length=1)
+    along: str | None = None
+    by: tuple[str, ...] = ()
+
+    def names(self) -> tuple[str, ...]:
+        return (*self.fields, *([self.along] if self.along else []), *self.by)
+
+    def axes(self) -> tuple[Axis, ...]:
+        return tuple(Axis(name, self.along, self.by) for name in self.fields)
+
+    def direction_in(self, values: Values) -> str:
+        return f"along {values.heading(self.along)}" if self.along else "down the column"
+
+
+def bind(values: Values, checks: Sequence[Check]) -> list[Constraint]:
+    bound = (each for check in checks for each in CONSTRAINTS[check.kind].bind(values, check))
+    return [constraint for constraint in bound if constraint.fields]
+
+
+def checks_of(recipe: TableRecipe) -> list[Check]:
+    """Those that a recipe implies, then those that it declares."""
+    return [*(check for kind in CONSTRAINTS.values() for check in kind.implied(recipe)), *recipe.checks]
+
+
+def discover(sample: SampledTable) -> tuple[Check, ...]:
+    kinds = sorted(CONSTRAINTS.values(), key=lambda kind: kind.rank)
+    return tuple(check for kind in kinds for check in kind.discover(sample))

@@ -1,97 +1,142 @@
 """Checks that bound a cell without predicting it: its range, and its order in row and column."""
 
 from bisect import bisect_right
+from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
+from pydantic import Field
 
-from comrie.constraints.base import Check, Objections, Place, Sheet
+from comrie.constraints.base import Constraint, SeriesCheck
+from comrie.constraints.series import trend
+from comrie.constraints.values import SampledTable, Values
 from comrie.model.arrays import Floats, Ints, Mask
-from comrie.model.checks import MonotonicCheck, OrderCheck
-from comrie.model.column import Column
-from comrie.model.evidence import Expectation
+from comrie.model.checks import Check
+from comrie.model.evidence import Expectation, Violations
+from comrie.model.recipe import TableRecipe
+from comrie.model.table import NO_CELL
+
+_FEWEST_FOR_ORDER = 12
 
 
-class Range(Check):
-    kind = "range"
+class RangeCheck(Check):
+    """`field` lies within the `range` of its column. Every column that has one is checked so."""
 
-    def __init__(self, sheet: Sheet, column: Column) -> None:
-        super().__init__(sheet, [column.name], "the column's range")
-        self._low, self._high = column.range or (-np.inf, np.inf)
+    kind: Literal["range"] = "range"
+    field: str
+    declarable = False
 
-    def objections(self) -> Objections:
-        found = Objections()
-        for name in self.fields:
-            values = self.sheet.numbers(name)
-            found.add(name, np.flatnonzero((values < self._low) | (values > self._high)))
-        return found
-
-    def expect(self, name: str, rows: Ints) -> Expectation:
-        return self._bounds(name, rows, np.full(len(rows), self._low), np.full(len(rows), self._high))
+    def names(self) -> tuple[str, ...]:
+        return (self.field,)
 
 
-class Order(Check):
-    kind = "order"
+class Range(Constraint):
+    Spec = RangeCheck
+    code = "out-of-range"
 
-    def __init__(self, sheet: Sheet, recipe: OrderCheck) -> None:
-        super().__init__(sheet, recipe.fields, "the order " + " ≤ ".join(map(sheet.heading, recipe.fields)))
-        self._names = recipe.fields
+    def __init__(self, values: Values, spec: RangeCheck) -> None:
+        super().__init__(values, [spec.field], "the column's range")
+        self._low, self._high = values.table.recipe.column(spec.field).range or (-np.inf, np.inf)
+
+    @classmethod
+    def implied(cls, recipe: TableRecipe) -> list[Check]:
+        return [RangeCheck(field=column.name) for column in recipe.columns if column.range]
+
+    def violations(self) -> Violations:
+        column = self.values.column(self.fields[0])
+        return Violations(self._cells_in({self.fields[0]: (column < self._low) | (column > self._high)}))
+
+    def expect_rows(self, name: str, rows: Ints) -> Iterator[Expectation]:
+        yield self._bounds(name, rows, np.full(len(rows), self._low), np.full(len(rows), self._high))
+
+
+class OrderCheck(Check):
+    """In every row, `fields` do not fall from left to right."""
+
+    kind: Literal["order"] = "order"
+    fields: tuple[str, ...] = Field(min_length=2)
+
+    def names(self) -> tuple[str, ...]:
+        return self.fields
+
+
+class Order(Constraint):
+    Spec = OrderCheck
+    code = "out-of-order"
+
+    def __init__(self, values: Values, spec: OrderCheck) -> None:
+        super().__init__(values, spec.fields, "the order " + " ≤ ".join(map(values.heading, spec.fields)))
+        self._names = spec.fields
         # The values that bound the others in their row.
-        self._values = np.column_stack([sheet.numbers(name) for name in recipe.fields])
-        self._objections = Objections()
-        falls = np.fmax.accumulate(self._values, axis=1) > self._values
-        for row in np.flatnonzero(falls.any(axis=1)).tolist():
-            self._screen(row)
+        self._trusted = np.column_stack([values.column(name) for name in spec.fields])
+        cells = values.table.grid.reindex(columns=spec.fields, fill_value=NO_CELL).to_numpy()
+        self._strays: list[Ints] = []
+        self._ties: list[Ints] = []
+        for row in np.flatnonzero((np.fmax.accumulate(self._trusted, axis=1) > self._trusted).any(axis=1)):
+            known = np.flatnonzero(np.isfinite(self._trusted[row]))
+            stray, ties = _out_of_order(self._trusted[row, known])
+            self._strays.append(cells[row, known[stray]])
+            self._ties.extend(cells[row, known[ties]])
+            self._trusted[row, known[stray]] = np.nan
 
-    def _screen(self, row: int) -> None:
-        known = np.flatnonzero(np.isfinite(self._values[row]))
-        stray, ties = _out_of_order(self._values[row, known])
-        for at in (*known[stray], *known[ties].ravel()):
-            self._objections.add(self._names[at], np.array([row]))
-        self._objections.conflicts += [
-            tuple(Place(self._names[at], row) for at in tie) for tie in known[ties]
-        ]
-        self._values[row, known[stray]] = np.nan
+    def violations(self) -> Violations:
+        return _violations(self._strays, self._ties)
 
-    def objections(self) -> Objections:
-        return self._objections
-
-    def expect(self, name: str, rows: Ints) -> Expectation:
-        at, values = self._names.index(name), self._values[rows]
+    def expect_rows(self, name: str, rows: Ints) -> Iterator[Expectation]:
+        at, values = self._names.index(name), self._trusted[rows]
         low = np.fmax.reduce(values[:, :at], axis=1, initial=-np.inf)
-        return self._bounds(name, rows, low, np.fmin.reduce(values[:, at + 1 :], axis=1, initial=np.inf))
+        yield self._bounds(name, rows, low, np.fmin.reduce(values[:, at + 1 :], axis=1, initial=np.inf))
 
 
-class Monotonic(Check):
-    kind = "monotonic"
+class MonotonicCheck(SeriesCheck):
+    """Equal neighbours pass."""
 
-    def __init__(self, sheet: Sheet, recipe: MonotonicCheck) -> None:
-        along = f"along {sheet.heading(recipe.along)}" if recipe.along else "down the column"
-        super().__init__(sheet, recipe.fields, f"the {recipe.direction} order {along}")
-        self._rows, _, self._series = sheet.series(recipe.along, recipe.by)
-        self._sign = 1 if recipe.direction == "rising" else -1
+    kind: Literal["monotonic"] = "monotonic"
+    direction: Literal["rising", "falling"] = "rising"
+
+
+class Monotonic(Constraint):
+    Spec = MonotonicCheck
+    code = "not-monotonic"
+    rank = 0
+
+    def __init__(self, values: Values, spec: MonotonicCheck) -> None:
+        super().__init__(values, spec.fields, f"the {spec.direction} order {spec.direction_in(values)}")
+        self._rows, _, self._series = values.series(spec.along, spec.by)
+        self._sign = 1 if spec.direction == "rising" else -1
         # For each field: places in `_rows` of the values that bound their neighbours, and those values.
         self._trusted: dict[str, tuple[Ints, Floats]] = {}
-        self._objections = Objections()
+        self._strays: list[Ints] = []
+        self._ties: list[Ints] = []
         for name in self.fields:
             self._screen(name)
 
+    @classmethod
+    def discover(cls, sample: SampledTable) -> Iterator[Check]:
+        """A key that keeps no step keeps its order."""
+        if sample.key and not sample.even:
+            keys = sample.columns[sample.key].values
+            if np.isfinite(keys).sum() >= _FEWEST_FOR_ORDER:
+                rises = trend(keys) > 0
+                yield MonotonicCheck(
+                    fields=(sample.key,), by=sample.by, direction="rising" if rises else "falling"
+                )
+
     def _screen(self, name: str) -> None:
-        rising = self._sign * self.sheet.numbers(name)[self._rows]
+        rising, cells = self._sign * self.values.column(name)[self._rows], self.values.cells(name)[self._rows]
         known = np.flatnonzero(np.isfinite(rising))
         stray = np.zeros(len(rising), bool)
         for places in np.split(known, np.flatnonzero(np.diff(self._series[known])) + 1):
             stray[places], ties = _out_of_order(rising[places])
-            for pair in self._rows[places[ties]]:
-                self._objections.add(name, pair)
-                self._objections.conflicts.append(tuple(Place(name, row) for row in pair.tolist()))
-        self._objections.add(name, self._rows[stray])
+            self._ties.extend(cells[places[ties]])
+        self._strays.append(cells[stray])
         kept = known[~stray[known]]
         self._trusted[name] = (kept, rising[kept])
 
-    def objections(self) -> Objections:
-        return self._objections
+    def violations(self) -> Violations:
+        return _violations(self._strays, self._ties)
 
-    def expect(self, name: str, rows: Ints) -> Expectation:
+    def expect_rows(self, name: str, rows: Ints) -> Iterator[Expectation]:
         places = np.flatnonzero(np.isin(self._rows, rows))
         kept, values = self._trusted[name]
         owners, padded = np.append(self._series[kept], -1), np.append(values, np.nan)
@@ -99,7 +144,12 @@ class Monotonic(Check):
             self._sign * np.where(owners[side] == self._series[places], padded[side], np.nan)
             for side in (np.searchsorted(kept, places, "left") - 1, np.searchsorted(kept, places, "right"))
         )
-        return self._bounds(name, self._rows[places], *((low, high) if self._sign > 0 else (high, low)))
+        yield self._bounds(name, self._rows[places], *((low, high) if self._sign > 0 else (high, low)))
+
+
+def _violations(strays: list[Ints], ties: list[Ints]) -> Violations:
+    cells = np.concatenate([np.empty(0, np.int64), *strays, *ties])
+    return Violations(cells[cells != NO_CELL], ties)
 
 
 def _out_of_order(values: Floats) -> tuple[Mask, Ints]:

@@ -1,84 +1,49 @@
-"""Pandera schemas, made from a recipe."""
+"""Each check of a recipe as a pandera check."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from functools import partial
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
-import pandera.pandas as pa
 
-from comrie.constraints.base import Check, Objections, Sheet
-from comrie.constraints.bounds import Monotonic, Order, Range
-from comrie.constraints.identity import Identity
-from comrie.constraints.smooth import Smooth
-from comrie.constraints.smooth.abscissa import Abscissa
-from comrie.constraints.smooth.screen import Scrutiny
-from comrie.constraints.step import Step
+from comrie.constraints.base import Constraint, bind
+from comrie.constraints.values import Values
 from comrie.model.arrays import Ints
-from comrie.model.checks import CheckRecipe, IdentityCheck, MonotonicCheck, OrderCheck, SmoothCheck, StepCheck
-from comrie.model.column import Column
-from comrie.model.recipe import TableRecipe
+from comrie.model.checks import Check
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-def apply_checks(sheet: Sheet, declared: Sequence[CheckRecipe], scrutiny: Scrutiny) -> list[Check]:
-    """The columns' ranges and the declared checks, on the sheet as it stands."""
-    checks: list[Check] = [Range(sheet, column) for column in sheet.recipe.columns if column.range]
-    for recipe in declared:
-        match recipe:
-            case StepCheck():
-                checks.append(Step(sheet, recipe))
-            case SmoothCheck():
-                checks.append(smooth := Smooth(sheet, recipe, scrutiny))
-                if recipe.along and len(smooth.fields) > 1:
-                    checks.append(Abscissa(smooth, recipe.along, recipe.by))
-            case MonotonicCheck():
-                checks.append(Monotonic(sheet, recipe))
-            case OrderCheck():
-                checks.append(Order(sheet, recipe))
-            case IdentityCheck():
-                checks.append(Identity(sheet, recipe))
-    return [check for check in checks if check.fields]
+class CellCheck:
+    """`pandera` takes a frame with a `value` for each cell id of the table, and fails the violating cells.
 
-
-def failing_rows(sheet: Sheet, objections: Sequence[Objections]) -> dict[str, Ints]:
-    """Validate the sheet against a schema that holds every check, and gather each field's failures.
-
-    The checks sit on columns, since one on the frame would blame every cell of a row.
+    The constraints and conflicts of its last call are kept, since weighing needs their predictions too.
     """
-    by_field = defaultdict(list)
-    for found in objections:
-        for name, rows in found.rows.items():
-            by_field[name].append(rows)
-    columns = {
-        name: pa.Column(float, pa.Check(partial(_passes, by_field[name]), ignore_na=False), nullable=True)
-        for name in sheet.resolution
-    }
-    try:
-        pa.DataFrameSchema(columns).validate(sheet.values, lazy=True, inplace=True)
-    except pa.errors.SchemaErrors as errors:
-        return {error.schema.name: np.flatnonzero(~error.check_output) for error in errors.schema_errors}
-    return {}
+
+    def __init__(self, check: Check, values: Values) -> None:
+        import pandera.pandas as pa
+
+        self._check, self._values = check, values
+        self.pandera = pa.Check(self._passes, name=check_name(check), ignore_na=False)
+        self.constraints: list[Constraint] = []
+        self.conflicts: list[tuple[Constraint, Ints]] = []
+
+    def _passes(self, cells: pd.DataFrame) -> pd.Series:
+        import pandas as pd
+
+        self.constraints = bind(replace(self._values, numbers=cells["value"].to_numpy()), [self._check])
+        self.conflicts, passed = [], np.ones(len(cells), bool)
+        for constraint in self.constraints:
+            violations = constraint.violations()
+            passed[violations.cells] = False
+            self.conflicts += [(constraint, conflict) for conflict in violations.conflicts]
+        return pd.Series(passed, cells.index)
+
+    def failing(self, cells: pd.DataFrame) -> Ints:
+        return np.flatnonzero(~self.pandera(cells).check_output.to_numpy())
 
 
-def _passes(failures: list[Ints], column: pd.Series) -> pd.Series:
-    passed = np.ones(len(column), bool)
-    for rows in failures:
-        passed[rows] = False
-    return pd.Series(passed, index=column.index)
-
-
-def published_schema(recipe: TableRecipe) -> pa.DataFrameSchema:
-    """The types that `Table.values()` must have.
-
-    Ranges and keys are findings, not failures: a curator may confirm a value that breaks them.
-    """
-    return pa.DataFrameSchema({column.name: _published(column) for column in recipe.columns}, coerce=False)
-
-
-def _published(column: Column) -> pa.Column:
-    if column.timestamp:
-        return pa.Column("datetime64[us, UTC]", nullable=True)
-    if column.is_text:
-        return pa.Column(str, nullable=True)
-    return pa.Column(float, pa.Check(np.isfinite, name="finite"), nullable=True)
+def check_name(check: Check) -> str:
+    return f"{check.kind}({', '.join(dict.fromkeys(check.names()))})"

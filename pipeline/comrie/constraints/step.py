@@ -4,12 +4,17 @@ The keys are explained as stretches of arithmetic progressions at the least cost
 key costs a little less than a change of course.
 """
 
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Literal
+
 import numpy as np
 
-from comrie.constraints.base import Check, Objections, Sheet
+from comrie.constraints.base import Constraint
+from comrie.constraints.values import SampledTable, Values
 from comrie.model.arrays import Floats, Ints
-from comrie.model.checks import StepCheck
-from comrie.model.evidence import Expectation
+from comrie.model.checks import Axis, Check
+from comrie.model.evidence import Expectation, Notice, Violations
 
 _WRONG_KEY = 1.0
 _NEW_STEP = _SKIP = 1.2
@@ -17,7 +22,7 @@ _NEW_START = 2.4
 _ODD_KEY = 0.6
 # Where some keys are negative, others may have lost their sign.
 _LOST_MINUS, _FEWEST_NEGATIVE = 0.2, 2
-_MOSTLY_ROUND = 0.4
+_LEAST_ROUND_SHARE = 0.4
 # The weight of an expectation, as a log of odds: when it barely wins, and for each unit of its lead.
 _LEAST_WEIGHT = 5.0
 _WEIGHT_OF_LEAD = 7.0
@@ -27,38 +32,85 @@ _LONGEST_STRETCH = 64
 _SPREAD = 0.02
 
 
-class Step(Check):
-    kind = "step"
+class StepCheck(Check):
+    """A key advances evenly. It may change its step or turn back, unless `step` is given."""
 
-    def __init__(self, sheet: Sheet, recipe: StepCheck) -> None:
-        super().__init__(sheet, [recipe.field], "the even step of the key")
-        values = sheet.numbers(recipe.field)
-        self._expected = np.full(len(values), np.nan)
-        self._weight = np.full(len(values), np.inf)
-        self._unit = float(np.min(sheet.resolution.get(recipe.field, 1.0), initial=1.0))
-        rows, _, series = sheet.series(None, recipe.by)
-        for run in np.split(rows, np.flatnonzero(np.diff(series)) + 1) if self.fields else ():
+    kind: Literal["step"] = "step"
+    field: str
+    by: tuple[str, ...] = ()
+    step: float | None = None
+
+    def names(self) -> tuple[str, ...]:
+        return (self.field, *self.by)
+
+    def axes(self) -> tuple[Axis, ...]:
+        return (Axis(self.field, None, self.by, predicts=True, is_key=True),)
+
+
+class Step(Constraint):
+    Spec = StepCheck
+    code = "uneven-key"
+    rank = 0
+
+    def __init__(self, values: Values, spec: StepCheck) -> None:
+        super().__init__(values, [spec.field], "the even step of the key")
+        self._spec = spec
+
+    @classmethod
+    def discover(cls, sample: SampledTable) -> list[Check]:
+        return [StepCheck(field=sample.key, by=sample.by)] if sample.key and sample.even else []
+
+    @cached_property
+    def _unit(self) -> float:
+        return float(np.min(self.values.units(self._spec.field), initial=1.0))
+
+    @cached_property
+    def _progression(self) -> tuple[Floats, Floats]:
+        """For each row, what its key should be, and the weight of that."""
+        spec, keys = self._spec, self.values.column(self._spec.field) / self._unit
+        expected, weight = np.full(len(keys), np.nan), np.full(len(keys), np.inf)
+        rows, _, series = self.values.series(None, spec.by)
+        for run in np.split(rows, np.flatnonzero(np.diff(series)) + 1):
             # Rows that share one printed key, as a table's panels may, count once.
-            _, first, shared = np.unique(
-                sheet.cells[recipe.field][run], return_index=True, return_inverse=True
-            )
-            rank = np.argsort(np.argsort(first))
-            step = None if recipe.step is None else recipe.step / self._unit
-            expected, weight = _progressions(np.round(values[run[np.sort(first)]] / self._unit, 3), step)
-            self._expected[run], self._weight[run] = expected[rank[shared]] * self._unit, weight[rank[shared]]
+            _, first, shared = np.unique(self.values.cells(spec.field)[run], True, True)
+            rank = np.argsort(np.argsort(first))[shared]
+            step = None if spec.step is None else spec.step / self._unit
+            found = _progressions(np.round(keys[run[np.sort(first)]], 3), step)
+            expected[run], weight[run] = found[0][rank] * self._unit, found[1][rank]
+        return expected, weight
 
-    def objections(self) -> Objections:
-        return Objections(
-            {
-                n: np.flatnonzero(np.abs(self.sheet.numbers(n) - self._expected) > self._unit / 2)
-                for n in self.fields
-            }
-        )
+    def violations(self) -> Violations:
+        expected, weight = self._progression
+        off = np.abs(self.values.column(self._spec.field) - expected) > self._unit / 2
+        plain = weight > _LEAST_WEIGHT if self.values.published else True
+        return Violations(self._cells_in({self._spec.field: off & plain}))
 
-    def expect(self, name: str, rows: Ints) -> Expectation:
-        mean = self._expected[rows]
+    def expect_rows(self, name: str, rows: Ints) -> Iterator[Expectation]:
+        mean, weight = (part[rows] for part in self._progression)
         spread = np.where(np.isnan(mean), np.nan, _SPREAD * self._unit)
-        return Expectation(self.kind, self.basis, name, rows, mean, mean, spread, self._weight[rows])
+        yield self._prediction(name, rows, mean, spread, weight=weight, is_count=True)
+
+    def notices(self, final: Values) -> Iterator[Notice]:
+        """The rows that the key skips."""
+        spec = self._spec
+        rows, _, series = final.series(None, spec.by)
+        cells = final.cells(spec.field)[rows]
+        own = np.sort(np.unique(cells, return_index=True)[1]) if not spec.by else np.arange(len(rows))
+        cells, keys = cells[own], final.column(spec.field)[rows[own]]
+        steps = np.where(np.diff(series[own]) == 0, np.diff(keys), np.nan).round(9)
+        before, after = np.append(np.nan, steps)[:-1], np.append(steps, np.nan)[1:]
+        usual = (
+            np.where(before == after, before, np.nan) if spec.step is None else np.full(len(steps), spec.step)
+        )
+        with np.errstate(all="ignore"):
+            spanned = (steps / usual).round(6)
+        for at in np.flatnonzero(np.isfinite(spanned) & (spanned >= 2) & (spanned == spanned.round())):
+            count = int(spanned[at]) - 1
+            evidence = (
+                f"{final.heading(spec.field)} goes from {keys[at]:.10g} to {keys[at + 1]:.10g} in steps of "
+                f"{usual[at]:.10g}: {count} {'row is' if count == 1 else 'rows are'} missing."
+            )
+            yield Notice(code="missing-row", evidence=evidence, cell=int(cells[at + 1]))
 
 
 def _progressions(keys: Floats, step: float | None) -> tuple[Floats, Floats]:
@@ -102,7 +154,7 @@ def _explain(keys: Floats, step: float | None) -> tuple[Floats, Floats]:
         wrong[(lines < 0) & (np.abs(lines + keys[:, None]) < 0.5)] = _LOST_MINUS
     # Where keys are multiples of their step, a stretch of 1046, 1066, 1086 is more likely misread alike.
     is_round = np.abs((lines[0] + 0.5) % np.where(steps == 0, 1, np.abs(steps)) - 0.5) < 0.5
-    if fits[:, is_round].any(axis=1).mean() >= _MOSTLY_ROUND:
+    if fits[:, is_round].any(axis=1).mean() >= _LEAST_ROUND_SHARE:
         wrong[:, ~is_round] += _ODD_KEY
     # change[row, a, b]: the cost of leaving line a after that row, for line b.
     apart = lines[:, None, :] - lines[:, :, None]

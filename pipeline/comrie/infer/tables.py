@@ -42,7 +42,10 @@ def infer_table(
     columns, declared = _declared(fields, shape.offsets)
     if not is_table(rows, region, fields, bool(declared.checks)):
         return None
-    if any(check.kind == "smooth" for check in declared.checks) and not sample.transposed:
+    if (
+        any(a.predicts and not a.is_key for check in declared.checks for a in check.axes())
+        and not sample.transposed
+    ):
         region = without_totals(rows, region)
     guarded = {name for check in declared.checks for name in check.names()}
     columns[: len(fields)] = [

@@ -11,9 +11,11 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from comrie.constraints.identity import IdentityCheck
+from comrie.constraints.smooth import SmoothCheck
+from comrie.constraints.step import StepCheck
 from comrie.layout.tokens import NO_BATCH
 from comrie.model.arrays import Floats, Ints, Mask
-from comrie.model.checks import IdentityCheck, SmoothCheck, StepCheck
 from comrie.model.document import SCAN_COLUMNS
 from comrie.model.expression import evaluate
 from comrie.model.table import NO_CELL, Table

@@ -1,5 +1,5 @@
-"""Weighs readings against the evidence, names the wrong cells, and applies decisions."""
+"""Weighs readings against all the evidence, and applies decisions. Nothing else writes a status."""
 
-from comrie.localize.judgement import judge
+from comrie.localize.steps import localize
 
-__all__ = ["judge"]
+__all__ = ["localize"]

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from comrie.constraints.base import Check
+from comrie.constraints.base import Constraint
 from comrie.localize.likelihood import Clue
 from comrie.localize.parsed import Readout
 from comrie.localize.weighing import Case
@@ -23,15 +23,16 @@ class Cases:
         self._table = readout.table
         self._outside = outside
 
-    def gather(self, questioned: Mask, checks: Sequence[Check]) -> Iterator[tuple[int, Case]]:
-        readout, frame = self._readout, self._table.cells
+    def gather(self, questioned: Mask, constraints: Sequence[Constraint]) -> Iterator[tuple[int, Case]]:
+        readout, frame, asked = self._readout, self._table.cells, np.flatnonzero(questioned)
+        if not len(asked):
+            return
+        clues = _by_cell([*(found for each in constraints for found in each.expect(asked)), *self._outside])
         for name, members in readout.fields.items():
             cells = members[questioned[members]]
             if not len(cells):
                 continue
             rows = frame["row"].to_numpy(np.int64)[cells]
-            expectations = [check.expect(name, rows) for check in checks if name in check.fields]
-            clues = _by_row([*expectations, *(e for e in self._outside if e.field == name)])
             notation = notation_for(self._table.recipe.column(name))
             chosen = frame.take(cells)
             facts = zip(
@@ -39,7 +40,7 @@ class Cases:
                 readout.reading[cells].tolist(),
                 readout.inherited[cells].tolist(),
                 readout.resolution[cells].tolist(),
-                (tuple(clues[row]) for row in rows.tolist()),
+                (tuple(clues[cell]) for cell in cells.tolist()),
                 self._twins(name, cells, rows),
                 chosen["reread"].fillna("").tolist() if "reread" in chosen else [""] * len(cells),
                 chosen["ocr_confidence"].tolist() if "ocr_confidence" in chosen else [np.nan] * len(cells),
@@ -72,14 +73,17 @@ class Cases:
         return list(twins)
 
 
-def _by_row(expectations: Iterable[Expectation]) -> dict[int, list[Clue]]:
+def _by_cell(expectations: Iterable[Expectation]) -> dict[int, list[Clue]]:
     clues = defaultdict(list)
     for found in expectations:
-        trust = (np.broadcast_to(part, len(found.rows)) for part in (found.weight, found.bumpy, found.leeway))
+        trust = (
+            np.broadcast_to(part, len(found.cells)) for part in (found.weight, found.bumpy, found.leeway)
+        )
+        traits = (found.is_bound, found.is_count, found.is_inexact)
         usable = np.isfinite(found.spread) & (found.spread > 0) & (found.low <= found.high)
         columns = (
-            part[usable].tolist() for part in (found.rows, found.low, found.high, found.spread, *trust)
+            part[usable].tolist() for part in (found.cells, found.low, found.high, found.spread, *trust)
         )
-        for row, *numbers in zip(*columns, strict=True):
-            clues[row].append(Clue(found.kind, found.basis, *numbers))
+        for cell, *numbers in zip(*columns, strict=True):
+            clues[cell].append(Clue._make((found.code, found.basis, *numbers, *traits)))
     return clues

@@ -3,6 +3,7 @@
 import numpy as np
 
 from comrie.localize.numbers import status_of
+from comrie.localize.policy import POLICY
 from comrie.localize.rounds import Inquiry
 from comrie.localize.verdicts import Verdicts
 from comrie.localize.weighing import Weighing
@@ -18,11 +19,11 @@ _PLAUSIBLE_UNAIDED = 3.0
 def blank_misread_dashes(verdicts: Verdicts, inquiry: Inquiry) -> None:
     """Junk is a dash where the series has stopped or has dashes beside it; between two values it is lost."""
     readout = verdicts.readout
-    recipe, sheet = readout.table.recipe, readout.sheet(inquiry.values)
+    recipe, values = readout.table.recipe, readout.values(inquiry.values)
     for name in (name for name in readout.fields if recipe.column(name).dashes):
         by = recipe.series_of(name)
-        rows, _, series = sheet.series(None, by or ())
-        cells = sheet.cells[name][rows]
+        rows, _, series = values.series(None, by or ())
+        cells = values.cells(name)[rows]
         junk = np.array([_is_junk(inquiry.weighings.get(cell)) for cell in cells.tolist()], bool)
         empty = (cells == NO_CELL) | readout.blank[cells]
         places = np.flatnonzero(junk)
@@ -46,7 +47,7 @@ def _is_junk(weighing: Weighing | None) -> bool:
     case, best = weighing.case, next(iter(weighing.candidates), None)
     if np.isfinite(case.reading) and case.notation.column.allows(case.reading):
         return False
-    if best is None or best.probability < 0.2:
+    if best is None or best.probability < POLICY.worth_proposing:
         return True
     predicted = any(clue.is_prediction for clue in case.clues)
     if predicted and status_of(weighing) is Status.NORMALIZED:

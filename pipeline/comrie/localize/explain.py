@@ -10,17 +10,6 @@ from comrie.localize.weighing import Candidate, Case
 from comrie.notations.base import Notation
 from comrie.notations.glyphs import DIGITS, LOOKS_LIKE, USUAL, Edit, are_similar
 
-CODES = {
-    "smooth": "off-curve",
-    "identity": "broken-identity",
-    "monotonic": "not-monotonic",
-    "order": "out-of-order",
-    "range": "out-of-range",
-    "step": "uneven-key",
-    "abscissa": "uneven-key",
-}
-OUTSIDE_CODE = "differs-from-copy"
-
 _MOST_QUOTED = 2
 _MOST_SLIPS = 3
 

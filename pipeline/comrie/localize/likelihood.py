@@ -12,7 +12,7 @@ _LARGEST_BUMP = 12.0
 class Clue(NamedTuple):
     """One cell's share of an Expectation."""
 
-    kind: str
+    code: str
     basis: str
     low: float
     high: float
@@ -20,10 +20,13 @@ class Clue(NamedTuple):
     weight: float
     bumpy: bool
     leeway: float
+    is_bound: bool
+    is_count: bool
+    is_inexact: bool
 
     @property
     def is_prediction(self) -> bool:
-        return self.low == self.high and self.kind not in ("range", "order", "monotonic")
+        return self.low == self.high and not self.is_bound
 
     def miss(self, value: float, resolution: float) -> float:
         """How far outside a value lies, in standard deviations, after allowing for its rounding."""

@@ -6,24 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from comrie.constraints.smooth.drift import Drift
 from comrie.localize import explain
 from comrie.localize.likelihood import consensus
+from comrie.localize.policy import POLICY
 from comrie.localize.rounds import Inquiry
 from comrie.localize.verdicts import Verdicts
 from comrie.localize.weighing import Candidate, Weighing
+from comrie.model.evidence import Run
 from comrie.model.finding import Repair, Severity, Status
 from comrie.notations import notation_for
 from comrie.notations.glyphs import DIGITS, USUAL
 
-# The chance of being wrong at which a reading is withheld, and at which it is published with a warning.
-SUSPECT = 0.9
-DOUBTFUL = 0.5
-# The probability at which a damaged text has just one reading.
-_ONE_READING = 0.85
-# Where the checks only bound a cell, a repair must be this likely to be worth proposing.
-_WORTH_PROPOSING = 0.2
-_CERTAIN = 0.99
 _MOST_REPAIRS = 3
 
 
@@ -33,14 +26,14 @@ def status_of(weighing: Weighing) -> Status:
     if not math.isnan(case.reading):
         if not readings:
             return Status.SUSPECT
-        if weighing.chance_wrong >= DOUBTFUL:
-            sure = weighing.chance_wrong >= SUSPECT and not _may_be_a_feature(weighing)
+        if weighing.chance_wrong >= POLICY.doubtful:
+            sure = weighing.chance_wrong >= POLICY.suspect and not _may_be_a_feature(weighing)
             return Status.SUSPECT if sure else Status.DOUBTFUL
         return Status.OK if readings[0].value == case.reading else Status.NORMALIZED
     predicted = any(clue.is_prediction for clue in case.clues)
-    if readings and (readings[0].probability >= _ONE_READING if predicted else _is_unopposed(weighing)):
+    if readings and (readings[0].probability >= POLICY.one_reading if predicted else _is_unopposed(weighing)):
         return Status.NORMALIZED if case.is_printable(readings[0].value) else Status.DOUBTFUL
-    if readings and _is_plain(weighing) and weighing.chance_wrong < SUSPECT:
+    if readings and _is_plain(weighing) and weighing.chance_wrong < POLICY.suspect:
         return Status.DOUBTFUL
     best = next(iter(weighing.candidates), None)
     if not best or best.is_reading:
@@ -49,7 +42,7 @@ def status_of(weighing: Weighing) -> Status:
     if legible and (case.notation.literal(case.raw) is not None or explain.changes_a_digit(case, best.value)):
         return Status.SUSPECT
     # A key's place in an even run tells its value exactly, which is more than an estimate.
-    counted = any(clue.kind == "step" for clue in case.clues) and best.probability > _CERTAIN
+    counted = any(clue.is_count for clue in case.clues) and best.probability > POLICY.counted
     return Status.NORMALIZED if counted and case.raw and not any(map(str.isdigit, case.raw)) else Status.LOST
 
 
@@ -60,7 +53,10 @@ def _may_be_a_feature(weighing: Weighing) -> bool:
         return False
     slips = len(USUAL.edits(*case.notation.as_printed(best.value, case.raw)))
     # Among many possible values, one will be a slip or two away by chance.
-    return slips > (2 if best.probability > _ONE_READING else 1) or best.probability < _WORTH_PROPOSING
+    return (
+        slips > (2 if best.probability > POLICY.one_reading else 1)
+        or best.probability < POLICY.worth_proposing
+    )
 
 
 def _is_unopposed(weighing: Weighing) -> bool:
@@ -74,15 +70,15 @@ def _is_unopposed(weighing: Weighing) -> bool:
     dropped = parted or any(not printed and seen.isalnum() for printed, seen in edits)
     return (
         not dropped
-        and weighing.chance_wrong < 0.5
-        and best.probability >= _ONE_READING * (1 - weighing.chance_wrong)
+        and weighing.chance_wrong < POLICY.doubtful
+        and best.probability >= POLICY.one_reading * (1 - weighing.chance_wrong)
     )
 
 
 def _is_plain(weighing: Weighing) -> bool:
     """Whether a damaged text has one reading, and so little damage that it is as good as a sound text."""
     case, readings = weighing.case, weighing.readings
-    if readings[0].probability < _ONE_READING * (1 - weighing.chance_wrong):
+    if readings[0].probability < POLICY.one_reading * (1 - weighing.chance_wrong):
         return False
     edits = USUAL.edits(*case.notation.as_printed(readings[0].value, case.raw))
     only_marks = not any(glyph.isalnum() for edit in edits for glyph in "".join(edit))
@@ -94,7 +90,9 @@ def judge_number(verdicts: Verdicts, inquiry: Inquiry, cell: int) -> None:
     case, status = weighing.case, status_of(weighing)
     verdicts.expected[cell], verdicts.spread[cell] = consensus(case.clues)
     published = (
-        weighing.readings if status is Status.DOUBTFUL or weighing.chance_wrong < 0.5 else weighing.candidates
+        weighing.readings
+        if status is Status.DOUBTFUL or weighing.chance_wrong < POLICY.doubtful
+        else weighing.candidates
     )
     verdicts.set(cell, status, published[0].value if published else math.nan)
     if status in (Status.OK, Status.NORMALIZED):
@@ -133,7 +131,7 @@ def _offered(weighing: Weighing, status: Status) -> list[Candidate]:
     pool = [candidate for candidate in pool if weighing.case.notation.column.allows(candidate.value)]
     if not any(clue.is_prediction for clue in weighing.case.clues):
         pool = [candidate for candidate in pool if not candidate.is_estimate]
-        if not pool or pool[0].probability < _WORTH_PROPOSING * (weighing.chance_wrong or 1):
+        if not pool or pool[0].probability < POLICY.worth_proposing * (weighing.chance_wrong or 1):
             return []
     return [c for c in pool[:_MOST_REPAIRS] if c.probability >= pool[0].probability / 100]
 
@@ -145,7 +143,7 @@ def _objection(weighing: Weighing, status: Status) -> tuple[str, str]:
     against = [] if said is None or status is Status.LOST else explain.objecting(case, said)
     if against and said is not None:
         reading = explain.shown(case.notation, said)
-        code = explain.CODES.get(against[0].kind, explain.OUTSIDE_CODE)
+        code = against[0].code
         if math.isnan(case.reading):
             return (
                 code,
@@ -157,7 +155,7 @@ def _objection(weighing: Weighing, status: Status) -> tuple[str, str]:
         return "unplaced", "a value was printed here, but nothing says which text it is" + expected
     if status is not Status.LOST:
         return "malformed", f"the text {case.raw!r} is not printed like the rest of its column" + expected
-    if len(weighing.readings) > 1 and weighing.chance_wrong < 0.5:
+    if len(weighing.readings) > 1 and weighing.chance_wrong < POLICY.doubtful:
         return "ambiguous", f"the text {case.raw!r} has more than one reading" + expected
     return "illegible", f"the text {case.raw!r} is not a legible number" + expected
 
@@ -182,28 +180,17 @@ def join_unplaced(verdicts: Verdicts) -> None:
                 verdicts.findings[first] = replace(verdicts.findings[first], cells=cells, evidence=evidence)
 
 
-def judge_drift(verdicts: Verdicts, drift: Drift) -> None:
-    readout, cells = verdicts.readout, drift.cells
+def judge_run(verdicts: Verdicts, run: Run) -> None:
+    readout, cells = verdicts.readout, run.cells
     unit = readout.resolution[cells]
-    verdicts.expected[cells], verdicts.spread[cells] = drift.expected, drift.spread
-    verdicts.proposal[cells] = (np.round(drift.expected / unit) * unit).round(10)
-    edge = (0.5 - np.abs(drift.expected - verdicts.proposal[cells]) / unit) * unit / drift.spread
+    verdicts.expected[cells], verdicts.spread[cells] = run.expected, run.spread
+    verdicts.proposal[cells] = (np.round(run.expected / unit) * unit).round(10)
+    edge = (0.5 - np.abs(run.expected - verdicts.proposal[cells]) / unit) * unit / run.spread
     verdicts.confidence[cells] = [0.9 * math.erf((0.3 + max(z, 0)) / 2) for z in edge]
     for cell in cells.tolist():
         verdicts.set(cell, Status.SUSPECT)
-    notation = notation_for(readout.table.recipe.column(drift.field))
-    first, last = int(cells[0]), int(cells[-1])
-    reads, wanted = (
-        explain.shown(notation, v, unit[-1]) for v in (readout.likeliest[last], drift.expected[-1])
-    )
-    evidence = (
-        f"{len(cells)} cells, from line {verdicts.line(first)} to line {verdicts.line(last)}, go on with a "
-        f"constant step of {drift.step:.10g} and leave the curve of the rest: the last reads {reads}, where "
-        f"the curve gives {wanted}."
-        + (" The cells after them are back on the curve." if drift.resumes else "")
-    )
+    first = int(cells[0])
+    notation = notation_for(readout.table.recipe.column(verdicts.field(first)))
     proposal = float(verdicts.proposal[first])
     repair = Repair(proposal, notation.format(proposal), float(verdicts.confidence[first]), "an estimate")
-    verdicts.report(
-        first, Severity.ERROR, "constant-step-run", evidence, (repair,), tuple(cells[1:].tolist())
-    )
+    verdicts.report(first, Severity.ERROR, run.code, run.evidence, (repair,), tuple(cells[1:].tolist()))

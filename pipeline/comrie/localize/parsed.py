@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from comrie.constraints.base import Sheet
+from comrie.constraints.values import Values
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.column import Column
 from comrie.model.table import NO_CELL, Table
@@ -32,12 +32,8 @@ class Readout:
         """The parsed values before validation: what confirming a cell publishes."""
         return np.where(self.damaged, self.likeliest, self.reading)
 
-    def sheet(self, values: Floats) -> Sheet:
-        table = self.table
-        resolution = {name: table.by_row(name, self.resolution, 1.0) for name in self.fields}
-        cells = {name: table.grid[name].to_numpy() for name in self.fields}
-        texts = table.cells["raw"].array if any(column.is_text for column in table.recipe.columns) else None
-        return Sheet(table.recipe, table.frame(values, texts), resolution, cells)
+    def values(self, numbers: Floats) -> Values:
+        return Values(self.table, numbers.copy(), self.resolution)
 
 
 def cells_of(table: Table, name: str) -> Ints:

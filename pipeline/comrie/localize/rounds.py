@@ -10,21 +10,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from comrie.constraints.base import Check, Objections
-from comrie.constraints.schema import apply_checks, failing_rows
-from comrie.constraints.smooth import Smooth
-from comrie.constraints.smooth.drift import Drift, find_drifts
-from comrie.constraints.smooth.offsets import find_offsets
-from comrie.constraints.smooth.screen import Scrutiny
+from comrie.constraints.base import Constraint, bind, checks_of
+from comrie.constraints.schema import CellCheck
 from comrie.localize.cases import Cases
 from comrie.localize.habits import smoothest_path
 from comrie.localize.likelihood import consensus
 from comrie.localize.parsed import Readout
-from comrie.localize.weighing import Case, Weighing, blend, weigh
-from comrie.model.arrays import Floats, Mask
-from comrie.model.checks import CheckRecipe, SeriesCheck, SmoothCheck, StepCheck
-from comrie.model.evidence import Expectation
+from comrie.localize.policy import POLICY
+from comrie.localize.weighing import Weighing, blend, weigh
+from comrie.model.arrays import Floats, Ints, Mask
+from comrie.model.checks import Check
+from comrie.model.evidence import Expectation, Run
 from comrie.model.table import NO_CELL
 from comrie.notations import notation_for
 from comrie.notations.glyphs import USUAL, Confusions, learn
@@ -33,15 +31,8 @@ _MOST_ROUNDS = 6
 _THOROUGH_ROUNDS = 2
 # The share of beliefs that may still be changing in a huge table when the rounds stop.
 _NEGLIGIBLE = 1e-4
-# The probability at which a value is used to judge its neighbours, and to teach the page's confusions.
-_USABLE = 0.7
-_SURE = 0.9
-_SETTLED = 0.97
-# In a conflict, a cell within this log of odds of the culprit might be the culprit instead.
-_RIVAL = 1.5
 # An even conflict falls on its first cell: in an identity, the one that was calculated from the rest.
 _FIRST_BLAMED = 0.3
-_IDENTITY_ON_KEY = 6.0
 _REPAIRS_SAMPLED = 500
 _CELLS_SAMPLED = 5000
 # The share of misread cells at which faults may agree with one another.
@@ -60,8 +51,8 @@ class Inquiry:
         self.weighings: dict[int, Weighing] = {}
         # For a culprit in a conflict: the other cells that would explain it, and its own chance.
         self.rivals: dict[int, tuple[tuple[int, ...], float]] = {}
-        self.drifts: list[Drift] = []
-        self.checks: list[Check] = []
+        self.runs: list[Run] = []
+        self.constraints: list[Constraint] = []
         self.confusions: Confusions = USUAL
         self.values: Floats = np.where(readout.unclear, np.nan, readout.likeliest)
         self._cases = Cases(readout, outside)
@@ -76,24 +67,25 @@ class Inquiry:
             self._pinned[cell] = self._questioned[cell] = True
 
     def run(self) -> "Inquiry":
-        declared = self.readout.table.recipe.checks
-        steps = [check for check in declared if isinstance(check, StepCheck)]
-        axes = [name for c in declared if isinstance(c, SeriesCheck) for name in (c.along, *c.by) if name]
-        self._keys = self._cells_of([*axes, *(step.field for step in steps)])
+        recipe = self.readout.table.recipe
+        axes, checks = recipe.axes(), checks_of(recipe)
+        keys = [axis.field for axis in axes if axis.is_key]
+        self._keys = self._cells_of(
+            [*keys, *(name for axis in axes for name in (axis.along, *axis.by) if name)]
+        )
         # Every other check leans on the keys, so they are settled first.
-        if steps:
-            self._round(steps, self._cells_of([step.field for step in steps]), number=0)
+        if keys:
+            counting = [c for c in checks if c not in recipe.checks or any(axis.is_key for axis in c.axes())]
+            self._round(counting, self._cells_of(keys), number=0)
             self._settled[:] = False
-        smooth = [check for check in declared if isinstance(check, SmoothCheck)]
-        self._undo_offsets(smooth)
-        self._set_drifts_aside(smooth)
+        self._start_from_runs([check for check in checks if check.axes()])
         held: list[Floats] = []
         for number in range(_MOST_ROUNDS):
             held.append(self.values.copy())
             earlier = dict(self.weighings)
-            unsettled = self._round(declared, self._open, number)
+            unsettled = self._round(checks, self._open, number)
             if number < _THOROUGH_ROUNDS and self._may_have_habits():
-                unsettled |= self._undo_habits(declared)
+                unsettled |= self._undo_habits()
             if not unsettled:
                 break
             if number > _THOROUGH_ROUNDS:
@@ -117,44 +109,38 @@ class Inquiry:
             mask[self.readout.fields[name]] = True
         return mask
 
-    def _cell_numbers(self, name: str, rows: object) -> np.ndarray:
-        cells = self.readout.table.grid[name].to_numpy()[np.asarray(rows)]
-        return np.asarray(cells[cells != NO_CELL])
-
     def _contradicted(self, outside: Sequence[Expectation]) -> Mask:
         mask = np.zeros(len(self.values), bool)
         for found in outside:
-            said = self.readout.table.by_row(found.field, self.readout.reading)[found.rows]
-            apart = np.fmax(found.low - said, said - found.high) > 2 * found.spread
-            mask[self._cell_numbers(found.field, found.rows[apart])] = True
+            said = self.readout.reading[found.cells]
+            mask[found.cells[np.fmax(found.low - said, said - found.high) > 2 * found.spread]] = True
         return mask
 
-    def _undo_offsets(self, smooth: Sequence[SmoothCheck]) -> None:
-        """Believe such runs mended. Each cell is then weighed against the mended curve."""
-        for check in smooth:
-            for cells, offset in list(find_offsets(self.readout.sheet(self.values), check)):
-                if self._open[cells].all() and not self._pinned[cells].any():
-                    self.values[cells] = (self.values[cells] - offset).round(10)
-                    self._questioned[cells] = True
+    def _start_from_runs(self, checks: Sequence[Check]) -> None:
+        """Undo the errors that cells share, and leave out the runs that cannot be weighed cell by cell."""
+        for check in checks:
+            for constraint in bind(self.readout.values(self.values), [check]):
+                for cells, mended in constraint.shared_errors():
+                    if self._open[cells].all() and not self._pinned[cells].any():
+                        self.values[cells], self._questioned[cells] = mended, True
+        for run in (run for each in bind(self.readout.values(self.values), checks) for run in each.runs()):
+            if self._open[run.cells].all():
+                cells = run.cells[~self._pinned[run.cells]]
+                self.runs.append(run)
+                self._open[cells], self.values[cells] = False, np.nan
 
-    def _set_drifts_aside(self, smooth: Sequence[SmoothCheck]) -> None:
-        sheet = self.readout.sheet(self.values)
-        for drift in (drift for check in smooth for drift in find_drifts(sheet, check)):
-            cells = drift.cells[~self._pinned[drift.cells]]
-            if self._open[drift.cells].all():
-                self.drifts.append(drift)
-                self._open[cells] = False
-                self.values[cells] = np.nan
-
-    def _round(self, declared: Sequence[CheckRecipe], among: Mask, number: int) -> bool:
+    def _round(self, checks: Sequence[Check], among: Mask, number: int) -> bool:
         """Check, weigh and believe; say whether another round is called for."""
-        sheet = self.readout.sheet(self.values)
         badly_read = self._is_badly_read()
-        scrutiny = Scrutiny(number < _THOROUGH_ROUNDS or badly_read, badly_read)
-        self.checks = apply_checks(sheet, declared, scrutiny)
-        objections = [check.objections() for check in self.checks]
-        for name, rows in failing_rows(sheet, objections).items():
-            self._questioned[self._cell_numbers(name, rows)] = True
+        thorough = number < _THOROUGH_ROUNDS or badly_read
+        values = replace(self.readout.values(self.values), thorough=thorough, badly_read=badly_read)
+        frame, schema = (
+            pd.DataFrame({"value": values.numbers}),
+            [CellCheck(check, values) for check in checks],
+        )
+        for check in schema:
+            self._questioned[check.failing(frame)] = True
+        self.constraints = [constraint for check in schema for constraint in check.constraints]
         due = self._questioned & self._open & among & ~self._settled
         self._weigh(due & self._keys)
         # A row whose key has just moved was checked in the wrong place, so its values wait a round.
@@ -163,13 +149,13 @@ class Inquiry:
         )
         due &= ~waiting
         self._weigh(due & ~self._keys)
-        for check, found in zip(self.checks, objections, strict=True):
-            self._name_culprits(check, found, due)
+        for constraint, conflict in (each for check in schema for each in check.conflicts):
+            self._name_culprit(constraint, conflict, due)
         return self._believe(due) > _NEGLIGIBLE * len(due) or bool(waiting.any())
 
     def _weigh(self, cells: Mask) -> None:
-        for cell, case in self._cases.gather(cells, self.checks):
-            self.weighings[cell] = weigh(_with_count_first(case), self.confusions)
+        for cell, case in self._cases.gather(cells, self.constraints):
+            self.weighings[cell] = weigh(case, self.confusions)
 
     def _beside_moved_keys(self, keys: Mask) -> Mask:
         moved = np.zeros(len(keys) + 1, bool)
@@ -190,27 +176,24 @@ class Inquiry:
             self._settled[cells] = list(map(_is_settled, weighings))
         return int((~_same(before, self.values[cells])).sum())
 
-    def _name_culprits(self, check: Check, objections: Objections, weighed: Mask) -> None:
+    def _name_culprit(self, constraint: Constraint, conflict: Ints, weighed: Mask) -> None:
         """One wrong cell explains a conflict, so the others in it are weighed again without that check."""
-        for conflict in objections.conflicts:
-            cells = [int(check.sheet.cells[name][row]) for name, row in conflict]
-            odds = {
-                cell: self.weighings[cell].odds_against(self.values[cell])
-                + _FIRST_BLAMED * (cell == cells[0])
-                for cell in cells
-                if cell != NO_CELL and weighed[cell] and not self._pinned[cell]
-            }
-            if not odds:
-                continue
-            culprit = max(odds, key=lambda cell: odds[cell])
-            others = [cell for cell in odds if cell != culprit]
-            for cell in others:
-                case = self.weighings[cell].case
-                clues = tuple(clue for clue in case.clues if clue.basis != check.basis)
-                self.weighings[cell] = weigh(replace(case, clues=clues), self.confusions)
-            cleared = [cell for cell in others if self.weighings[cell].odds_against(self.values[cell]) < 0]
-            share = 1 / (1 + sum(math.exp(odds[cell] - odds[culprit]) for cell in cleared))
-            self.rivals[culprit] = (tuple(c for c in cleared if odds[c] > odds[culprit] - _RIVAL), share)
+        odds = {
+            cell: self.weighings[cell].odds_against(self.values[cell]) + _FIRST_BLAMED * (cell == conflict[0])
+            for cell in conflict.tolist()
+            if cell != NO_CELL and weighed[cell] and not self._pinned[cell]
+        }
+        if not odds:
+            return
+        culprit = max(odds, key=lambda cell: odds[cell])
+        others = [cell for cell in odds if cell != culprit]
+        for cell in others:
+            case = self.weighings[cell].case
+            clues = tuple(clue for clue in case.clues if clue.basis != constraint.basis)
+            self.weighings[cell] = weigh(replace(case, clues=clues), self.confusions)
+        cleared = [cell for cell in others if self.weighings[cell].odds_against(self.values[cell]) < 0]
+        share = 1 / (1 + sum(math.exp(odds[cell] - odds[culprit]) for cell in cleared))
+        self.rivals[culprit] = (tuple(c for c in cleared if odds[c] > odds[culprit] - POLICY.rival), share)
 
     def _learn(self, without: str = "") -> Confusions:
         """The page's own confusions, from its sure repairs in all fields but one."""
@@ -218,7 +201,10 @@ class Inquiry:
         for cell, weighing in self.weighings.items():
             case, best = weighing.case, next(iter(weighing.candidates), None)
             sure = (
-                best and best.probability > _SURE and not best.is_estimate and best.value == self.values[cell]
+                best
+                and best.probability > POLICY.sure
+                and not best.is_estimate
+                and best.value == self.values[cell]
             )
             if best and sure and best.value != case.reading and case.notation.column.name != without:
                 repairs.append((case.notation, best.value, case.raw))
@@ -236,26 +222,29 @@ class Inquiry:
         return len(misread) <= _LARGEST_PAGE and misread.sum() > _BADLY_READ * len(misread)
 
     def _may_have_habits(self) -> bool:
-        vague = (check.has_vague_field() for check in self.checks if isinstance(check, Smooth))
+        vague = (constraint.is_vague() for constraint in self.constraints)
         return self._is_badly_read() or (len(self.values) <= _LARGEST_PAGE and any(vague))
 
-    def _undo_habits(self, declared: Sequence[CheckRecipe]) -> bool:
+    def _undo_habits(self) -> bool:
         """Say whether any belief changed.
 
         Each field is read by the others' confusions, since its own may have been learnt backwards.
         """
         table, before = self.readout.table, self.values.copy()
-        axes = {c.field: (None, c.by) for c in declared if isinstance(c, StepCheck)}
-        smooth = [check for check in reversed(declared) if isinstance(check, SmoothCheck)]
-        series_of = axes | {name: (check.along, check.by) for check in smooth for name in check.fields}
-        for name, (along, by) in series_of.items():
-            column, sheet = table.recipe.column(name), self.readout.sheet(self.values)
-            if name not in sheet.cells or column.carry or column.wraps:
+        axes = [axis for axis in table.recipe.axes() if axis.predicts]
+        # Keys come first, and any other field is read along the first axis that is declared for it.
+        by_check = [
+            [axis for axis in check.axes() if axis in axes] for check in reversed(table.recipe.checks)
+        ]
+        ordered = [*(a for a in axes if a.is_key), *(a for own in by_check for a in own if not a.is_key)]
+        for name, along, by, *_ in {axis.field: axis for axis in ordered}.values():
+            column, values = table.recipe.column(name), self.readout.values(self.values)
+            if not values.is_printed(name) or column.carry or column.wraps:
                 continue
             confusions = self._learn(without=name)
-            rows, x, series = sheet.series(along, by)
+            rows, x, series = values.series(along, by)
             for places in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(series)) + 1):
-                cells = sheet.cells[name][rows[places]]
+                cells = values.cells(name)[rows[places]]
                 free = (cells != NO_CELL) & self._open[cells] & ~self._pinned[cells]
                 cells, texts = cells[free], table.cells["raw"].take(cells[free]).tolist()
                 path = smoothest_path(
@@ -267,14 +256,6 @@ class Inquiry:
         return not _same(before, self.values).all()
 
 
-def _with_count_first(case: Case) -> Case:
-    """Keys are settled before the other terms of an identity, so it must not overrule their even step."""
-    if not any(clue.kind == "step" for clue in case.clues):
-        return case
-    clues = (c._replace(weight=_IDENTITY_ON_KEY) if c.kind == "identity" else c for c in case.clues)
-    return replace(case, clues=tuple(clues))
-
-
 def _same(first: Floats, second: Floats) -> Mask:
     return np.asarray((first == second) | (np.isnan(first) & np.isnan(second)))
 
@@ -284,14 +265,18 @@ def _is_settled(weighing: Weighing) -> bool:
     case, best = weighing.case, next(iter(weighing.candidates), None)
     sharp = consensus(case.clues)[1] < case.resolution
     return bool(
-        best and sharp and not best.is_reading and not best.is_estimate and best.probability > _SETTLED
+        best and sharp and not best.is_reading and not best.is_estimate and best.probability > POLICY.settled
     )
 
 
 def _belief(weighing: Weighing, is_key: bool) -> float:
     """The value by which to judge other cells. A row with no key would drop out of every check."""
-    if not math.isnan(weighing.case.reading) and weighing.chance_wrong < _SURE:
+    if not math.isnan(weighing.case.reading) and weighing.chance_wrong < POLICY.sure:
         return weighing.readings[0].value
     best = next(iter(weighing.candidates), None)
-    usable = best and (is_key or not best.is_estimate) and best.probability > (0.3 if is_key else _USABLE)
+    usable = (
+        best
+        and (is_key or not best.is_estimate)
+        and best.probability > (POLICY.usable_key if is_key else POLICY.usable)
+    )
     return best.value if best and usable else math.nan

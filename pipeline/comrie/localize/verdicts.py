@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from comrie.localize.parsed import Readout
 from comrie.model.decision import Decision
+from comrie.model.evidence import Notice
 from comrie.model.finding import Finding, Repair, Severity, Status
 
 _STATUSES = list(Status)
@@ -88,6 +89,11 @@ class Verdicts:
             cells=(cell, *others),
         )
 
+    def warning(self, notice: Notice) -> Finding:
+        (code, evidence, cell), table = notice, self.readout.table
+        place = (self.field(cell), self.line(cell), int(self._start[cell]), self.raw(cell))
+        return Finding(Severity.WARNING, code, table.name, table.source, evidence, *place, subject=code)
+
     def decide(self, cell: int, decision: Decision, value: float) -> None:
         self.set(cell, DECIDED_STATUS[decision.action], value)
         self.estimate[cell] = decision.estimate and decision.action == "correct"
@@ -112,7 +118,8 @@ class Verdicts:
             proposal=self.proposal,
             status=pd.array([status.value for status in _STATUSES], dtype="str").take(self._status),
             text=pd.array(list(self.text.values()), dtype="str").take(text_of, allow_fill=True),
-            confidence=self.confidence,
+            # Its last digits differ between machines.
+            confidence=self.confidence.round(6),
             expected=self.expected,
             spread=self.spread,
             resolution=readout.resolution,

@@ -132,7 +132,7 @@ def _fit_of_reading(case: Case) -> float:
     total = 0.0
     for clue in case.clues:
         chances = [clue.log_chance(case.reading, case.resolution)]
-        if clue.kind == "smooth":
+        if clue.is_inexact:
             nearer = case.reading + math.copysign(case.resolution, clue.low - case.reading)
             chances.append(clue.log_chance(nearer, case.resolution) - _ONE_UNIT_OUT)
         total += _log_sum(chances)

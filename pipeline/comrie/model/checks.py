@@ -1,71 +1,51 @@
-"""The checks that a recipe can declare on one table."""
+"""What every check in a recipe has in common. Each kind is defined with its constraint."""
 
-from typing import Annotated, Literal
+import operator
+from functools import reduce
+from typing import Annotated, Any, ClassVar, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, GetPydanticSchema
 
-from comrie.model.expression import Expression, terms
-from comrie.model.position import PositionCheck
+from comrie.model.registry import Registry
 from comrie.model.strict import Strict
 
+# The Constraint classes, by the `kind` that recipes give them.
+CONSTRAINTS: Registry[Any] = Registry("comrie.constraints")
 
-class StepCheck(Strict):
-    """A key advances evenly. It may change its step or turn back, unless `step` is given."""
 
-    kind: Literal["step"] = "step"
+class Axis(NamedTuple):
+    """`field` as a series along a key (None for row order), one series for each value of `by`."""
+
     field: str
-    by: tuple[str, ...] = ()
-    step: float | None = None
-
-    def names(self) -> tuple[str, ...]:
-        return (self.field, *self.by)
-
-
-class SeriesCheck(Strict):
-    """A check on each of `fields` as a series along a key (else in row order), one series for each `by`."""
-
-    fields: tuple[str, ...] = Field(min_length=1)
     along: str | None = None
     by: tuple[str, ...] = ()
+    # Whether a cell's neighbours predict it, and whether the field is itself a key.
+    predicts: bool = False
+    is_key: bool = False
+
+
+class Check(Strict):
+    """The recipe keys of one constraint."""
+
+    kind: str
+    # Whether a recipe can write it among its `checks`.
+    declarable: ClassVar[bool] = True
 
     def names(self) -> tuple[str, ...]:
-        return (*self.fields, *([self.along] if self.along else []), *self.by)
+        """The columns that it reads."""
+        return ()
+
+    def tables(self) -> tuple[str, ...]:
+        """The other tables that it reads."""
+        return ()
+
+    def axes(self) -> tuple[Axis, ...]:
+        return ()
 
 
-class SmoothCheck(SeriesCheck):
-    kind: Literal["smooth"] = "smooth"
+def _any_kind() -> Any:
+    kinds = reduce(operator.or_, (each.Spec for each in CONSTRAINTS.values() if each.Spec.declarable))
+    return Annotated[kinds, Field(discriminator="kind")]
 
 
-class MonotonicCheck(SeriesCheck):
-    """Equal neighbours pass."""
-
-    kind: Literal["monotonic"] = "monotonic"
-    direction: Literal["rising", "falling"] = "rising"
-
-
-class OrderCheck(Strict):
-    """In every row, `fields` do not fall from left to right."""
-
-    kind: Literal["order"] = "order"
-    fields: tuple[str, ...] = Field(min_length=2)
-
-    def names(self) -> tuple[str, ...]:
-        return self.fields
-
-
-class IdentityCheck(Strict):
-    """`field` equals an expression, within the rounding of its terms or within `tolerance`."""
-
-    kind: Literal["identity"] = "identity"
-    field: str
-    equals: Expression
-    tolerance: float | None = Field(default=None, ge=0)
-
-    def names(self) -> tuple[str, ...]:
-        return (self.field, *(name for name, _ in terms(self.equals)))
-
-
-CheckRecipe = Annotated[
-    StepCheck | SmoothCheck | MonotonicCheck | OrderCheck | IdentityCheck | PositionCheck,
-    Field(discriminator="kind"),
-]
+AnyCheck = Annotated[Check, GetPydanticSchema(lambda _, handler: handler.generate_schema(_any_kind()))]

@@ -1,30 +1,62 @@
-"""What a check expects of cells, whatever they say themselves."""
+"""What a constraint says of cells. Cells are given by id: their position in the table's `cells`."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from comrie.model.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)
 class Expectation:
-    """Each of `rows` should hold in `field` a value from `low` to `high`, give or take `spread`.
+    """Each of `cells` should hold a value from `low` to `high`, give or take `spread`.
 
     A prediction has `low == high`; a bound is infinite on its open side. `spread` is one standard
-    deviation, and leaves out the cell's own rounding. `basis` is the subject of a sentence that
-    goes on "... gives 19.87": "smoothness along S-P", the name of another table. `weight` is the most
-    that it may count against any value, as a log of odds, where it may simply not apply.
+    deviation, and leaves out the cell's own rounding. `code` is that of the finding if it is not met.
+    `basis` is the subject of a sentence that goes on "... gives 19.87": "smoothness along S-P".
     """
 
-    kind: str
+    code: str
     basis: str
-    field: str
-    rows: Ints
+    cells: Ints
     low: Floats
     high: Floats
     spread: Floats
+    # The most that it may count against any value, as a log of odds, where it may simply not apply.
     weight: Floats | float = math.inf
     # Sound values do now and then lie many spreads away, as in a table that was smoothed by hand.
     bumpy: Mask | bool = False
     # A miss this small may be a true feature that the check cannot follow: unexplained, it is only a warning.
     leeway: Floats | float = 0.0
+    # It is no prediction, even where its two ends meet.
+    is_bound: bool = False
+    # It comes from counting rows, so it gives the value exactly.
+    is_count: bool = False
+    # Sound values are often one unit of the last digit from it, as those of a computed table are.
+    is_inexact: bool = False
+
+
+class Violations(NamedTuple):
+    """The cells that a constraint questions, and the sets of cells of which one must be wrong."""
+
+    cells: Ints
+    conflicts: Sequence[Ints] = ()
+
+
+class Run(NamedTuple):
+    """Consecutive cells that are wrong together, with what they should hold, and why."""
+
+    code: str
+    evidence: str
+    cells: Ints
+    expected: Floats
+    spread: Floats
+
+
+class Notice(NamedTuple):
+    """A warning about the row of a cell, which leaves the cell's own status alone."""
+
+    code: str
+    evidence: str
+    cell: int

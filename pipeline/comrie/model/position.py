@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from comrie.model.checks import Check
 from comrie.model.relations import TableReference
 from comrie.model.strict import Strict
 
@@ -16,7 +17,7 @@ class Listing(Strict):
     on: tuple[str, ...] = ()
 
 
-class PositionCheck(Strict):
+class PositionCheck(Check):
     """A position lies `distance` degrees of arc from `origin`, and where the `listed` tables have it."""
 
     kind: Literal["position"] = "position"

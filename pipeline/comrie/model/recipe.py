@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from comrie.model.checks import CheckRecipe, SeriesCheck
+from comrie.model.checks import AnyCheck, Axis
 from comrie.model.column import Column
 from comrie.model.expression import terms
 from comrie.model.layout import Layout
@@ -29,7 +29,7 @@ class Citation(Strict):
         return " ".join(part.rstrip(".") + "." for part in parts if part)
 
 
-class TableRecipe(Strict):
+class TableRecipe(Strict, defer_build=True):
     # Beside the recipe.
     file: str
     sha256: str | None = Field(default=None, pattern=r"^[0-9a-f]{64}$")
@@ -40,14 +40,17 @@ class TableRecipe(Strict):
     key: tuple[str, ...] = ()
     columns: tuple[Column, ...] = Field(min_length=1)
     layout: Layout
-    checks: tuple[CheckRecipe, ...] = ()
+    checks: tuple[AnyCheck, ...] = ()
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
 
+    def axes(self) -> list[Axis]:
+        return [axis for check in self.checks for axis in check.axes()]
+
     def series_of(self, name: str) -> tuple[str, ...] | None:
         """The columns that part a field into series, by its first check as a series. None if it has none."""
-        return next((c.by for c in self.checks if isinstance(c, SeriesCheck) and name in c.fields), None)
+        return next((axis.by for axis in self.axes() if axis.field == name and not axis.is_key), None)
 
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:
@@ -67,7 +70,7 @@ class TableRecipe(Strict):
         return self
 
 
-class SourceRecipe(Strict):
+class SourceRecipe(Strict, defer_build=True):
     format: Literal[1]
     citation: Citation
     tables: dict[TableName, TableRecipe]

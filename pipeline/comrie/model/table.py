@@ -1,18 +1,23 @@
 """The one table type: layout places its cells, and the localiser adds their statuses."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from dataclasses import field as dataclass_field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from comrie.model.decision import Decision
 from comrie.model.document import Scan
 from comrie.model.expression import evaluate
 from comrie.model.finding import Finding, Status
 from comrie.model.recipe import TableRecipe
+
+# Parsing a recipe imports this, and must start fast.
+if TYPE_CHECKING:
+    import pandas as pd
 
 NO_CELL = -1
 
@@ -82,6 +87,8 @@ class Table:
 
     def frame(self, numbers: Any, texts: Any = None) -> pd.DataFrame:
         """The table with these cell values, and with its labels and derived columns."""
+        import pandas as pd
+
         columns: dict[str, Any] = {}
         for column in self.recipe.columns:
             name = column.name
@@ -113,5 +120,6 @@ class Table:
 
     def statuses(self, field: str) -> pd.Series:
         """The status of a printed field in each row."""
-        taken = self.cells["status"].array.take(self.grid[field].to_numpy(), allow_fill=True)
-        return pd.Series(taken, name=field).fillna(Status.BLANK.value)
+        return (
+            self.cells["status"].reindex(self.grid[field]).reset_index(drop=True).fillna(Status.BLANK.value)
+        )

@@ -6,14 +6,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from pandera.pandas import DataFrameSchema
 
-from comrie.constraints.schema import published_schema
 from comrie.model.column import Column
 from comrie.model.recipe import Citation
 from comrie.model.result import SourceResult
 from comrie.model.table import Table
 from comrie.outputs.parquet import Field, arrow, write_parquet
 from comrie.outputs.provenance import Provenance, trace
+from comrie.outputs.schema import typed_columns
 
 _LARGEST_EXACT_INTEGER = 2**53
 
@@ -40,7 +41,7 @@ def _about(table: Table, citation: Citation | None) -> dict[str, str]:
 
 
 def _fields(table: Table) -> list[Field]:
-    values = published_schema(table.recipe).validate(table.values(), inplace=True)
+    values = DataFrameSchema(typed_columns(table.recipe)).validate(table.values(), inplace=True)
     provenance = trace(table, values)
     taken = set(values.columns)
 

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from comrie.constraints.relations.operands import TableView
+from comrie.localize import localize
 from comrie.localize.position import settle_positions
 from comrie.model.decision import Decision
 from comrie.model.evidence import Expectation
 from comrie.model.relations import RelationError
 from comrie.model.table import Table
 from comrie.reconcile.needs import full_name, position_checks
-from comrie.scans import judge_with_image
 
 
 class TableCache:
@@ -68,7 +68,7 @@ class TableCache:
         source, _, table = name.partition("/")
         decisions = [each for each in self._decisions.get(source, ()) if each.table == table]
         transcription = self._transcriptions[name]
-        return judge_with_image(transcription, decisions, outside)
+        return localize(transcription, decisions, outside)
 
     def _settled(self, table: Table) -> Table:
         if not (checks := position_checks(table.recipe)):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from comrie.files.decisions import table_name
 from comrie.layout import transcribe
-from comrie.localize import judge
+from comrie.localize import localize
 from comrie.localize.decisions import refusal
 from comrie.localize.locating import CellIndex
 from comrie.model.decision import Decision
@@ -76,7 +76,7 @@ class Recorder:
             # Two decisions on one cell are for the merge to show as a conflict.
             firsts = {(d.field, d.line, d.start): d for d in reversed(decisions)}
             try:
-                judge(table, list(firsts.values()))
+                localize(table, list(firsts.values()))
                 break
             except InputError as error:
                 rest = [d for d in decisions if (d.file, d.file_line) != (error.path, error.line)]

@@ -16,9 +16,9 @@ from comrie.outputs.parquet import read_footer
 from comrie.outputs.report import write_report
 from comrie.outputs.report.markdown import write_reconciliation
 from comrie.outputs.report.overview import Overview
+from comrie.pipeline import check_source, transcribe_source
 from comrie.workflow import state, store
 from comrie.workflow.plan import HERE, related
-from comrie.workflow.stages import check_source, transcribe_source
 from comrie.workflow.state import path_for, write_receipt
 from comrie.workspace import PROCESSED, RAW, REPORTS, recipe_path
 

@@ -17,8 +17,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from comrie.constraints.smooth import SmoothCheck
 from comrie.model.arrays import Floats, Ints, Mask
-from comrie.model.checks import SmoothCheck
 from comrie.model.column import Column
 from comrie.model.expression import evaluate, evaluate_terms, shifted, terms
 from comrie.model.finding import Status

@@ -1,17 +1,24 @@
 """Smoothness: each cell lies on the curve through its neighbours."""
 
-from dataclasses import replace
-from functools import cached_property
+from collections.abc import Iterator
+from functools import cached_property, partial
+from typing import Literal
 
 import numpy as np
 
-from comrie.constraints.base import Check, Objections, Place, Sheet
+from comrie.constraints.base import Constraint, SeriesCheck
+from comrie.constraints.smooth.abscissa import Abscissa
 from comrie.constraints.smooth.curve import EMPIRICAL, FEWEST_NEIGHBOURS, Curves
+from comrie.constraints.smooth.drift import find_drifts
 from comrie.constraints.smooth.features import corner_spread
+from comrie.constraints.smooth.offsets import find_offsets
 from comrie.constraints.smooth.screen import Screened, Scrutiny, screen
+from comrie.constraints.smooth.smoothness import is_smooth
+from comrie.constraints.values import SampledTable, Values
 from comrie.model.arrays import Floats, Ints, Mask
-from comrie.model.checks import SmoothCheck
-from comrie.model.evidence import Expectation
+from comrie.model.checks import Axis, Check
+from comrie.model.evidence import Expectation, Notice, Run, Violations
+from comrie.notations import notation_for
 
 # Noise hides the first signs of a steep start, so an end may lie further out than its neighbours show.
 _END_OF_BUMPY = 2.0
@@ -22,16 +29,57 @@ _GROSS = 9.5
 _LEEWAY_STEPS = 3.0
 _NARROW_FEATURE = 3
 _VAGUE_SHARE = 0.25
+# In standard deviations, a miss that no published value has.
+_PLAIN_MISS = 8.0
+_BADLY_READ, _LEEWAY_IF_DAMAGED = 0.1, 4.0
 
 
-class Smooth(Check):
-    kind = "smooth"
+class SmoothCheck(SeriesCheck):
+    kind: Literal["smooth"] = "smooth"
 
-    def __init__(self, sheet: Sheet, recipe: SmoothCheck, scrutiny: Scrutiny) -> None:
-        along = f"along {sheet.heading(recipe.along)}" if recipe.along else "down the column"
-        super().__init__(sheet, recipe.fields, f"smoothness {along}")
-        self._rows, self._x, self._series = sheet.series(recipe.along, recipe.by)
-        self._scrutiny = scrutiny
+    def axes(self) -> tuple[Axis, ...]:
+        return tuple(axis._replace(predicts=True) for axis in super().axes())
+
+
+class Smooth(Constraint):
+    Spec = SmoothCheck
+    code = "off-curve"
+    rank = 1
+
+    def __init__(self, values: Values, spec: SmoothCheck) -> None:
+        super().__init__(values, spec.fields, f"smoothness {spec.direction_in(values)}")
+        self._spec = spec
+        self._rows, self._x, self._series = values.series(spec.along, spec.by)
+
+    @classmethod
+    def bind(cls, values: Values, spec: SmoothCheck) -> list[Constraint]:
+        smooth = cls(values, spec)
+        if not spec.along or len(smooth.fields) < 2:
+            return [smooth]
+        return [
+            smooth,
+            Abscissa(values, spec.along, spec.by, smooth.fields, smooth.off_curve, smooth.has_run_on),
+        ]
+
+    @classmethod
+    def discover(cls, sample: SampledTable) -> list[Check]:
+        if sample.x is None:
+            return []
+        columns = {
+            name: each for name, each in sample.columns.items() if name not in (sample.key, *sample.by)
+        }
+        tests = {
+            name: partial(is_smooth, sample.x, each.values, each.units) for name, each in columns.items()
+        }
+        smooth = [name for name, test in tests.items() if test()]
+        if len(smooth) >= max(len(columns) / 2, 2):
+            # Beside smooth columns, and more so beside badly read ones, roughness is likelier the OCR's.
+            damaged, printed = np.sum(
+                [(columns[name].damaged, columns[name].printed) for name in smooth], axis=0
+            )
+            leeway = _LEEWAY_IF_DAMAGED if damaged > _BADLY_READ * printed else 1
+            smooth = [name for name, test in tests.items() if name in smooth or test(leeway)]
+        return [SmoothCheck(fields=tuple(smooth), along=sample.along, by=sample.by)] if smooth else []
 
     @cached_property
     def _screened(self) -> Screened:
@@ -39,59 +87,111 @@ class Smooth(Check):
         family = np.repeat(np.arange(len(self.fields)), len(self._rows))
         curves = Curves(
             x=np.tile(self._x, len(self.fields)),
-            y=np.concatenate([self.sheet.numbers(name)[self._rows] for name in self.fields]),
-            resolution=np.concatenate([self.sheet.resolution[name][self._rows] for name in self.fields]),
+            y=np.concatenate([self.values.column(name)[self._rows] for name in self.fields]),
+            resolution=np.concatenate([self.values.units(name)[self._rows] for name in self.fields]),
             series=np.tile(self._series, len(self.fields)) + family * (len(self._rows) + 1),
             noise=np.ones(len(family)),
         )
-        return screen(curves, family, self._scrutiny)
+        return screen(curves, family, Scrutiny(self.values.thorough, self.values.badly_read))
 
-    def objections(self) -> Objections:
-        if not self.fields:
-            return Objections()
+    def violations(self) -> Violations:
         odd = self._screened.odd.reshape(len(self.fields), -1)
-        return Objections({name: self._rows[mask] for name, mask in zip(self.fields, odd, strict=True)})
+        cells = self._cells_in({name: self._rows[mask] for name, mask in zip(self.fields, odd, strict=True)})
+        if self.values.published:
+            numbers, units = self.values.numbers, self.values.resolution
+            plain = [
+                e.cells[np.abs(numbers[e.cells] - e.low) > _PLAIN_MISS * e.spread + units[e.cells]]
+                for e in self.expect(cells)
+            ]
+            cells = np.concatenate([cells[:0], *plain])
+        return Violations(cells)
 
-    def has_vague_field(self) -> bool:
-        """Whether much of some field is too rough to predict, as it is where many errors agree."""
-        return bool(self.fields) and any(
-            vague.sum() > _VAGUE_SHARE * len(vague)
-            for vague in np.split(self._screened.vague, len(self.fields))
-        )
+    def shared_errors(self) -> Iterator[tuple[Ints, Floats]]:
+        for _, cells, x, y, unit in self._in_last_digits():
+            for run, offset in find_offsets(x, y):
+                yield cells[run], (self.values.numbers[cells[run]] - offset * unit).round(10)
+
+    def runs(self) -> Iterator[Run]:
+        for name, cells, x, y, unit in self._in_last_digits():
+            for drift in find_drifts(x, y):
+                marked, notation = cells[drift.points], notation_for(self.values.table.recipe.column(name))
+                first, last = self.values.table.cells["line"].to_numpy()[marked[[0, -1]]]
+                ends = (y[drift.points[-1]], drift.expected[-1])
+                reads, wanted = (notation.shown(round(round(value) * unit, 12)) for value in ends)
+                evidence = (
+                    f"{len(marked)} cells, from line {first} to line {last}, go on with a constant "
+                    f"step of {drift.step * unit:.10g} and leave the curve of the rest: the last reads "
+                    f"{reads}, where the curve gives {wanted}."
+                    + " The cells after them are back on the curve."
+                    * drift.resumes
+                )
+                expected, spread = drift.expected * unit, drift.spread * unit
+                yield Run(
+                    code="constant-step-run",
+                    evidence=evidence,
+                    cells=marked,
+                    expected=expected,
+                    spread=spread,
+                )
+
+    def _in_last_digits(self) -> Iterator[tuple[str, Ints, Floats, Floats, float]]:
+        """Each series' field, cells, x, values in units of the last digit, and that unit."""
+        for name in self.fields:
+            y, units, cells = (
+                part(name)[self._rows] for part in (self.values.column, self.values.units, self.values.cells)
+            )
+            known = np.flatnonzero(np.isfinite(y))
+            for points in np.split(known, np.flatnonzero(np.diff(self._series[known])) + 1):
+                unit = float(units[points].max(initial=0.0))
+                yield name, cells[points], self._x[points], y[points] / unit, unit
+
+    def is_vague(self) -> bool:
+        fields = np.split(self._screened.vague, len(self.fields))
+        return any(vague.sum() > _VAGUE_SHARE * len(vague) for vague in fields)
 
     def off_curve(self, name: str) -> Mask:
         """For every row, whether the field was left out as an outlier."""
-        mask = np.zeros(len(self.sheet.values), bool)
+        mask = np.zeros(len(self.values.table.grid), bool)
         mask[self._rows] = self._screened.outliers.reshape(len(self.fields), -1)[self.fields.index(name)]
         return mask
 
-    def expect(self, name: str, rows: Ints) -> Expectation:
-        places = np.full(len(self.sheet.values), -1)
+    def expect_rows(self, name: str, rows: Ints) -> Iterator[Expectation]:
+        places = np.full(len(self.values.table.grid), -1)
         places[self._rows] = np.arange(len(self._rows))
         rows = rows[places[rows] >= 0]
         at = places[rows] + self.fields.index(name) * len(self._rows)
         curves = self._screened.curves
         prediction = curves.predict(at)
         # A gross error is in an earlier digit, and its text still tells the last one.
-        gross = np.abs(self.sheet.numbers(name)[rows] - prediction.mean) > _GROSS * curves.resolution[at]
+        gross = np.abs(self.values.column(name)[rows] - prediction.mean) > _GROSS * curves.resolution[at]
         curves.sharpen(at, prediction, ~gross)
         bumpy = curves.noise[at] > EMPIRICAL
         least_bump = np.interp(curves.noise[at], *_LEAST_BUMP)
         spread = np.maximum(curves.spread(at, prediction), least_bump * curves.resolution[at])
         spread = np.maximum(spread, bumpy * corner_spread(curves, at))
         spread *= np.where(bumpy & curves.is_end(at), _END_OF_BUMPY, 1.0)
-        departure = np.abs(self.sheet.numbers(name)[rows] - prediction.mean)
+        departure = np.abs(self.values.column(name)[rows] - prediction.mean)
         spread = np.where(self._screened.steep[at], np.fmax(spread, departure), spread)
-        found = self._point(name, rows, prediction.mean, spread)
-        return replace(found, bumpy=bumpy, leeway=_LEEWAY_STEPS * _step_if_exposed(curves, at))
+        leeway = _LEEWAY_STEPS * _step_if_exposed(curves, at)
+        yield self._prediction(
+            name, rows, prediction.mean, spread, bumpy=bumpy, leeway=leeway, is_inexact=True
+        )
 
-    def jumps(self) -> list[Place]:
+    def notices(self, final: Values) -> Iterator[Notice]:
         """The first cell after each lasting jump."""
-        places = (divmod(found.point, len(self._rows)) for found in self._screened.breaks if found.jumps)
-        return [Place(self.fields[field], int(self._rows[at])) for field, at in places]
+        for field, at in (
+            divmod(each.point, len(self._rows)) for each in self._screened.breaks if each.jumps
+        ):
+            name = self.fields[field]
+            cell = int(self.values.cells(name)[self._rows[at]])
+            evidence = (
+                f"{final.heading(name)} jumps here to {self.values.numbers[cell]:.10g} and goes on smoothly. "
+                "Either the table does, or all the cells on one side are wrong or out of place."
+            )
+            yield Notice(code="jump", evidence=evidence, cell=cell)
 
     def has_run_on(self, name: str) -> bool:
-        known = np.isfinite(self.sheet.numbers(name)[self._rows])
+        known = np.isfinite(self.values.column(name)[self._rows])
         return bool(np.bincount(self._series[known]).max(initial=0) > FEWEST_NEIGHBOURS)
 
 

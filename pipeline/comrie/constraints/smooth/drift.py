@@ -5,15 +5,13 @@ next, so only a curve fitted to the rest of the series shows it.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from comrie.constraints.base import Sheet
 from comrie.constraints.smooth.curve import predict
 from comrie.model.arrays import Floats, Ints
-from comrie.model.checks import SmoothCheck
 
 _SHORTEST_RUN = 8
 _FEWEST_OUTSIDE = 16
@@ -22,47 +20,30 @@ _HIGHEST_DEGREE = 6
 # In units of the last digit: the rest must be an exact table; the run must leave it by this much.
 _EXACT = 0.4
 _MARKED = 1.0
-_CONVICTED = 2.0
+_DEPARTED = 2.0
 _STANDARD_ERRORS = 4.0
 _FEWEST_BENDS, _PLAIN_BEND = 5, 8.0
 
 
-@dataclass(frozen=True)
-class Drift:
+class Drift(NamedTuple):
     """`resumes` says that the series goes on after the run, back on its curve."""
 
-    field: str
-    cells: Ints
+    points: Ints
     expected: Floats
     spread: Floats
     step: float
     resumes: bool
 
 
-def find_drifts(sheet: Sheet, recipe: SmoothCheck) -> Iterator[Drift]:
-    for name, cells, x, y, unit in long_series(sheet, recipe, _SHORTEST_RUN + _FEWEST_OUTSIDE):
-        checked_to = 0
-        for start, stop in _suspicious_runs(y):
-            if start < checked_to:
-                continue
-            if found := _departure(x, y, start, stop) or _straightening(x, y, start, stop):
-                (marked, expected, spread), checked_to = found, stop
-                step = (y[start + 1] - y[start]) * unit
-                yield Drift(name, cells[marked], expected * unit, spread * unit, step, stop < len(y))
-
-
-def long_series(
-    sheet: Sheet, recipe: SmoothCheck, fewest: int
-) -> Iterator[tuple[str, Ints, Floats, Floats, float]]:
-    """Each series' field, cells, x, values in units of the last digit, and that unit."""
-    rows, x, series = sheet.series(recipe.along, recipe.by)
-    for name in (name for name in recipe.fields if name in sheet.resolution):
-        values = sheet.numbers(name)[rows]
-        known = np.flatnonzero(np.isfinite(values))
-        for points in np.split(known, np.flatnonzero(np.diff(series[known])) + 1):
-            if len(points) >= fewest:
-                unit = float(sheet.resolution[name][rows[points]].max())
-                yield name, sheet.cells[name][rows[points]], x[points], values[points] / unit, unit
+def find_drifts(x: Floats, y: Floats) -> Iterator[Drift]:
+    """For one series, in units of its last digit."""
+    checked_to = 0
+    for start, stop in _suspicious_runs(y) if len(y) >= _SHORTEST_RUN + _FEWEST_OUTSIDE else ():
+        if start >= checked_to and (
+            found := _departure(x, y, start, stop) or _straightening(x, y, start, stop)
+        ):
+            checked_to = stop
+            yield Drift(*found, y[start + 1] - y[start], stop < len(y))
 
 
 def _suspicious_runs(y: Floats) -> Iterator[tuple[int, int]]:
@@ -76,7 +57,7 @@ def _suspicious_runs(y: Floats) -> Iterator[tuple[int, int]]:
     jumps = np.abs([onward[ends + ahead] - y[ends] - ahead * steps[starts] for ahead in (1, 2, 3)]).min(
         axis=0
     )
-    for last in np.flatnonzero((ends == len(steps)) | ((jumps >= _CONVICTED) & ~np.append(joined, False))):
+    for last in np.flatnonzero((ends == len(steps)) | ((jumps >= _DEPARTED) & ~np.append(joined, False))):
         first = last
         while first and joined[first - 1]:
             first -= 1
@@ -95,12 +76,12 @@ def _departure(x: Floats, y: Floats, start: int, stop: int) -> tuple[Ints, Float
     if not (fit := next(fits, None)):
         return None
     # A curve with one more term must agree, or the drift may be the fit's own.
-    if not (freer := next(fits, None)) or abs(y[run[-1]] - freer[0][-1]) < _CONVICTED + 2 * freer[1][-1]:
+    if not (freer := next(fits, None)) or abs(y[run[-1]] - freer[0][-1]) < _DEPARTED + 2 * freer[1][-1]:
         return None
     expected, spread = fit
     drift = np.abs(y[run] - expected)
     # A run sets out along its curve, and leaves it by degrees.
-    if drift[0] > _CONVICTED or drift[-1] < _CONVICTED + _STANDARD_ERRORS * spread[-1]:
+    if drift[0] > _DEPARTED or drift[-1] < _DEPARTED + _STANDARD_ERRORS * spread[-1]:
         return None
     marked = drift > _MARKED
     return (run[marked], expected[marked], spread[marked]) if marked.sum() >= _FEWEST_MARKED else None

@@ -8,10 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from comrie.constraints.base import Sheet
-from comrie.constraints.smooth.drift import long_series
-from comrie.model.arrays import Floats, Ints
-from comrie.model.checks import SmoothCheck
+from comrie.model.arrays import Floats
 
 # Shorter runs are peeled off like any other errors.
 _SHORTEST_RUN = 4
@@ -23,16 +20,15 @@ _PLAIN = 6.0
 _ROUNDING_OF_JUMP = 2.0
 
 
-def find_offsets(sheet: Sheet, recipe: SmoothCheck) -> Iterator[tuple[Ints, float]]:
-    """The cells of each run, and how far they lie above their curve."""
-    for _, cells, x, y, unit in long_series(sheet, recipe, _FEWEST_POINTS):
-        for (start, offset), (stop, back) in pairwise(_round_jumps(x, y)):
-            if back == -offset and _SHORTEST_RUN <= stop - start < min(len(y) / 2, _LONGEST_RUN):
-                yield cells[start:stop], offset * unit
+def find_offsets(x: Floats, y: Floats) -> Iterator[tuple[slice, float]]:
+    """Each run of a series, and how far it lies above the curve, in units of the last digit."""
+    for (start, offset), (stop, back) in pairwise(_round_jumps(x, y) if len(y) >= _FEWEST_POINTS else ()):
+        if back == -offset and _SHORTEST_RUN <= stop - start < min(len(y) / 2, _LONGEST_RUN):
+            yield slice(start, stop), offset
 
 
 def _round_jumps(x: Floats, y: Floats) -> Iterator[tuple[int, float]]:
-    """The first point after each jump by one figure and some zeros, and that amount."""
+    """The first point after each jump by one digit and some zeros, and that amount."""
     with np.errstate(all="ignore"):
         gaps = np.diff(x)
         slopes = np.diff(y) / gaps

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from comrie.constraints.position.candidates import Derivation, Places
-from comrie.localize.numbers import SUSPECT
+from comrie.localize.policy import POLICY
 from comrie.model.arrays import Mask
 from comrie.model.finding import Status
 from comrie.notations.fractions import QUARTERS
@@ -56,7 +56,7 @@ def outcome(places: Places, side: int, literal: float) -> CoordinateResult:
     readings = _ranked(places, side, read)
     reading = readings[0].value if readings else math.nan
     # A damaged text has no reading of its own to fall back on.
-    if not readings or misread >= (SUSPECT if reading == literal else MORE_LIKELY_THAN_NOT):
+    if not readings or misread >= (POLICY.suspect if reading == literal else MORE_LIKELY_THAN_NOT):
         status = Status.SUSPECT if repairs and repairs[0].kind is Derivation.ALTERED else Status.LOST
         return CoordinateResult(status, reading, math.nan, misread, repairs)
 

@@ -54,5 +54,5 @@ def _expectations(comparison: Comparison) -> Iterator[tuple[str, Expectation]]:
         # Rounding is uniform over plus or minus its limit.
         rounding = other["rounding"].to_numpy(float) / np.sqrt(3)
         spread = np.hypot(rounding, (comparison.relation.tolerance or 0) / _SIGMAS_IN_TOLERANCE)
-        rows, value = own["row"].to_numpy(np.int64), other["value"].to_numpy(float)
-        yield table.name, Expectation("copy", basis, column.name, rows, value, value, spread)
+        cells, value = own["cell"].to_numpy(np.int64), other["value"].to_numpy(float)
+        yield table.name, Expectation("differs-from-copy", basis, cells, value, value, spread)

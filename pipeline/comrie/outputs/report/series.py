@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from comrie.constraints.base import SeriesCheck
+from comrie.constraints.smooth import SmoothCheck
 from comrie.constraints.smooth.curve import Curves
+from comrie.constraints.step import StepCheck
 from comrie.model.arrays import Floats, Ints
-from comrie.model.checks import SeriesCheck, SmoothCheck, StepCheck
 from comrie.model.finding import Status
 from comrie.model.table import NO_CELL, Table
 

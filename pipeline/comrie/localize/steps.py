@@ -1,32 +1,44 @@
-"""From a table to a checked table."""
+"""The steps that give every cell of a placed table its status."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from comrie.localize import explain, rows
+from comrie.constraints.values import Values
+from comrie.localize import explain
 from comrie.localize.dashes import blank_misread_dashes
 from comrie.localize.decisions import decided_number, match_decisions
-from comrie.localize.numbers import doubt_rivals, join_unplaced, judge_drift, judge_number
+from comrie.localize.numbers import doubt_rivals, join_unplaced, judge_number, judge_run
 from comrie.localize.parsed import Readout, read_out
+from comrie.localize.policy import POLICY
 from comrie.localize.rounds import Inquiry
 from comrie.localize.texts import judge_texts
 from comrie.localize.verdicts import Verdicts
 from comrie.model.decision import Decision
-from comrie.model.evidence import Expectation
+from comrie.model.evidence import Expectation, Notice
 from comrie.model.finding import Severity, Status
 from comrie.model.position import PositionCheck
-from comrie.model.table import Table
+from comrie.model.table import NO_CELL, Table
 
-# A corrected value this many standard deviations from every prediction is probably a slip of the curator's.
-_DISPUTED = 8.0
 _UNSETTLED = (Status.SUSPECT, Status.LOST, Status.DOUBTFUL)
 
 
-def judge(table: Table, decisions: Sequence[Decision] = (), outside: Sequence[Expectation] = ()) -> Table:
-    """Give every cell its verdict. `outside` is what other tables expect of this one."""
+def localize(table: Table, decisions: Sequence[Decision] = (), outside: Sequence[Expectation] = ()) -> Table:
+    """`outside` is what other tables expect of this one. In a scan, flagged cells are read a second time."""
+    checked = _localize(table, decisions, outside)
+    flagged = checked.cells.index[checked.cells["status"].isin(_UNSETTLED)]
+    if table.scan is None or flagged.empty:
+        return checked
+    from comrie.readers.crops import read_again  # the imaging libraries are slow to import
+
+    second = read_again(table, flagged)
+    cells = table.cells.assign(reread=[second.get(cell, "") for cell in table.cells.index])
+    return _localize(replace(table, cells=cells), decisions, outside)
+
+
+def _localize(table: Table, decisions: Sequence[Decision], outside: Sequence[Expectation]) -> Table:
     recipe = table.recipe
     decided = match_decisions(table, decisions)
     readout = read_out(table)
@@ -41,8 +53,8 @@ def judge(table: Table, decisions: Sequence[Decision] = (), outside: Sequence[Ex
     doubt_rivals(verdicts, decided)
     join_unplaced(verdicts)
     blank_misread_dashes(verdicts, inquiry)
-    for drift in inquiry.drifts:
-        judge_drift(verdicts, drift)
+    for run in inquiry.runs:
+        judge_run(verdicts, run)
     for column in recipe.columns:
         if column.is_text and column.name in table.grid:
             judge_texts(verdicts, column, decided)
@@ -50,13 +62,10 @@ def judge(table: Table, decisions: Sequence[Decision] = (), outside: Sequence[Ex
         verdicts.decide(cell, decided[cell], value)
     _close_findings(verdicts, inquiry, decided)
 
-    findings = [
-        *table.findings,
-        *verdicts.findings.values(),
-        *rows.missing_rows(table, readout.sheet(inquiry.values)),
-        *rows.repeated_keys(table, readout.sheet(verdicts.value)),
-        *rows.jumps(table, inquiry.checks),
-    ]
+    final = readout.values(inquiry.values)
+    notices = [notice for constraint in inquiry.constraints for notice in constraint.notices(final)]
+    notices += _repeated_keys(readout.values(verdicts.value))
+    findings = [*table.findings, *verdicts.findings.values(), *map(verdicts.warning, notices)]
     findings.sort(key=lambda finding: (finding.line or 0, finding.start or 0, finding.field, finding.code))
     checks_run = _checks_run(inquiry, outside)
     return replace(
@@ -105,7 +114,7 @@ def _dispute(inquiry: Inquiry, cell: int, decision: Decision) -> str:
     if decision.action != "correct" or weighing is None or math.isnan(value):
         return ""
     case = weighing.case
-    against = [clue for clue in case.clues if clue.miss(value, case.resolution) > _DISPUTED]
+    against = [clue for clue in case.clues if clue.miss(value, case.resolution) > POLICY.disputed]
     if not against or any(clue.is_prediction and clue not in against for clue in case.clues):
         return ""
     decided = explain.shown(case.notation, value, case.resolution)
@@ -113,9 +122,23 @@ def _dispute(inquiry: Inquiry, cell: int, decision: Decision) -> str:
 
 
 def _checks_run(inquiry: Inquiry, outside: Sequence[Expectation]) -> dict[str, tuple[str, ...]]:
-    ran = {}
+    ran, fields = {}, inquiry.readout.table.cells["field"].array
     for name in inquiry.readout.table.grid:
-        own = [check.basis for check in inquiry.checks if name in check.fields and check.has_run_on(name)]
-        copies = [found.basis for found in outside if found.field == name and np.isfinite(found.spread).any()]
+        own = [
+            check.basis for check in inquiry.constraints if name in check.fields and check.has_run_on(name)
+        ]
+        copies = [found.basis for found in outside if name in fields[found.cells[np.isfinite(found.spread)]]]
         ran[name] = tuple(dict.fromkeys([*own, *copies]))
     return ran
+
+
+def _repeated_keys(values: Values) -> Iterator[Notice]:
+    key, grid = list(values.table.recipe.key), values.table.grid
+    if not key:
+        return
+    keys = values.frame.loc[values.table.rows["role"] == "data", key].dropna()
+    for row in keys.index[keys.duplicated()]:
+        cells = [int(grid[name].iat[row]) for name in (*key, *grid) if name in grid]
+        named = ", ".join(f"{values.heading(n)} = {str(keys.at[row, n]).removesuffix('.0')}" for n in key)
+        if (cell := next((cell for cell in cells if cell != NO_CELL), None)) is not None:
+            yield Notice(code="repeated-key", evidence=f"An earlier row also has {named}.", cell=cell)

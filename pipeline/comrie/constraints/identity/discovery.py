@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from comrie.constraints.identity.gaps import scaled_gap
 from comrie.constraints.series import swing, typical
+from comrie.constraints.values import SampledColumn
 from comrie.model.arrays import Floats
-from comrie.model.checks import IdentityCheck
 from comrie.model.expression import MAX_LENGTH, shifted
 
 _FEWEST_ROWS = 6
-_NEARLY_ALL = 0.8
+_LEAST_HOLDING = 0.8
 # A column that varies by this many roundings cannot agree by chance, so a smaller share of rows will do.
-_BEYOND_CHANCE, _MOST = 300.0, 0.6
+_BEYOND_CHANCE, _LEAST_HOLDING_THEN = 300.0, 0.6
 # A formula that is only nearly true misses by little, or on one side for rows on end. Misreads do neither.
 _NEAR_MISS, _MOST_NEAR_MISSES = 3.0, 0.08
 _LONGEST_DRIFT, _MOST_CORRELATED = 3, 0.5
@@ -22,12 +23,7 @@ _LONGEST_DRIFT, _MOST_CORRELATED = 3, 0.5
 _TELLING = 6.0
 _LEAST_SWING_OF_MULTIPLE = 50
 _MOST_COLUMNS = 14
-_MOST_FIGURES = 9
-
-
-class Series(NamedTuple):
-    values: Floats
-    units: Floats
+_MOST_DIGITS = 9
 
 
 class _Claim(NamedTuple):
@@ -40,8 +36,8 @@ class _Claim(NamedTuple):
     slack: Floats
 
 
-def find_identities(columns: Mapping[str, Series], key: str | None) -> list[IdentityCheck]:
-    """At most one identity for each column, and none that only restates others."""
+def find_identities(columns: Mapping[str, SampledColumn], key: str | None) -> list[tuple[str, str]]:
+    """Columns and what they equal: at most one identity a column, and none that only restates others."""
     found: list[_Claim] = []
     for claim in _differences(columns, key):
         if all(claim.field != other.field for other in found) and _is_difference(claim, columns[claim.field]):
@@ -52,16 +48,20 @@ def find_identities(columns: Mapping[str, Series], key: str | None) -> list[Iden
         is_new = all(claim.field != c.field and len(names & {c.field, *c.terms}) < 2 for c in found)
         if is_new and _holds(claim, columns[claim.field]) and _is_telling(claim, columns):
             found.append(claim)
-    return [IdentityCheck(field=claim.field, equals=claim.equals) for claim in found]
+    return [(claim.field, claim.equals) for claim in found]
 
 
-def _holds(claim: _Claim, column: Series) -> bool:
-    misses = (column.values - claim.expected) / (claim.slack + column.units / 2 * (1 + 1e-6))
+def _misses(claim: _Claim, column: SampledColumn) -> Floats:
+    return scaled_gap(column.values - claim.expected, claim.slack + column.units / 2)
+
+
+def _holds(claim: _Claim, column: SampledColumn) -> bool:
+    misses = _misses(claim, column)
     misses = misses[np.isfinite(misses)]
     broken = np.abs(misses) > 1
-    if len(misses) < _FEWEST_ROWS or broken.mean() > 1 - _MOST:
+    if len(misses) < _FEWEST_ROWS or broken.mean() > 1 - _LEAST_HOLDING_THEN:
         return False
-    if broken.mean() > 1 - _NEARLY_ALL and not _is_beyond_chance(claim, column):
+    if broken.mean() > 1 - _LEAST_HOLDING and not _is_beyond_chance(claim, column):
         return False
     near = broken & (np.abs(misses) <= _NEAR_MISS)
     drift = np.abs(np.convolve(np.sign(misses) * broken, np.ones(_LONGEST_DRIFT))).max()
@@ -72,37 +72,37 @@ def _holds(claim: _Claim, column: Series) -> bool:
     )
 
 
-def _is_beyond_chance(claim: _Claim, column: Series) -> bool:
+def _is_beyond_chance(claim: _Claim, column: SampledColumn) -> bool:
     allowed = claim.slack + column.units / 2
-    agreeing = np.abs(column.values - claim.expected) <= allowed
+    agreeing = np.abs(_misses(claim, column)) <= 1
     enough = len(np.unique(column.values[agreeing])) >= _FEWEST_ROWS
     return enough and swing(column.values[agreeing], allowed[agreeing]) >= _BEYOND_CHANCE
 
 
-def _is_telling(claim: _Claim, columns: Mapping[str, Series]) -> bool:
+def _is_telling(claim: _Claim, columns: Mapping[str, SampledColumn]) -> bool:
     own = columns[claim.field]
-    terms_move = all(swing(*columns[name]) >= _TELLING for name in claim.terms)
+    terms_move = all(swing(*columns[name][:2]) >= _TELLING for name in claim.terms)
     return terms_move and swing(own.values, claim.slack + own.units / 2) >= _TELLING
 
 
-def _is_difference(claim: _Claim, column: Series) -> bool:
+def _is_difference(claim: _Claim, column: SampledColumn) -> bool:
     """Differences are taken of the printed values, so most are exact, and even small ones tell."""
     misses = np.abs(column.values - claim.expected) / column.units
     known = np.isfinite(misses)
     if known.sum() < _FEWEST_ROWS or typical(np.abs(column.values)) == 0:
         return False
-    return bool((misses[known] < 0.5).mean() >= _NEARLY_ALL) or (
+    return bool((misses[known] < 0.5).mean() >= _LEAST_HOLDING) or (
         _holds(claim, column) and typical(np.abs(column.values) / column.units) >= _TELLING
     )
 
 
-def _differences(columns: Mapping[str, Series], key: str | None) -> Iterator[_Claim]:
+def _differences(columns: Mapping[str, SampledColumn], key: str | None) -> Iterator[_Claim]:
     """Best first. A difference stands right of its column, in its units or in those of its last digit."""
     names, claims = [name for name in columns if name != key], []
     for at, field in enumerate(names):
         own = columns[field]
         for name in names[max(at - 3, 0) : at]:
-            values, units = columns[name]
+            values, units, *_ = columns[name]
             ahead, behind = shifted(values, 1) - values, values - shifted(values, -1)
             forms = {
                 f"next({name}) - {name}": ahead,
@@ -120,25 +120,25 @@ def _differences(columns: Mapping[str, Series], key: str | None) -> Iterator[_Cl
     yield from sorted(claims, key=lambda claim: -_exact_rows(claim, columns[claim.field]))
 
 
-def _exact_rows(claim: _Claim, column: Series) -> int:
+def _exact_rows(claim: _Claim, column: SampledColumn) -> int:
     return int((np.abs(column.values - claim.expected) < column.units / 2).sum())
 
 
-def _totals(columns: Mapping[str, Series], key: str | None) -> Iterator[_Claim]:
+def _totals(columns: Mapping[str, SampledColumn], key: str | None) -> Iterator[_Claim]:
     """The sum of three or more columns that stand next to it."""
     names = [name for name in columns if name != key][: 2 * _MOST_COLUMNS]
     for start, stop in combinations(range(len(names) + 1), 2):
         parts = tuple(names[start:stop])
         for field in (*names[stop : stop + 1], *names[max(start - 1, 0) : start]) if len(parts) > 2 else ():
-            total, rounding = np.sum([columns[name] for name in parts], axis=0)
+            total, rounding = np.sum([columns[name][:2] for name in parts], axis=0)
             if len(equals := " + ".join(parts)) <= MAX_LENGTH:
                 yield _Claim(field, equals, parts, total, rounding / 2)
 
 
-def _of_two(columns: Mapping[str, Series]) -> Iterator[_Claim]:
+def _of_two(columns: Mapping[str, SampledColumn]) -> Iterator[_Claim]:
     """Each column from two to its left, as tables are worked."""
     for first, second, field in combinations(columns, 3):
-        (a, unit_a), (b, unit_b) = columns[first], columns[second]
+        (a, unit_a, *_), (b, unit_b, *_) = columns[first], columns[second]
         yield _Claim(field, f"{first} + {second}", (first, second), a + b, (unit_a + unit_b) / 2)
         slack = (np.abs(b) * unit_a + np.abs(a) * unit_b) / 2
         yield _Claim(field, f"{first} * {second}", (first, second), a * b, slack)
@@ -149,10 +149,10 @@ def _of_two(columns: Mapping[str, Series]) -> Iterator[_Claim]:
             yield _Claim(field, f"{left} / {right}", (left, right), top / divisor, slack / divisor**2)
 
 
-def _multiples(columns: Mapping[str, Series], key: str | None) -> Iterator[_Claim]:
+def _multiples(columns: Mapping[str, SampledColumn], key: str | None) -> Iterator[_Claim]:
     """A column printed twice, or one quantity in two units, with the shortest of the best factors."""
     for name, field in combinations(columns, 2):
-        (values, units), own = columns[name], columns[field]
+        (values, units, *_), own = columns[name], columns[field]
         yield _Claim(field, name, (name,), values, np.maximum(units - own.units, 0) / 2)
         ratios = own.values / np.where(values == 0, np.nan, values)
         factor = typical(ratios[np.abs(values) >= typical(np.abs(values))])
@@ -161,8 +161,8 @@ def _multiples(columns: Mapping[str, Series], key: str | None) -> Iterator[_Clai
             continue
         claims = [
             _Claim(field, f"{k:.10g} * {name}", (name,), k * values, abs(k) * units / 2)
-            for k in (float(f"{factor:.{figures}g}") for figures in range(1, _MOST_FIGURES))
+            for k in (float(f"{factor:.{figures}g}") for figures in range(1, _MOST_DIGITS))
         ]
-        best = max(claims, key=lambda c: (np.abs(own.values - c.expected) <= c.slack + own.units / 2).sum())
+        best = max(claims, key=lambda c: (np.abs(_misses(c, own)) <= 1).sum())
         if best.equals != f"1 * {name}":
             yield best
