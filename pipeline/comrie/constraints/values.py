@@ -32,7 +32,7 @@ class Values:
 
     @cached_property
     def frame(self) -> pd.DataFrame:
-        return self.table.frame(self.numbers, self.table.cells["raw"].array)
+        return self.table.frame(self.numbers, self.table.cells["shown"].array)
 
     def is_printed(self, name: str) -> bool:
         """Whether a field is printed in cells, as numbers."""

@@ -4,9 +4,9 @@ import numpy as np
 
 from comrie.localize.numbers import status_of
 from comrie.localize.policy import POLICY
-from comrie.localize.rounds import Inquiry
-from comrie.localize.verdicts import Verdicts
-from comrie.localize.weighing import Weighing
+from comrie.localize.results import Results
+from comrie.localize.rounds import Rounds
+from comrie.localize.weighing import Posterior
 from comrie.model.finding import Severity, Status
 from comrie.model.table import NO_CELL
 
@@ -16,16 +16,16 @@ _PLAUSIBLE = 6.0
 _PLAUSIBLE_UNAIDED = 3.0
 
 
-def blank_misread_dashes(verdicts: Verdicts, inquiry: Inquiry) -> None:
+def blank_misread_dashes(results: Results, rounds: Rounds) -> None:
     """Junk is a dash where the series has stopped or has dashes beside it; between two values it is lost."""
-    readout = verdicts.readout
-    recipe, values = readout.table.recipe, readout.values(inquiry.values)
-    for name in (name for name in readout.fields if recipe.column(name).dashes):
+    parsed = results.parsed
+    recipe, values = parsed.table.recipe, parsed.values(rounds.values)
+    for name in (name for name in parsed.fields if recipe.column(name).dashes):
         by = recipe.series_of(name)
         rows, _, series = values.series(None, by or ())
         cells = values.cells(name)[rows]
-        junk = np.array([_is_junk(inquiry.weighings.get(cell)) for cell in cells.tolist()], bool)
-        empty = (cells == NO_CELL) | readout.blank[cells]
+        junk = np.array([_is_junk(rounds.posteriors.get(cell)) for cell in cells.tolist()], bool)
+        empty = (cells == NO_CELL) | parsed.blank[cells]
         places = np.flatnonzero(junk)
         for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1) if len(places) else ():
             sides = (run[0] - 1, run[-1] + 1)
@@ -33,25 +33,25 @@ def blank_misread_dashes(verdicts: Verdicts, inquiry: Inquiry) -> None:
                 0 <= at < len(rows) and series[at] == series[run[0]] and not empty[at] for at in sides
             )
             for cell in [] if by is not None and enclosed else cells[run].tolist():
-                verdicts.set(cell, Status.BLANK)
-                verdicts.proposal[cell] = verdicts.confidence[cell] = np.nan
-                evidence = (
-                    f"the text {verdicts.raw(cell)!r} fits nothing here, and is taken for a misread dash."
+                results.set(cell, Status.BLANK)
+                results.proposal[cell] = results.confidence[cell] = np.nan
+                sentence = (
+                    f"the text {results.raw(cell)!r} fits nothing here, and is taken for a misread dash."
                 )
-                verdicts.report(cell, Severity.NOTE, "misread-dash", evidence)
+                results.report(cell, Severity.NOTE, "misread-dash", sentence)
 
 
-def _is_junk(weighing: Weighing | None) -> bool:
-    if weighing is None or not weighing.case.raw:
+def _is_junk(posterior: Posterior | None) -> bool:
+    if posterior is None or not posterior.evidence.raw:
         return False
-    case, best = weighing.case, next(iter(weighing.candidates), None)
-    if np.isfinite(case.reading) and case.notation.column.allows(case.reading):
+    evidence, best = posterior.evidence, next(iter(posterior.candidates), None)
+    if np.isfinite(evidence.reading) and evidence.notation.column.allows(evidence.reading):
         return False
     if best is None or best.probability < POLICY.worth_proposing:
         return True
-    predicted = any(clue.is_prediction for clue in case.clues)
-    if predicted and status_of(weighing) is Status.NORMALIZED:
+    predicted = any(expectation.is_prediction for expectation in evidence.expectations)
+    if predicted and status_of(posterior) is Status.NORMALIZED:
         return False
-    return case.notation.misread_cost(best.value, case.raw) > (
+    return evidence.notation.misread_cost(best.value, evidence.raw) > (
         _PLAUSIBLE if predicted else _PLAUSIBLE_UNAIDED
     )

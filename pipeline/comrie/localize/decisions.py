@@ -1,4 +1,4 @@
-"""Match a ledger's decisions to the cells that they decide."""
+"""Match decisions to the cells that they decide."""
 
 import math
 from collections.abc import Sequence

@@ -1,32 +1,39 @@
-"""Put a weighing into words: the check that objects, the likely slip, and the evidence."""
+"""Put a posterior into words: the check that objects, the likely slip, and the evidence."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from comrie.localize.likelihood import Clue
-from comrie.localize.weighing import Candidate, Case
+from comrie.localize.likelihood import CellExpectation
+from comrie.localize.weighing import Candidate, CellEvidence
 from comrie.notations.base import Notation
 from comrie.notations.glyphs import DIGITS, LOOKS_LIKE, USUAL, Edit, are_similar
 
 _MOST_QUOTED = 2
-_MOST_SLIPS = 3
+_MOST_EDITS = 3
 
 
-def objecting(case: Case, value: float) -> list[Clue]:
-    """The clues that a value does not meet, the strongest first."""
-    against = [clue for clue in case.clues if clue.miss(value, case.resolution) > 1]
-    return sorted(against, key=lambda clue: -min(clue.miss(value, case.resolution), clue.weight))
+def objecting(evidence: CellEvidence, value: float) -> list[CellExpectation]:
+    """The expectations that a value does not meet, the strongest first."""
+    against = [
+        expectation
+        for expectation in evidence.expectations
+        if expectation.miss(value, evidence.resolution) > 1
+    ]
+    return sorted(
+        against,
+        key=lambda expectation: -min(expectation.miss(value, evidence.resolution), expectation.weight),
+    )
 
 
-def slip(case: Case, candidate: Candidate) -> str:
+def slip(evidence: CellEvidence, candidate: Candidate) -> str:
     """The likeliest way from a candidate to the text."""
-    edits = USUAL.edits(*case.notation.as_printed(candidate.value, case.raw))
-    if case.twin and (len(edits) > 1 or candidate.is_estimate):
-        return f"a copy of the neighbour {case.twin}"
-    if candidate.is_estimate or len(edits) > _MOST_SLIPS:
-        return "an estimate, which no simple slip explains" if case.raw else "an estimate"
+    edits = USUAL.edits(*evidence.notation.as_printed(candidate.value, evidence.raw))
+    if evidence.twin and (len(edits) > 1 or candidate.is_estimate):
+        return f"a copy of the neighbour {evidence.twin}"
+    if candidate.is_estimate or len(edits) > _MOST_EDITS:
+        return "an estimate, which no simple slip explains" if evidence.raw else "an estimate"
     return ", ".join(dict.fromkeys(map(_name, edits))) or "other carried figures"
 
 
@@ -47,8 +54,8 @@ def _name(edit: Edit) -> str:
     return f"a {'look-alike' if alike else 'wrong'} digit ({seen} for {printed})"
 
 
-def changes_a_digit(case: Case, value: float) -> bool:
-    edits = USUAL.edits(*case.notation.as_printed(value, case.raw))
+def changes_a_digit(evidence: CellEvidence, value: float) -> bool:
+    edits = USUAL.edits(*evidence.notation.as_printed(value, evidence.raw))
     return any(seen and seen[0] in DIGITS for _, seen in edits)
 
 
@@ -57,20 +64,25 @@ def shown(notation: Notation, value: float, resolution: float = 1e-10) -> str:
     return notation.shown(float(f"{round(value / resolution) * resolution:.13g}"))
 
 
-def expectations(case: Case, clues: Sequence[Clue]) -> str:
+def quoted(evidence: CellEvidence, expectations: Sequence[CellExpectation]) -> str:
     """`smoothness along S-P gives 19.87 ± 0.01, and ...`"""
-    return ", and ".join(dict.fromkeys(_expects(case, clue) for clue in clues[:_MOST_QUOTED]))
+    return ", and ".join(
+        dict.fromkeys(_expects(evidence, expectation) for expectation in expectations[:_MOST_QUOTED])
+    )
 
 
-def _expects(case: Case, clue: Clue) -> str:
-    if clue.is_prediction:
-        said = f"{clue.basis} gives {shown(case.notation, clue.low, case.resolution)}"
-        if clue.spread < case.resolution / 2:
+def _expects(evidence: CellEvidence, expectation: CellExpectation) -> str:
+    if expectation.is_prediction:
+        said = f"{expectation.basis} gives {shown(evidence.notation, expectation.low, evidence.resolution)}"
+        if expectation.spread < evidence.resolution / 2:
             return said
-        return f"{said} ± {np.format_float_positional(clue.spread, 1, fractional=False, trim='-')}"
-    low, high = (shown(case.notation, end) if math.isfinite(end) else "" for end in (clue.low, clue.high))
+        return f"{said} ± {np.format_float_positional(expectation.spread, 1, fractional=False, trim='-')}"
+    low, high = (
+        shown(evidence.notation, end) if math.isfinite(end) else ""
+        for end in (expectation.low, expectation.high)
+    )
     if low == high:
-        return f"{clue.basis} allows only {low}"
+        return f"{expectation.basis} allows only {low}"
     if low and high:
-        return f"{clue.basis} allows {low} to {high}"
-    return f"{clue.basis} allows {'at least ' + low if low else 'at most ' + high}"
+        return f"{expectation.basis} allows {low} to {high}"
+    return f"{expectation.basis} allows {'at least ' + low if low else 'at most ' + high}"

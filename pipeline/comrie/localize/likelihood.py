@@ -9,7 +9,7 @@ _HEAVY_SHARE = 0.3
 _LARGEST_BUMP = 12.0
 
 
-class Clue(NamedTuple):
+class CellExpectation(NamedTuple):
     """One cell's share of an Expectation."""
 
     code: str
@@ -65,12 +65,12 @@ def _bumps(t: float) -> float:
     return student / (1 + (t / _LARGEST_BUMP) ** 4)
 
 
-def consensus(clues: Sequence[Clue]) -> tuple[float, float]:
+def consensus(expectations: Sequence[CellExpectation]) -> tuple[float, float]:
     """The predictions' weighted mean and its spread; NaN if there are only bounds."""
-    predictions = [clue for clue in clues if clue.is_prediction]
+    predictions = [expectation for expectation in expectations if expectation.is_prediction]
     if not predictions:
         return math.nan, math.nan
     if len(predictions) == 1:
         return predictions[0].low, predictions[0].spread
-    total = sum(clue.spread**-2 for clue in predictions)
-    return sum(clue.low * clue.spread**-2 for clue in predictions) / total, total**-0.5
+    total = sum(expectation.spread**-2 for expectation in predictions)
+    return sum(expectation.low * expectation.spread**-2 for expectation in predictions) / total, total**-0.5

@@ -13,7 +13,7 @@ from comrie.notations.parsing import parse_column, resolutions
 
 
 @dataclass(frozen=True)
-class Readout:
+class ParsedCells:
     """The arrays of ParsedColumn and two more, with an entry for each cell of a table."""
 
     table: Table
@@ -41,22 +41,22 @@ def cells_of(table: Table, name: str) -> Ints:
     return np.asarray(pd.unique(positions[positions != NO_CELL]), np.int64)
 
 
-def read_out(table: Table) -> Readout:
+def parse_cells(table: Table) -> ParsedCells:
     columns = [c for c in table.recipe.columns if c.name in table.grid and not c.is_text]
     numbers, masks = np.full((5, len(table.cells)), np.nan), np.zeros((3, len(table.cells)), bool)
-    out = Readout(table, {c.name: cells_of(table, c.name) for c in columns}, *numbers, *masks)
+    out = ParsedCells(table, {c.name: cells_of(table, c.name) for c in columns}, *numbers, *masks)
     out.inherited[:] = 0
     for column in columns:
         cells = out.fields[column.name]
         unplaced = table.cells["unplaced"].to_numpy(bool)[cells]
-        texts = table.cells["raw"].array.take(cells)
+        texts = table.cells["shown"].array.take(cells)
         texts[unplaced] = ""
-        parsed = parse_column(column, texts, _series(table, column, cells) if column.carry else None)
-        for name, entries in parsed._asdict().items():
+        own = parse_column(column, texts, _series(table, column, cells) if column.carry else None)
+        for name, entries in own._asdict().items():
             getattr(out, name)[cells] = entries
         out.blank[cells] &= ~unplaced
-        out.damaged[cells] = np.isnan(parsed.reading) & ~out.blank[cells]
-        out.resolution[cells] = resolutions(column, texts, parsed.likeliest)
+        out.damaged[cells] = np.isnan(own.reading) & ~out.blank[cells]
+        out.resolution[cells] = resolutions(column, texts, own.likeliest)
     return out
 
 

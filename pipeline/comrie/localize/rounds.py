@@ -14,12 +14,12 @@ import pandas as pd
 
 from comrie.constraints.base import Constraint, bind, checks_of
 from comrie.constraints.schema import CellCheck
-from comrie.localize.cases import Cases
-from comrie.localize.habits import smoothest_path
+from comrie.localize.decoding import smoothest_path
+from comrie.localize.evidence import EvidenceFinder
 from comrie.localize.likelihood import consensus
-from comrie.localize.parsed import Readout
+from comrie.localize.parsed import ParsedCells
 from comrie.localize.policy import POLICY
-from comrie.localize.weighing import Weighing, blend, weigh
+from comrie.localize.weighing import Posterior, blend, weigh
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import Check
 from comrie.model.evidence import Expectation, Run
@@ -41,33 +41,31 @@ _BADLY_READ = 0.08
 _LARGEST_PAGE = 20_000
 
 
-class Inquiry:
-    """`pinned` holds decided values by cell, NaN for a blank. Cells in `exempt` are judged elsewhere."""
+class Rounds:
+    """`pinned` holds decided values by cell, NaN for a blank. Cells in `exempt` are settled elsewhere."""
 
     def __init__(
-        self, readout: Readout, pinned: Mapping[int, float], exempt: Mask, outside: Sequence[Expectation]
+        self, parsed: ParsedCells, pinned: Mapping[int, float], exempt: Mask, outside: Sequence[Expectation]
     ) -> None:
-        self.readout = readout
-        self.weighings: dict[int, Weighing] = {}
+        self.parsed = parsed
+        self.posteriors: dict[int, Posterior] = {}
         # For a culprit in a conflict: the other cells that would explain it, and its own chance.
         self.rivals: dict[int, tuple[tuple[int, ...], float]] = {}
         self.runs: list[Run] = []
         self.constraints: list[Constraint] = []
         self.confusions: Confusions = USUAL
-        self.values: Floats = np.where(readout.unclear, np.nan, readout.likeliest)
-        self._cases = Cases(readout, outside)
-        self._open = self._cells_of(list(readout.fields)) & ~exempt & ~readout.blank
-        self._questioned = (
-            readout.damaged | (readout.likeliest != readout.reading) | self._contradicted(outside)
-        )
+        self.values: Floats = np.where(parsed.unclear, np.nan, parsed.likeliest)
+        self._evidence = EvidenceFinder(parsed, outside)
+        self._open = self._cells_of(list(parsed.fields)) & ~exempt & ~parsed.blank
+        self._questioned = parsed.damaged | (parsed.likeliest != parsed.reading) | self._contradicted(outside)
         self._settled = np.zeros(len(self.values), bool)
         self._pinned = np.zeros(len(self.values), bool)
         for cell, value in pinned.items():
             self.values[cell] = value
             self._pinned[cell] = self._questioned[cell] = True
 
-    def run(self) -> "Inquiry":
-        recipe = self.readout.table.recipe
+    def run(self) -> "Rounds":
+        recipe = self.parsed.table.recipe
         axes, checks = recipe.axes(), checks_of(recipe)
         keys = [axis.field for axis in axes if axis.is_key]
         self._keys = self._cells_of(
@@ -82,48 +80,48 @@ class Inquiry:
         held: list[Floats] = []
         for number in range(_MOST_ROUNDS):
             held.append(self.values.copy())
-            earlier = dict(self.weighings)
+            earlier = dict(self.posteriors)
             unsettled = self._round(checks, self._open, number)
-            if number < _THOROUGH_ROUNDS and self._may_have_habits():
-                unsettled |= self._undo_habits()
+            if number < _THOROUGH_ROUNDS and self._may_have_systematic_errors():
+                unsettled |= self._decode_series()
             if not unsettled:
                 break
             if number > _THOROUGH_ROUNDS:
-                swinging = _same(self.values, held[-2]) & ~_same(self.values, held[-1])
-                in_a_cycle = swinging.any() and _same(self.values, held[-2]).all()
-                if number == _MOST_ROUNDS - 1 or (in_a_cycle and not (swinging & self._keys).any()):
-                    self._split_the_difference(swinging, earlier)
+                oscillating = _same(self.values, held[-2]) & ~_same(self.values, held[-1])
+                in_a_cycle = oscillating.any() and _same(self.values, held[-2]).all()
+                if number == _MOST_ROUNDS - 1 or (in_a_cycle and not (oscillating & self._keys).any()):
+                    self._average_rounds(oscillating, earlier)
                     break
             self.confusions = self._learn()
         return self
 
-    def _split_the_difference(self, swinging: Mask, earlier: Mapping[int, Weighing]) -> None:
-        """Where beliefs swing to and fro, the verdict must not hang on which round came last."""
-        for cell in np.flatnonzero(swinging).tolist():
+    def _average_rounds(self, oscillating: Mask, earlier: Mapping[int, Posterior]) -> None:
+        """If a cell oscillates, average its last two rounds."""
+        for cell in np.flatnonzero(oscillating).tolist():
             if cell in earlier:
-                self.weighings[cell] = blend(earlier[cell], self.weighings[cell])
+                self.posteriors[cell] = blend(earlier[cell], self.posteriors[cell])
 
     def _cells_of(self, names: Sequence[str]) -> Mask:
         mask = np.zeros(len(self.values), bool)
-        for name in set(names) & set(self.readout.fields):
-            mask[self.readout.fields[name]] = True
+        for name in set(names) & set(self.parsed.fields):
+            mask[self.parsed.fields[name]] = True
         return mask
 
     def _contradicted(self, outside: Sequence[Expectation]) -> Mask:
         mask = np.zeros(len(self.values), bool)
         for found in outside:
-            said = self.readout.reading[found.cells]
+            said = self.parsed.reading[found.cells]
             mask[found.cells[np.fmax(found.low - said, said - found.high) > 2 * found.spread]] = True
         return mask
 
     def _start_from_runs(self, checks: Sequence[Check]) -> None:
         """Undo the errors that cells share, and leave out the runs that cannot be weighed cell by cell."""
         for check in checks:
-            for constraint in bind(self.readout.values(self.values), [check]):
+            for constraint in bind(self.parsed.values(self.values), [check]):
                 for cells, mended in constraint.shared_errors():
                     if self._open[cells].all() and not self._pinned[cells].any():
                         self.values[cells], self._questioned[cells] = mended, True
-        for run in (run for each in bind(self.readout.values(self.values), checks) for run in each.runs()):
+        for run in (run for each in bind(self.parsed.values(self.values), checks) for run in each.runs()):
             if self._open[run.cells].all():
                 cells = run.cells[~self._pinned[run.cells]]
                 self.runs.append(run)
@@ -133,7 +131,7 @@ class Inquiry:
         """Check, weigh and believe; say whether another round is called for."""
         badly_read = self._is_badly_read()
         thorough = number < _THOROUGH_ROUNDS or badly_read
-        values = replace(self.readout.values(self.values), thorough=thorough, badly_read=badly_read)
+        values = replace(self.parsed.values(self.values), thorough=thorough, badly_read=badly_read)
         frame, schema = (
             pd.DataFrame({"value": values.numbers}),
             [CellCheck(check, values) for check in checks],
@@ -154,32 +152,33 @@ class Inquiry:
         return self._believe(due) > _NEGLIGIBLE * len(due) or bool(waiting.any())
 
     def _weigh(self, cells: Mask) -> None:
-        for cell, case in self._cases.gather(cells, self.constraints):
-            self.weighings[cell] = weigh(case, self.confusions)
+        for cell, evidence in self._evidence.gather(cells, self.constraints):
+            self.posteriors[cell] = weigh(evidence, self.confusions)
 
     def _beside_moved_keys(self, keys: Mask) -> Mask:
         moved = np.zeros(len(keys) + 1, bool)
         for cell in np.flatnonzero(keys & ~self._pinned).tolist():
-            belief = _belief(self.weighings[cell], is_key=True)
+            belief = _belief(self.posteriors[cell], is_key=True)
             moved[cell] = math.isfinite(belief) and belief != self.values[cell]
-        grid = self.readout.table.grid.to_numpy()
+        grid = self.parsed.table.grid.to_numpy()
         moved[grid[moved[grid].any(axis=1)]] = True
         return moved[:-1] & ~self._keys
 
     def _believe(self, weighed: Mask) -> int:
-        """Take up what the weighings say, and count the beliefs that changed."""
+        """Take up what the posteriors say, and count the beliefs that changed."""
         cells = np.flatnonzero(weighed & ~self._pinned)
-        weighings = [self.weighings[cell] for cell in cells.tolist()]
+        posteriors = [self.posteriors[cell] for cell in cells.tolist()]
         before = self.values[cells]
-        self.values[cells] = list(map(_belief, weighings, self._keys[cells]))
+        self.values[cells] = list(map(_belief, posteriors, self._keys[cells]))
         if len(weighed) > _LARGEST_PAGE:
-            self._settled[cells] = list(map(_is_settled, weighings))
+            self._settled[cells] = list(map(_is_settled, posteriors))
         return int((~_same(before, self.values[cells])).sum())
 
     def _name_culprit(self, constraint: Constraint, conflict: Ints, weighed: Mask) -> None:
         """One wrong cell explains a conflict, so the others in it are weighed again without that check."""
         odds = {
-            cell: self.weighings[cell].odds_against(self.values[cell]) + _FIRST_BLAMED * (cell == conflict[0])
+            cell: self.posteriors[cell].odds_against(self.values[cell])
+            + _FIRST_BLAMED * (cell == conflict[0])
             for cell in conflict.tolist()
             if cell != NO_CELL and weighed[cell] and not self._pinned[cell]
         }
@@ -188,28 +187,30 @@ class Inquiry:
         culprit = max(odds, key=lambda cell: odds[cell])
         others = [cell for cell in odds if cell != culprit]
         for cell in others:
-            case = self.weighings[cell].case
-            clues = tuple(clue for clue in case.clues if clue.basis != constraint.basis)
-            self.weighings[cell] = weigh(replace(case, clues=clues), self.confusions)
-        cleared = [cell for cell in others if self.weighings[cell].odds_against(self.values[cell]) < 0]
+            evidence = self.posteriors[cell].evidence
+            expectations = tuple(
+                expectation for expectation in evidence.expectations if expectation.basis != constraint.basis
+            )
+            self.posteriors[cell] = weigh(replace(evidence, expectations=expectations), self.confusions)
+        cleared = [cell for cell in others if self.posteriors[cell].odds_against(self.values[cell]) < 0]
         share = 1 / (1 + sum(math.exp(odds[cell] - odds[culprit]) for cell in cleared))
         self.rivals[culprit] = (tuple(c for c in cleared if odds[c] > odds[culprit] - POLICY.rival), share)
 
     def _learn(self, without: str = "") -> Confusions:
         """The page's own confusions, from its sure repairs in all fields but one."""
         repairs = []
-        for cell, weighing in self.weighings.items():
-            case, best = weighing.case, next(iter(weighing.candidates), None)
+        for cell, posterior in self.posteriors.items():
+            evidence, best = posterior.evidence, next(iter(posterior.candidates), None)
             sure = (
                 best
                 and best.probability > POLICY.sure
                 and not best.is_estimate
                 and best.value == self.values[cell]
             )
-            if best and sure and best.value != case.reading and case.notation.column.name != without:
-                repairs.append((case.notation, best.value, case.raw))
-        cells = self.readout.table.cells
-        raw = cells["raw"][cells["field"] != without] if without else cells["raw"]
+            if best and sure and best.value != evidence.reading and evidence.notation.column.name != without:
+                repairs.append((evidence.notation, best.value, evidence.raw))
+        cells = self.parsed.table.cells
+        raw = cells["shown"][cells["field"] != without] if without else cells["shown"]
         # A sample of the repairs, against a like share of the glyphs.
         every = max(len(repairs) // _REPAIRS_SAMPLED, 1)
         sample = raw.iloc[:: max(len(raw) // _CELLS_SAMPLED, 1)]
@@ -218,19 +219,19 @@ class Inquiry:
         return learn((notation.as_printed(value, text) for notation, value, text in repairs[::every]), counts)
 
     def _is_badly_read(self) -> bool:
-        misread = self._open & (self.values != self.readout.reading)
+        misread = self._open & (self.values != self.parsed.reading)
         return len(misread) <= _LARGEST_PAGE and misread.sum() > _BADLY_READ * len(misread)
 
-    def _may_have_habits(self) -> bool:
+    def _may_have_systematic_errors(self) -> bool:
         vague = (constraint.is_vague() for constraint in self.constraints)
         return self._is_badly_read() or (len(self.values) <= _LARGEST_PAGE and any(vague))
 
-    def _undo_habits(self) -> bool:
+    def _decode_series(self) -> bool:
         """Say whether any belief changed.
 
         Each field is read by the others' confusions, since its own may have been learnt backwards.
         """
-        table, before = self.readout.table, self.values.copy()
+        table, before = self.parsed.table, self.values.copy()
         axes = [axis for axis in table.recipe.axes() if axis.predicts]
         # Keys come first, and any other field is read along the first axis that is declared for it.
         by_check = [
@@ -238,7 +239,7 @@ class Inquiry:
         ]
         ordered = [*(a for a in axes if a.is_key), *(a for own in by_check for a in own if not a.is_key)]
         for name, along, by, *_ in {axis.field: axis for axis in ordered}.values():
-            column, values = table.recipe.column(name), self.readout.values(self.values)
+            column, values = table.recipe.column(name), self.parsed.values(self.values)
             if not values.is_printed(name) or column.carry or column.wraps:
                 continue
             confusions = self._learn(without=name)
@@ -246,7 +247,7 @@ class Inquiry:
             for places in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(series)) + 1):
                 cells = values.cells(name)[rows[places]]
                 free = (cells != NO_CELL) & self._open[cells] & ~self._pinned[cells]
-                cells, texts = cells[free], table.cells["raw"].take(cells[free]).tolist()
+                cells, texts = cells[free], table.cells["shown"].take(cells[free]).tolist()
                 path = smoothest_path(
                     notation_for(column), confusions, texts, self.values[cells], x[places][free]
                 )
@@ -260,20 +261,20 @@ def _same(first: Floats, second: Floats) -> Mask:
     return np.asarray((first == second) | (np.isnan(first) & np.isnan(second)))
 
 
-def _is_settled(weighing: Weighing) -> bool:
+def _is_settled(posterior: Posterior) -> bool:
     """A sure repair that meets a sharp prediction. A later round would hardly change it."""
-    case, best = weighing.case, next(iter(weighing.candidates), None)
-    sharp = consensus(case.clues)[1] < case.resolution
+    evidence, best = posterior.evidence, next(iter(posterior.candidates), None)
+    sharp = consensus(evidence.expectations)[1] < evidence.resolution
     return bool(
         best and sharp and not best.is_reading and not best.is_estimate and best.probability > POLICY.settled
     )
 
 
-def _belief(weighing: Weighing, is_key: bool) -> float:
+def _belief(posterior: Posterior, is_key: bool) -> float:
     """The value by which to judge other cells. A row with no key would drop out of every check."""
-    if not math.isnan(weighing.case.reading) and weighing.chance_wrong < POLICY.sure:
-        return weighing.readings[0].value
-    best = next(iter(weighing.candidates), None)
+    if not math.isnan(posterior.evidence.reading) and posterior.chance_wrong < POLICY.sure:
+        return posterior.readings[0].value
+    best = next(iter(posterior.candidates), None)
     usable = (
         best
         and (is_key or not best.is_estimate)

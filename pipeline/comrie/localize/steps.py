@@ -10,12 +10,12 @@ from comrie.constraints.values import Values
 from comrie.localize import explain
 from comrie.localize.dashes import blank_misread_dashes
 from comrie.localize.decisions import decided_number, match_decisions
-from comrie.localize.numbers import doubt_rivals, join_unplaced, judge_number, judge_run
-from comrie.localize.parsed import Readout, read_out
+from comrie.localize.numbers import doubt_rivals, join_unplaced, settle_number, settle_run
+from comrie.localize.parsed import ParsedCells, parse_cells
 from comrie.localize.policy import POLICY
-from comrie.localize.rounds import Inquiry
-from comrie.localize.texts import judge_texts
-from comrie.localize.verdicts import Verdicts
+from comrie.localize.results import Results
+from comrie.localize.rounds import Rounds
+from comrie.localize.texts import settle_texts
 from comrie.model.decision import Decision
 from comrie.model.evidence import Expectation, Notice
 from comrie.model.finding import Severity, Status
@@ -41,92 +41,94 @@ def localize(table: Table, decisions: Sequence[Decision] = (), outside: Sequence
 def _localize(table: Table, decisions: Sequence[Decision], outside: Sequence[Expectation]) -> Table:
     recipe = table.recipe
     decided = match_decisions(table, decisions)
-    readout = read_out(table)
-    pinned = _pinned_values(readout, decided)
+    parsed = parse_cells(table)
+    pinned = _pinned_values(parsed, decided)
     # The two halves of a position are read together, by `settle_positions`.
     halves = [n for c in recipe.checks if isinstance(c, PositionCheck) for n in (c.latitude, c.longitude)]
-    inquiry = Inquiry(readout, pinned, table.cells["field"].isin(halves).to_numpy(), outside).run()
+    rounds = Rounds(parsed, pinned, table.cells["field"].isin(halves).to_numpy(), outside).run()
 
-    verdicts = Verdicts(readout)
-    for cell in inquiry.weighings:
-        judge_number(verdicts, inquiry, cell)
-    doubt_rivals(verdicts, decided)
-    join_unplaced(verdicts)
-    blank_misread_dashes(verdicts, inquiry)
-    for run in inquiry.runs:
-        judge_run(verdicts, run)
+    results = Results(parsed)
+    for cell in rounds.posteriors:
+        settle_number(results, rounds, cell)
+    doubt_rivals(results, decided)
+    join_unplaced(results)
+    blank_misread_dashes(results, rounds)
+    for run in rounds.runs:
+        settle_run(results, run)
     for column in recipe.columns:
         if column.is_text and column.name in table.grid:
-            judge_texts(verdicts, column, decided)
+            settle_texts(results, column, decided)
     for cell, value in pinned.items():
-        verdicts.decide(cell, decided[cell], value)
-    _close_findings(verdicts, inquiry, decided)
+        results.decide(cell, decided[cell], value)
+    _close_findings(results, rounds, decided)
 
-    final = readout.values(inquiry.values)
-    notices = [notice for constraint in inquiry.constraints for notice in constraint.notices(final)]
-    notices += _repeated_keys(readout.values(verdicts.value))
-    findings = [*table.findings, *verdicts.findings.values(), *map(verdicts.warning, notices)]
+    final = parsed.values(rounds.values)
+    notices = [notice for constraint in rounds.constraints for notice in constraint.notices(final)]
+    notices += _repeated_keys(parsed.values(results.value))
+    findings = [*table.findings, *results.findings.values(), *map(results.warning, notices)]
     findings.sort(key=lambda finding: (finding.line or 0, finding.start or 0, finding.field, finding.code))
-    checks_run = _checks_run(inquiry, outside)
+    checks_run = _checks_run(rounds, outside)
     return replace(
         table,
-        cells=verdicts.frame(),
+        cells=results.frame(),
         findings=tuple(findings),
         checks_run=checks_run,
         decisions=tuple(decided.values()),
     )
 
 
-def _pinned_values(readout: Readout, decided: Mapping[int, Decision]) -> dict[int, float]:
-    pinned, readings = {}, readout.plain_values()
+def _pinned_values(parsed: ParsedCells, decided: Mapping[int, Decision]) -> dict[int, float]:
+    pinned, readings = {}, parsed.plain_values()
     for cell, decision in decided.items():
-        column = readout.table.recipe.column(decision.field)
+        column = parsed.table.recipe.column(decision.field)
         if not column.is_text:
             pinned[cell] = decided_number(decision, float(readings[cell]))
             if column.wraps and decision.action == "correct":
-                pinned[cell] += readout.inherited[cell]
+                pinned[cell] += parsed.inherited[cell]
     return pinned
 
 
-def _close_findings(verdicts: Verdicts, inquiry: Inquiry, decided: Mapping[int, Decision]) -> None:
+def _close_findings(results: Results, rounds: Rounds, decided: Mapping[int, Decision]) -> None:
     """Mark findings whose cells are decided, unless the checks object to the decided value too."""
-    marked = {cell for finding in verdicts.findings.values() for cell in finding.cells}
+    marked = {cell for finding in results.findings.values() for cell in finding.cells}
     for cell, decision in decided.items():
-        if evidence := _dispute(inquiry, cell, decision):
-            verdicts.report(cell, Severity.WARNING, "disputed-decision", evidence)
+        if sentence := _dispute(rounds, cell, decision):
+            results.report(cell, Severity.WARNING, "disputed-decision", sentence)
         elif cell not in marked:
             outcome = {
                 "correct": f"corrected to {decision.value}",
                 "confirm": "confirmed",
                 "blank": "made blank",
             }
-            verdicts.report(cell, Severity.NOTE, "decided", f"this cell was {outcome[decision.action]}.")
-    for cell in decided.keys() & verdicts.findings.keys():
-        finding = verdicts.findings[cell]
-        waiting = any(verdicts.status(other) in _UNSETTLED for other in finding.cells)
-        verdicts.findings[cell] = replace(
-            finding, decided=not waiting and finding.code != "disputed-decision"
-        )
+            results.report(cell, Severity.NOTE, "decided", f"this cell was {outcome[decision.action]}.")
+    for cell in decided.keys() & results.findings.keys():
+        finding = results.findings[cell]
+        waiting = any(results.status(other) in _UNSETTLED for other in finding.cells)
+        results.findings[cell] = replace(finding, decided=not waiting and finding.code != "disputed-decision")
 
 
-def _dispute(inquiry: Inquiry, cell: int, decision: Decision) -> str:
-    value, weighing = float(inquiry.values[cell]), inquiry.weighings.get(cell)
-    if decision.action != "correct" or weighing is None or math.isnan(value):
+def _dispute(rounds: Rounds, cell: int, decision: Decision) -> str:
+    value, posterior = float(rounds.values[cell]), rounds.posteriors.get(cell)
+    if decision.action != "correct" or posterior is None or math.isnan(value):
         return ""
-    case = weighing.case
-    against = [clue for clue in case.clues if clue.miss(value, case.resolution) > POLICY.disputed]
-    if not against or any(clue.is_prediction and clue not in against for clue in case.clues):
+    evidence = posterior.evidence
+    against = [
+        expectation
+        for expectation in evidence.expectations
+        if expectation.miss(value, evidence.resolution) > POLICY.disputed
+    ]
+    if not against or any(
+        expectation.is_prediction and expectation not in against for expectation in evidence.expectations
+    ):
         return ""
-    decided = explain.shown(case.notation, value, case.resolution)
-    return f"corrected to {decided}, but {explain.expectations(case, against)}."
+    decided = explain.shown(evidence.notation, value, evidence.resolution)
+    return f"corrected to {decided}, but {explain.quoted(evidence, against)}."
 
 
-def _checks_run(inquiry: Inquiry, outside: Sequence[Expectation]) -> dict[str, tuple[str, ...]]:
-    ran, fields = {}, inquiry.readout.table.cells["field"].array
-    for name in inquiry.readout.table.grid:
-        own = [
-            check.basis for check in inquiry.constraints if name in check.fields and check.has_run_on(name)
-        ]
+def _checks_run(rounds: Rounds, outside: Sequence[Expectation]) -> dict[str, tuple[str, ...]]:
+    ran, fields = {}, rounds.parsed.table.cells["field"].array
+    for name in rounds.parsed.table.grid:
+        own = [check.basis for check in rounds.constraints if name in check.fields and check.has_run_on(name)]
         copies = [found.basis for found in outside if name in fields[found.cells[np.isfinite(found.spread)]]]
         ran[name] = tuple(dict.fromkeys([*own, *copies]))
     return ran

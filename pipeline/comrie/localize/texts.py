@@ -1,10 +1,10 @@
-"""Verdicts on names and dates, which no numerical check bears on."""
+"""The statuses of names and dates, which no numerical check bears on."""
 
 from collections.abc import Mapping
 
 from comrie.localize.decisions import refusal
 from comrie.localize.parsed import cells_of
-from comrie.localize.verdicts import Verdicts
+from comrie.localize.results import Results
 from comrie.model.column import Column
 from comrie.model.decision import Decision
 from comrie.model.finding import Repair, Severity, Status
@@ -19,26 +19,26 @@ _FINDINGS = {
 _UNPLACED = TextReading(None, Status.LOST, evidence="Something was printed here, but nothing says what.")
 
 
-def judge_texts(verdicts: Verdicts, column: Column, decisions: Mapping[int, Decision]) -> None:
-    table = verdicts.readout.table
+def settle_texts(results: Results, column: Column, decisions: Mapping[int, Decision]) -> None:
+    table = results.parsed.table
     cells = cells_of(table, column.name)
     chosen = table.cells.take(cells)
-    readings = text_notation_for(column).read_column(chosen["raw"].tolist())
+    readings = text_notation_for(column).read_column(chosen["shown"].tolist())
     for cell, reading, unplaced in zip(cells.tolist(), readings, chosen["unplaced"].tolist(), strict=True):
         reading = _UNPLACED if unplaced else reading
-        verdicts.set(cell, reading.status)
+        results.set(cell, reading.status)
         if reading.status in _FINDINGS:
             repairs = tuple(
                 Repair(None, text, 0.5 / len(reading.repairs), "a misread glyph") for text in reading.repairs
             )
-            evidence = reading.evidence or f"the text {verdicts.raw(cell)!r} cannot be read."
-            verdicts.report(cell, *_FINDINGS[reading.status], evidence, repairs)
+            sentence = reading.evidence or f"the text {results.raw(cell)!r} cannot be read."
+            results.report(cell, *_FINDINGS[reading.status], sentence, repairs)
         text = reading.text
         if decision := decisions.get(cell):
             text = _decided_text(column, decision, reading)
-            verdicts.decide(cell, decision, float("nan"))
+            results.decide(cell, decision, float("nan"))
         if text is not None:
-            verdicts.text[cell] = text
+            results.text[cell] = text
 
 
 def _decided_text(column: Column, decision: Decision, reading: TextReading) -> str | None:

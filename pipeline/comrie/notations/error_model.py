@@ -42,6 +42,14 @@ class ErrorModel:
     # Leading digits changed without being printed, or were misread further up.
     unprinted_change: float = 3.0
 
+    # Faults that glyphs do not explain. A miscalculation grows rarer as a power of its size.
+    copied: float = 8.5
+    miscalculated: float = 7.0
+    miscalculation_power: float = 1.5
+    one_unit_out: float = 5.5
+    garbled: float = 8.0
+    garbled_glyph: float = 3.5
+
     # Mixed numbers. "0" stands for any other digit, and "" for junk.
     remnants: tuple[_Remnant, ...] = (
         *(("1", 4.2, 3.6, 6.0), ("2", 3.6, 1.8, 3.8), ("3", 5.0, 4.2, 3.0), ("4", 2.8, 4.2, 3.2)),

@@ -12,11 +12,16 @@ from comrie.outputs.parquet import FORMAT, FORMAT_KEY, read_footer
 from comrie.workflow.state import read_failures
 from comrie.workspace import PROCESSED, RAW, bundled, enclosing
 
-_CALLER = 3
+_CALLER = 4
 _MOST_NAMES_SHOWN = 30
 
 
 def load_table(name: str, workspace: str | PathLike[str] | None) -> pd.DataFrame:
+    return _read(workspace_with(name, workspace) / PROCESSED / f"{name}.parquet")
+
+
+def workspace_with(name: str, workspace: str | PathLike[str] | None) -> Path:
+    """The workspace that has published a table."""
     own = enclosing(Path()) if workspace is None else Path(workspace)
     roots = [root for root in (own, bundled() if workspace is None else None) if root]
     source, _, table = name.partition("/")
@@ -30,7 +35,7 @@ def load_table(name: str, workspace: str | PathLike[str] | None) -> pd.DataFrame
         warnings.warn(
             f"{name} is from an earlier build, since the last failed: {failure}", stacklevel=_CALLER
         )
-    return _read(root / PROCESSED / source / f"{table}.parquet")
+    return root
 
 
 def _tables_of(root: Path, source: str) -> list[str]:

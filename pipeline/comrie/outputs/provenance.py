@@ -35,12 +35,11 @@ class Provenance(NamedTuple):
 
 def trace(table: Table, values: pd.DataFrame) -> dict[str, Provenance]:
     """The provenance of every column that is printed in cells, or derived from one that is."""
-    placed = table
     concern = np.asarray(pc.index_in(arrow(table.cells["status"], pa.string()), _STATUSES), float)
     estimate = table.cells["estimate"].to_numpy(bool)
     found = {
-        name: Provenance(placed.by_row(name, concern, _BLANK), placed.by_row(name, estimate, False))
-        for name in placed.grid
+        name: Provenance(table.by_row(name, concern, _BLANK), table.by_row(name, estimate, False))
+        for name in table.grid
     }
     for column in table.recipe.columns:
         if used := [(found[name], rows) for name, rows in _terms_of(column) if name in found]:

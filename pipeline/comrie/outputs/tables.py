@@ -75,27 +75,26 @@ def _type(column: Column, values: pd.Series) -> pa.DataType:
 
 
 def _companions(table: Table, column: Column, provenance: Provenance) -> Iterator[Field]:
-    name, placed = column.name, table
+    name = column.name
     yield Field(f"{name}_status", provenance.statuses(), f"The status of {name}")
     if provenance.estimate.any():
         yield Field(f"{name}_estimate", pa.array(provenance.estimate), f"Whether {name} is an estimate")
-    if name not in placed.grid:
+    if name not in table.grid:
         return
     if column.brackets:
-        bracketed = placed.by_row(name, table.cells["bracketed"].to_numpy(bool), False)
+        bracketed = table.by_row(name, table.cells["bracketed"].to_numpy(bool), False)
         yield Field(f"{name}_bracketed", pa.array(bracketed), f"Whether {name} is printed in parentheses")
-    uncertainty = placed.by_row(name, table.cells["uncertainty"].to_numpy(float))
+    uncertainty = table.by_row(name, table.cells["uncertainty"].to_numpy(float))
     if not np.isnan(uncertainty).all():
         description = f"How far {name} may be from the print; null where it is exact"
         yield Field(f"{name}_uncertainty", arrow(uncertainty, pa.float64()), description, column.unit)
 
 
 def _places(table: Table) -> Iterator[Field]:
-    placed = table
-    yield Field("row", pa.array(np.arange(len(placed.grid))), "The row, from 0, as cells.parquet gives it")
+    yield Field("row", pa.array(np.arange(len(table.grid))), "The row, from 0, as cells.parquet gives it")
     cell_lines = table.cells["line"].to_numpy(float)
-    lines = np.full(len(placed.grid), np.nan)
+    lines = np.full(len(table.grid), np.nan)
     # Keys come last, since rows on different lines may share one.
-    for name in sorted(placed.grid, key=lambda name: name in table.recipe.key):
-        lines = np.where(np.isnan(lines), placed.by_row(name, cell_lines), lines)
+    for name in sorted(table.grid, key=lambda name: name in table.recipe.key):
+        lines = np.where(np.isnan(lines), table.by_row(name, cell_lines), lines)
     yield Field("line", arrow(lines, pa.int64()), "The row's line in the input, from 1")

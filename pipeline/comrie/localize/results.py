@@ -1,4 +1,4 @@
-"""The verdict on every cell of a table, as it is filled in."""
+"""The status, value and finding of every cell of a table, as they are filled in."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from comrie.localize.parsed import Readout
+from comrie.localize.parsed import ParsedCells
 from comrie.model.decision import Decision
 from comrie.model.evidence import Notice
 from comrie.model.finding import Finding, Repair, Severity, Status
@@ -20,22 +20,22 @@ def _number(value: float) -> float | None:
     return None if math.isnan(value) else float(value)
 
 
-class Verdicts:
+class Results:
     """Every cell starts as its plain reading. Findings are kept by cell, so a cell has at most one."""
 
-    def __init__(self, readout: Readout) -> None:
-        self.readout = readout
-        count = len(readout.reading)
-        self.value = readout.plain_values()
+    def __init__(self, parsed: ParsedCells) -> None:
+        self.parsed = parsed
+        count = len(parsed.reading)
+        self.value = parsed.plain_values()
         self.proposal, self.confidence, self.expected, self.spread = np.full((4, count), np.nan)
         self.text: dict[int, str] = {}
         self.estimate = np.zeros(count, bool)
         self.findings: dict[int, Finding] = {}
         self._status = np.zeros(count, np.int8)
-        self._status[readout.blank] = _STATUSES.index(Status.BLANK)
-        self._status[readout.damaged] = _STATUSES.index(Status.NORMALIZED)
-        self._status[readout.damaged & np.isnan(self.value)] = _STATUSES.index(Status.LOST)
-        frame = readout.table.cells
+        self._status[parsed.blank] = _STATUSES.index(Status.BLANK)
+        self._status[parsed.damaged] = _STATUSES.index(Status.NORMALIZED)
+        self._status[parsed.damaged & np.isnan(self.value)] = _STATUSES.index(Status.LOST)
+        frame = parsed.table.cells
         # Arrow gives up one text far faster than pandas does.
         self._places = {name: pa.array(frame[name]) for name in ("field", "raw")}
         self._line, self._start = frame["line"].to_numpy(), frame["start"].to_numpy()
@@ -58,7 +58,7 @@ class Verdicts:
 
     def printed(self, cell: int, value: float) -> float:
         """A value as the print has it, where the checks work on it unwrapped."""
-        period = self.readout.table.recipe.column(self.field(cell)).wraps
+        period = self.parsed.table.recipe.column(self.field(cell)).wraps
         return round(value % period, 10) if period else value
 
     def report(
@@ -66,23 +66,23 @@ class Verdicts:
         cell: int,
         severity: Severity,
         code: str,
-        evidence: str,
+        sentence: str,
         repairs: tuple[Repair, ...] = (),
         others: tuple[int, ...] = (),
     ) -> None:
         """Record the cell's finding, which may mark `others` too."""
-        table = self.readout.table
+        table = self.parsed.table
         self.findings[cell] = Finding(
             severity=severity,
             code=code,
             table=table.name,
             source=table.source,
-            evidence=evidence[0].upper() + evidence[1:],
+            evidence=sentence[0].upper() + sentence[1:],
             field=self.field(cell),
             line=self.line(cell),
             start=int(self._start[cell]),
             raw=self.raw(cell),
-            read=_number(self.readout.literal[cell]),
+            read=_number(self.parsed.literal[cell]),
             proposal=_number(self.printed(cell, self.proposal[cell])),
             confidence=_number(self.confidence[cell]),
             repairs=repairs,
@@ -90,29 +90,29 @@ class Verdicts:
         )
 
     def warning(self, notice: Notice) -> Finding:
-        (code, evidence, cell), table = notice, self.readout.table
+        (code, sentence, cell), table = notice, self.parsed.table
         place = (self.field(cell), self.line(cell), int(self._start[cell]), self.raw(cell))
-        return Finding(Severity.WARNING, code, table.name, table.source, evidence, *place, subject=code)
+        return Finding(Severity.WARNING, code, table.name, table.source, sentence, *place, subject=code)
 
     def decide(self, cell: int, decision: Decision, value: float) -> None:
         self.set(cell, DECIDED_STATUS[decision.action], value)
         self.estimate[cell] = decision.estimate and decision.action == "correct"
 
     def frame(self) -> pd.DataFrame:
-        readout, cells = self.readout, self.readout.table.cells
-        reading = readout.plain_values()
-        for name, members in readout.fields.items():
-            if period := readout.table.recipe.column(name).wraps:
-                self.expected[members] -= readout.inherited[members]
+        parsed, cells = self.parsed, self.parsed.table.cells
+        reading = parsed.plain_values()
+        for name, members in parsed.fields.items():
+            if period := parsed.table.recipe.column(name).wraps:
+                self.expected[members] -= parsed.inherited[members]
                 for numbers in (self.value, self.proposal, reading):
                     numbers[members] = (numbers[members] % period).round(10)
-        marked = [column.name for column in readout.table.recipe.columns if column.brackets]
+        marked = [column.name for column in parsed.table.recipe.columns if column.brackets]
         bracketed = cells["field"].isin(marked).to_numpy(copy=True)
-        bracketed[bracketed] = cells["raw"][bracketed].str.contains(r"^\(.*\d|\d.*\)$").to_numpy(bool)
+        bracketed[bracketed] = cells["shown"][bracketed].str.contains(r"^\(.*\d|\d.*\)$").to_numpy(bool)
         text_of = np.full(len(cells), -1)
         text_of[list(self.text)] = np.arange(len(self.text))
         return cells.assign(
-            read=readout.literal,
+            read=parsed.literal,
             reading=reading,
             value=self.value,
             proposal=self.proposal,
@@ -122,7 +122,7 @@ class Verdicts:
             confidence=self.confidence.round(6),
             expected=self.expected,
             spread=self.spread,
-            resolution=readout.resolution,
+            resolution=parsed.resolution,
             uncertainty=np.nan,
             bracketed=bracketed & (self._status != _STATUSES.index(Status.BLANK)),
             estimate=self.estimate,

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from comrie.constraints.base import Constraint
-from comrie.localize.likelihood import Clue
-from comrie.localize.parsed import Readout
-from comrie.localize.weighing import Case
+from comrie.localize.likelihood import CellExpectation
+from comrie.localize.parsed import ParsedCells
+from comrie.localize.weighing import CellEvidence
 from comrie.model.arrays import Ints, Mask
 from comrie.model.evidence import Expectation
 from comrie.notations import notation_for
@@ -17,18 +17,22 @@ from comrie.notations import notation_for
 _BESIDE = {-1: "to its left", 1: "to its right", -2: "to its left", 2: "to its right"}
 
 
-class Cases:
-    def __init__(self, readout: Readout, outside: Sequence[Expectation]) -> None:
-        self._readout = readout
-        self._table = readout.table
+class EvidenceFinder:
+    def __init__(self, parsed: ParsedCells, outside: Sequence[Expectation]) -> None:
+        self._parsed = parsed
+        self._table = parsed.table
         self._outside = outside
 
-    def gather(self, questioned: Mask, constraints: Sequence[Constraint]) -> Iterator[tuple[int, Case]]:
-        readout, frame, asked = self._readout, self._table.cells, np.flatnonzero(questioned)
+    def gather(
+        self, questioned: Mask, constraints: Sequence[Constraint]
+    ) -> Iterator[tuple[int, CellEvidence]]:
+        parsed, frame, asked = self._parsed, self._table.cells, np.flatnonzero(questioned)
         if not len(asked):
             return
-        clues = _by_cell([*(found for each in constraints for found in each.expect(asked)), *self._outside])
-        for name, members in readout.fields.items():
+        expectations = _by_cell(
+            [*(found for each in constraints for found in each.expect(asked)), *self._outside]
+        )
+        for name, members in parsed.fields.items():
             cells = members[questioned[members]]
             if not len(cells):
                 continue
@@ -36,18 +40,18 @@ class Cases:
             notation = notation_for(self._table.recipe.column(name))
             chosen = frame.take(cells)
             facts = zip(
-                chosen["raw"].mask(chosen["unplaced"].astype(bool), "").tolist(),
-                readout.reading[cells].tolist(),
-                readout.inherited[cells].tolist(),
-                readout.resolution[cells].tolist(),
-                (tuple(clues[cell]) for cell in cells.tolist()),
+                chosen["shown"].mask(chosen["unplaced"].astype(bool), "").tolist(),
+                parsed.reading[cells].tolist(),
+                parsed.inherited[cells].tolist(),
+                parsed.resolution[cells].tolist(),
+                (tuple(expectations[cell]) for cell in cells.tolist()),
                 self._twins(name, cells, rows),
                 chosen["reread"].fillna("").tolist() if "reread" in chosen else [""] * len(cells),
                 chosen["ocr_confidence"].tolist() if "ocr_confidence" in chosen else [np.nan] * len(cells),
-                [bool((readout.likeliest[members] < 0).any())] * len(cells),
+                [bool((parsed.likeliest[members] < 0).any())] * len(cells),
                 strict=True,
             )
-            yield from zip(cells.tolist(), (Case(notation, *fact) for fact in facts), strict=True)
+            yield from zip(cells.tolist(), (CellEvidence(notation, *fact) for fact in facts), strict=True)
 
     @cached_property
     def _print_order(self) -> tuple[Ints, Ints]:
@@ -58,7 +62,7 @@ class Cases:
         return order, rank
 
     def _twins(self, name: str, cells: Ints, rows: Ints) -> list[str]:
-        reading, twins = self._readout.reading, np.full(len(cells), "", object)
+        reading, twins = self._parsed.reading, np.full(len(cells), "", object)
         column = np.append(self._table.by_row(name, reading), np.nan)
         for step, where in ((1, "below it"), (-1, "above it")):
             twins[column[rows + step] == reading[cells]] = where
@@ -73,9 +77,9 @@ class Cases:
         return list(twins)
 
 
-def _by_cell(expectations: Iterable[Expectation]) -> dict[int, list[Clue]]:
-    clues = defaultdict(list)
-    for found in expectations:
+def _by_cell(stated: Iterable[Expectation]) -> dict[int, list[CellExpectation]]:
+    expectations = defaultdict(list)
+    for found in stated:
         trust = (
             np.broadcast_to(part, len(found.cells)) for part in (found.weight, found.bumpy, found.leeway)
         )
@@ -85,5 +89,5 @@ def _by_cell(expectations: Iterable[Expectation]) -> dict[int, list[Clue]]:
             part[usable].tolist() for part in (found.cells, found.low, found.high, found.spread, *trust)
         )
         for cell, *numbers in zip(*columns, strict=True):
-            clues[cell].append(Clue._make((found.code, found.basis, *numbers, *traits)))
-    return clues
+            expectations[cell].append(CellExpectation._make((found.code, found.basis, *numbers, *traits)))
+    return expectations

@@ -16,7 +16,7 @@ from comrie.notations.glyphs import DIGITS, Confusions, are_similar
 
 _MOST_OPTIONS = 7
 _FEWEST_CELLS = 5
-_DEAREST = 14.0
+_HIGHEST_COST = 14.0
 # The cost of a bend grows as this power of its size, as in a Student distribution.
 _BEND = 4.0
 
@@ -77,7 +77,7 @@ def _options(
     priced = sorted((notation.misread_cost(value, text, confusions), value) for value in rivals - {believed})
     own = notation.misread_cost(believed, text, confusions)
     # The belief wins a tie.
-    return [(min(own, _DEAREST) - 0.01, believed), *priced][:_MOST_OPTIONS]
+    return [(min(own, _HIGHEST_COST) - 0.01, believed), *priced][:_MOST_OPTIONS]
 
 
 def _alike(notation: Notation, value: float) -> Iterator[float]:
