@@ -30,6 +30,8 @@ _RIVAL_MARGIN = 3.0
 _GOOD_FIT = 3.0
 _REACH = 4
 _FEWEST_NEIGHBOURS = 3
+# Anything fits a prediction whose spread is over this share of its size.
+_LOOSEST = 0.5
 
 _DROPPED = -1
 
@@ -109,10 +111,11 @@ def _cost(columns: Sequence[Column | None], contexts: list[Context], place: int,
     if column.is_text:
         return 0.0 if any(map(str.isalpha, text)) else _UNKNOWN
     mean, spread, _ = contexts[place].estimate
+    is_telling = spread <= _LOOSEST * abs(mean)
     spread += contexts[place].unit(column)
 
     def surprise(value: float) -> float:
-        return _UNKNOWN if math.isnan(mean) else 2 * math.log1p(abs(value - mean) / spread)
+        return max(0.0 if is_telling else _UNKNOWN, 2 * math.log1p(abs(value - mean) / spread))
 
     costs = (
         cost + (_SHORT if period_of(column) else surprise(value)) for value, cost in plausible(column, text)
