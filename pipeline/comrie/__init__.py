@@ -10,8 +10,9 @@ if TYPE_CHECKING:
     from os import PathLike
 
     import pandas as pd
+    from pandera.pandas import DataFrameSchema
 
-__all__ = ["InputError", "load"]
+__all__ = ["InputError", "load", "schema"]
 
 
 def load(name: str, workspace: str | PathLike[str] | None = None) -> pd.DataFrame:
@@ -23,3 +24,11 @@ def load(name: str, workspace: str | PathLike[str] | None = None) -> pd.DataFram
     from comrie.outputs.loading import load_table  # `import comrie` must not pay for pandas
 
     return load_table(name, workspace)
+
+
+def schema(name: str, workspace: str | PathLike[str] | None = None) -> DataFrameSchema:
+    """The pandera schema of the clean table `source/table`, which is found as by `load`."""
+    from comrie.outputs.loading import workspace_with
+    from comrie.outputs.schema import clean_schema
+
+    return clean_schema(workspace_with(name, workspace), name)

@@ -17,7 +17,7 @@ _MOST_NAMES_SHOWN = 30
 
 
 def load_table(name: str, workspace: str | PathLike[str] | None) -> pd.DataFrame:
-    return _read(workspace_with(name, workspace) / PROCESSED / f"{name}.parquet")
+    return read_table(workspace_with(name, workspace), name)
 
 
 def workspace_with(name: str, workspace: str | PathLike[str] | None) -> Path:
@@ -42,7 +42,8 @@ def _tables_of(root: Path, source: str) -> list[str]:
     return [path.stem for path in (root / PROCESSED / source).glob("*.parquet")] if source.strip(".") else []
 
 
-def _read(path: Path) -> pd.DataFrame:
+def read_table(root: Path, name: str) -> pd.DataFrame:
+    path = root / PROCESSED / f"{name}.parquet"
     version = read_footer(path).get(FORMAT_KEY)
     if version is None:
         raise InputError(path, "this file is damaged, or comrie did not write it", "Run `comrie run`.")

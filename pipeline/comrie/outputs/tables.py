@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pandera.pandas as pandera
 import pyarrow as pa
-from pandera.pandas import DataFrameSchema
 
 from comrie.model.column import Column
 from comrie.model.recipe import Citation
@@ -14,9 +14,9 @@ from comrie.model.result import SourceResult
 from comrie.model.table import Table
 from comrie.outputs.parquet import Field, arrow, write_parquet
 from comrie.outputs.provenance import Provenance, trace
-from comrie.outputs.schema import typed_columns
 
 _LARGEST_EXACT_INTEGER = 2**53
+_FINITE = pandera.SeriesSchema(float, pandera.Check(np.isfinite, name="finite"), nullable=True)
 
 
 def write_tables(result: SourceResult, folder: Path) -> list[Path]:
@@ -41,7 +41,9 @@ def _about(table: Table, citation: Citation | None) -> dict[str, str]:
 
 
 def _fields(table: Table) -> list[Field]:
-    values = DataFrameSchema(typed_columns(table.recipe)).validate(table.values(), inplace=True)
+    values = table.values()
+    # Ranges and keys are findings, not failures: a curator may confirm a value that breaks them.
+    _FINITE.validate(pd.Series(values.select_dtypes(float).to_numpy().ravel()), inplace=True)
     provenance = trace(table, values)
     taken = set(values.columns)
 
