@@ -4,20 +4,18 @@ import filecmp
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from comrie.files.decisions import table_name
-from comrie.layout import transcribe
 from comrie.localize import localize
 from comrie.localize.decisions import refusal
 from comrie.localize.locating import CellIndex
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
-from comrie.model.recipe import SourceRecipe
 from comrie.model.table import Table
-from comrie.readers import read_document
+from comrie.pipeline import transcribe_source
 from comrie.recipes import load_source
 from comrie.review.merging import MergeResult, merge
 from comrie.workspace import RAW, decisions_path, require_inside, source_names
@@ -37,7 +35,7 @@ class Recorder:
         self._root = root
         self._sources = source_names(root)
         self._tables: dict[str, Table] = {}
-        self._recipes: dict[str, SourceRecipe] = {}
+        self._files_of = cache(self._list_files)
         self.refusals: list[InputError] = []
 
     def record(
@@ -57,7 +55,7 @@ class Recorder:
             files = (
                 self._tables_reading(file) if file else [each for each in self._files if each.table == table]
             )
-            index = CellIndex(map(self._transcribed, files), decisions)
+            index = CellIndex(self._transcribed(files), decisions)
             for decision in decisions:
                 try:
                     if not files:
@@ -94,7 +92,7 @@ class Recorder:
         copies = [each for each in self._files if _same_bytes(Path(file), self._root / each.path)]
         return copies or [each for each in self._files if Path(each.path).name == Path(file).name]
 
-    @cached_property
+    @property
     def _files(self) -> list[TableFile]:
         files = []
         for source in self._sources:
@@ -103,22 +101,16 @@ class Recorder:
                 files += self._files_of(source)
         return files
 
-    def _files_of(self, source: str) -> list[TableFile]:
-        if source not in self._recipes:
-            self._recipes[source] = load_source(self._root, source)
-        tables = self._recipes[source].tables
-        return [
-            TableFile(source, name, Path(RAW, source, table.file).as_posix())
-            for name, table in tables.items()
-        ]
+    def _list_files(self, source: str) -> list[TableFile]:
+        tables = load_source(self._root, source).tables.items()
+        return [TableFile(source, name, Path(RAW, source, table.file).as_posix()) for name, table in tables]
 
-    def _transcribed(self, file: TableFile) -> Table:
-        name = f"{file.source}/{file.table}"
-        if name not in self._tables:
-            recipe = self._recipes[file.source].tables[file.table]
-            document = read_document(self._root / file.path, file.path, recipe.read)
-            self._tables[name] = transcribe(document, recipe, name)
-        return self._tables[name]
+    def _transcribed(self, files: list[TableFile]) -> Iterator[Table]:
+        for source in dict.fromkeys(file.source for file in files):
+            for table in transcribe_source(
+                self._root, source, [f.table for f in files if f.source == source]
+            ):
+                yield self._tables.setdefault(table.name, table)
 
 
 def _same_bytes(one: Path, other: Path) -> bool:

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from comrie.model.arrays import Floats, Ints
+from comrie.model.checks import Axis
 from comrie.model.finding import Status
 from comrie.outputs.report.plain_data import column_data, numbers
 from comrie.outputs.report.relations import RelationSummary, number
-from comrie.outputs.report.series import SeriesAxis, TableSeries
+from comrie.outputs.report.series import TableSeries
 from comrie.outputs.report.summary import TableSummary
 
 MOST_CHARTS = 24
@@ -31,7 +32,7 @@ def table_charts(summary: TableSummary, series: TableSeries) -> dict[str, Any]:
     for field in fields[:MOST_CHARTS]:
         axes = series.axes[field]
         curves.append(_curve(summary, series, axes[0], marked))
-        if len(smooth := [axis for axis in axes if axis.smooth and axis.along]) > 1:
+        if len(smooth := [axis for axis in axes if axis.predicts and axis.along]) > 1:
             maps.append(_residual_map(summary, series, smooth[0], str(smooth[1].along)))
     return {"curves": curves, "maps": list(filter(None, maps)), "cut": max(0, len(fields) - MOST_CHARTS)}
 
@@ -40,14 +41,14 @@ def _evenly(size: int, most: int) -> Ints:
     return np.linspace(0, size - 1, min(size, most)).round().astype(np.int64)
 
 
-def _curve(summary: TableSummary, series: TableSeries, axis: SeriesAxis, marked: np.ndarray) -> Chart:
+def _curve(summary: TableSummary, series: TableSeries, axis: Axis, marked: np.ndarray) -> Chart:
     cells, points = summary.table.cells, series.points(axis)
-    y = series.frame[axis.field].to_numpy(dtype=float)[points.rows]
+    y = series.values.column(axis.field)[points.rows]
     bounds = np.append(np.flatnonzero(np.diff(points.series, prepend=-1)), len(y))
     lines = []
     for index in _evenly(len(bounds) - 1, _MOST_LINES):
         taken = bounds[index] + _evenly(bounds[index + 1] - bounds[index], _POINTS_IN_A_LINE)
-        label = ", ".join(number(series.frame[name].iat[points.rows[taken[0]]]) for name in axis.by)
+        label = ", ".join(number(series.values.frame[name].iat[points.rows[taken[0]]]) for name in axis.by)
         lines.append({"label": label, "x": numbers(points.x[taken]), "y": numbers(y[taken])})
     flagged = np.flatnonzero(marked[points.cells])
     shown = flagged[np.argsort(-abs(summary.residuals(points.cells[flagged])), kind="stable")[:_MOST_MARKS]]
@@ -78,12 +79,12 @@ def _bins(values: Floats, most: int) -> tuple[Ints, Floats]:
     return ranks // size, distinct[::size]
 
 
-def _residual_map(summary: TableSummary, series: TableSeries, axis: SeriesAxis, across: str) -> Chart | None:
+def _residual_map(summary: TableSummary, series: TableSeries, axis: Axis, across: str) -> Chart | None:
     """Where a table is too large for a tile a cell, each tile shows the worst of its cells."""
     points = series.points(axis)
-    y, z = series.frame[across].to_numpy(dtype=float)[points.rows], summary.residuals(points.cells)
+    y, z = series.values.column(across)[points.rows], summary.residuals(points.cells)
     sample = _evenly(len(z), _MOST_PREDICTED)
-    z[sample] = summary.residuals(points.cells[sample], series.predict(axis, points, sample))
+    z[sample] = summary.residuals(points.cells[sample], series.expected(axis, points.cells[sample]))
     known = np.flatnonzero(np.isfinite(y) & np.isfinite(z))
     if not len(known):
         return None

@@ -87,7 +87,8 @@ def table_data(summary: TableSummary, series: TableSeries) -> dict[str, Any]:
     cells = summary.table.cells.iloc[shown]
     lines = summary.table.lines
     quoted = {*cells["line"].tolist(), *(int(f.line) for f in summary.findings if f.line)}
-    key = [name for name in summary.table.recipe.key if name in series.frame]
+    frame = summary.table.best_values()
+    key = [name for name in summary.table.recipe.key if name in frame]
     rows = cells["row"].to_numpy()
     return {
         "slug": summary.slug,
@@ -100,7 +101,7 @@ def table_data(summary: TableSummary, series: TableSeries) -> dict[str, Any]:
             **{name: numbers(cells[name]) for name in _ROUNDED},
             "text": plain_values(cells["text"]),
         },
-        "keys": {name: plain_values(series.frame[name].iloc[rows]) for name in key},
+        "keys": {name: plain_values(frame[name].iloc[rows]) for name in key},
         "headings": _headings(summary, index),
         "lines": {line: lines[line - 1] for line in sorted(quoted) if 0 < line <= len(lines)},
         "axes": _axes(summary, series, index),
@@ -156,7 +157,7 @@ def _axes(summary: TableSummary, series: TableSeries, index: Ints) -> list[dict[
         near = np.flatnonzero(flagged[points.cells[kept]])[:, None] + np.arange(-_REACH, _REACH + 1)
         plotted = np.unique(near.clip(0, len(kept) - 1))
         expected, spread = np.full((2, len(kept)), np.nan)
-        expected[plotted], spread[plotted] = series.predict(axis, points, kept[plotted])
+        expected[plotted], spread[plotted] = series.expected(axis, points.cells[kept[plotted]])
         axes.append(
             axis._asdict()
             | {

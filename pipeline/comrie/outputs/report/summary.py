@@ -77,7 +77,7 @@ class TableSummary:
         cells = np.array([finding.cells[0] for finding in self.table.findings if finding.cells], dtype=int)
         return dict(zip(cells.tolist(), np.nan_to_num(abs(self.residuals(cells))).tolist(), strict=True))
 
-    def residuals(self, cells: Ints, otherwise: tuple[Any, Any] = (np.nan, np.nan)) -> Floats:
+    def residuals(self, cells: Ints, otherwise: Any = (np.nan, np.nan)) -> Floats:
         """Cells less what is expected of them, in standard deviations, their own rounding included.
 
         `otherwise` gives the expected values and spreads to use where the checks recorded none.
