@@ -1,10 +1,13 @@
 """The steps from a file to validated tables. `check`, `run`, `decide` and the Python API all take them."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
 
+from comrie.constraints.relations.comparison import Comparison
+from comrie.constraints.relations.operands import TableView
 from comrie.files.atomic import checksum
 from comrie.files.decisions import read_decisions
 from comrie.infer import infer_tables
@@ -13,14 +16,18 @@ from comrie.layout import transcribe
 from comrie.localize import localize
 from comrie.localize.checksums import mismatch
 from comrie.localize.locating import bind
+from comrie.localize.position import settle_positions
+from comrie.localize.relations.copies import copy_evidence
+from comrie.localize.relations.findings import settle_relations
 from comrie.model.decision import Decision
+from comrie.model.errors import InputError
+from comrie.model.evidence import Expectation
 from comrie.model.reading import ReadOptions
+from comrie.model.relations import Relation, RelationError, full_name
 from comrie.model.result import SourceResult
 from comrie.model.table import Table
 from comrie.readers import read_document
-from comrie.recipes import load_source
-from comrie.reconcile.needs import sources_needed
-from comrie.reconcile.source import validate_source
+from comrie.recipes import line_of, load_source
 from comrie.workspace import RAW, decisions_path, recipe_path, require_inside
 
 
@@ -74,14 +81,81 @@ def check_source(
 ) -> SourceResult:
     """Validate a source. Relations are skipped if they need a source that is absent, or in `without`."""
     recipe = load_source(root, name)
-    needed = sorted(sources_needed(name, recipe) - set(without))
-    others = [other for other in needed if recipe_path(root, other).is_file()]
-    foreign = [table for other in others for table in transcribed(other)]
-    decisions = {
-        each: read_decisions(require_inside(root, decisions_path(root, each)))
-        for each in ((name, *others) if decided else ())
-    }
-    return validate_source(name, recipe, transcribed(name), foreign, decisions, root)
+    needed = sorted(recipe.sources_needed(name) - set(without))
+    sources = [name, *(other for other in needed if recipe_path(root, other).is_file())]
+    placed = {source: transcribed(source) for source in sources}
+    decisions = {s: read_decisions(require_inside(root, decisions_path(root, s))) for s in sources if decided}
+    tables = TableCache(name, placed, decisions)
+
+    def compare(relation: Relation) -> Comparison:
+        with _recipe_errors(root, name, f"relation {relation.name!r}: ", recipe.relations.index(relation)):
+            return tables.compare(relation)
+
+    with _recipe_errors(root, name):
+        copies = [compare(relation) for relation in recipe.relations if relation.is_copy]
+        outside = copy_evidence(copies)
+        own = [tables.update(table.name, outside.get(table.name, ())) for table in placed[name]]
+    comparisons = list(map(compare, recipe.relations))
+    return SourceResult(name, recipe.citation, *settle_relations(own, comparisons))
+
+
+class TableCache:
+    """The tables that a source can name. Each is localised when it is first asked for."""
+
+    def __init__(
+        self, source: str, placed: Mapping[str, Sequence[Table]], decisions: Mapping[str, Sequence[Decision]]
+    ) -> None:
+        self._source, self._sources, self._decisions = source, set(placed), decisions
+        self._placed = {table.name: table for tables in placed.values() for table in tables}
+        self._alone = cache(self._localize)
+        self._views: dict[str, TableView] = {}
+
+    def view(self, reference: str) -> TableView:
+        name = full_name(self._source, reference)
+        if name not in self._views:
+            self._views[name] = TableView(self._with_positions(self._alone(name)))
+        return self._views[name]
+
+    def update(self, name: str, outside: Sequence[Expectation]) -> Table:
+        """The table, localised again if other tables expect anything of it."""
+        if outside:
+            self._views[name] = TableView(self._with_positions(self._localize(name, outside)))
+        return self.view(name).table
+
+    def compare(self, relation: Relation) -> Comparison:
+        if (
+            absent := {full_name(self._source, each).partition("/")[0] for each in relation.tables()}
+            - self._sources
+        ):
+            return Comparison.skipped(
+                relation, f"the source {min(absent)} is not in the workspace, or failed to build"
+            )
+        return Comparison.of(relation, self.view)
+
+    def _localize(self, name: str, outside: Sequence[Expectation] = ()) -> Table:
+        if name not in self._placed:
+            known = ", ".join(self._placed)
+            raise RelationError(f"there is no table {name!r}", f"The tables within reach are {known}.")
+        source, _, table = name.partition("/")
+        decisions = [each for each in self._decisions.get(source, ()) if each.table == table]
+        return localize(self._placed[name], decisions, outside)
+
+    def _with_positions(self, table: Table) -> Table:
+        names = [full_name(table.name.partition("/")[0], each) for each in table.recipe.references()]
+        return settle_positions(
+            table, {n: self._alone(n) for n in names if n.partition("/")[0] in self._sources}
+        )
+
+
+@contextmanager
+def _recipe_errors(root: Path, source: str, prefix: str = "", relation: int | None = None) -> Iterator[None]:
+    """Report a RelationError against the recipe, at the line that names the relation."""
+    try:
+        yield
+    except RelationError as error:
+        path, (cause, remedy) = Path(RAW, source, "source.toml"), error.args
+        line = None if relation is None else line_of(root / path, ("relations", relation, "name"))
+        raise InputError(path.as_posix(), prefix + cause, remedy, line) from None
 
 
 def build_sources(root: Path, names: Sequence[str], decided: bool = True) -> list[SourceResult]:

@@ -7,7 +7,6 @@ import pytest
 
 from comrie.model.errors import InputError
 from comrie.recipes import load_recipe
-from comrie.reconcile.needs import sources_needed
 from reconcile.relating import curve, equal, findings, reconcile, relation, table, unsound, write_source
 
 PLUGIN = """
@@ -112,12 +111,13 @@ def test_a_malformed_relation_is_refused(tmp_path, relations, cause):
 def test_only_other_sources_are_needed(tmp_path):
     relations = equal(right="other/b") + equal(right="book/a", name="s")
     write_source(tmp_path, "book", relations, a=table(curve()))
-    assert sources_needed("book", load_recipe(tmp_path / "raw/book/source.toml")) == {"other"}
+    assert load_recipe(tmp_path / "raw/book/source.toml").sources_needed("book") == {"other"}
 
 
 def test_planning_needs_no_pandas_and_the_engine_no_seismology():
     script = (
-        "import sys, comrie.reconcile.needs; assert 'pandas' not in sys.modules;"
-        "from comrie.reconcile.source import validate_source; assert 'comrie.seismology' not in sys.modules"
+        "import sys, comrie.recipes as r; r.load_source(r.Path(), 'nelson').sources_needed('');"
+        "assert 'pandas' not in sys.modules;"
+        "import comrie.pipeline; assert 'comrie.seismology' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

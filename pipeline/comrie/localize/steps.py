@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from comrie.constraints.position import PositionCheck
 from comrie.constraints.values import Values
 from comrie.localize import explain
 from comrie.localize.dashes import blank_misread_dashes
@@ -19,7 +20,6 @@ from comrie.localize.texts import settle_texts
 from comrie.model.decision import Decision
 from comrie.model.evidence import Expectation, Notice
 from comrie.model.finding import Severity, Status
-from comrie.model.position import PositionCheck
 from comrie.model.table import NO_CELL, Table
 
 _UNSETTLED = (Status.SUSPECT, Status.LOST, Status.DOUBTFUL)

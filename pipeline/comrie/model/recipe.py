@@ -9,7 +9,7 @@ from comrie.model.column import Column
 from comrie.model.expression import terms
 from comrie.model.layout import Layout
 from comrie.model.reading import ReadOptions
-from comrie.model.relations import RelationRecipe
+from comrie.model.relations import AnyRelation, full_name
 from comrie.model.strict import Strict
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]*$"
@@ -45,6 +45,10 @@ class TableRecipe(Strict, defer_build=True):
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
 
+    def references(self) -> list[str]:
+        """The other tables that its checks read."""
+        return [table for check in self.checks for table in check.tables()]
+
     def axes(self) -> list[Axis]:
         return [axis for check in self.checks for axis in check.axes()]
 
@@ -74,4 +78,17 @@ class SourceRecipe(Strict, defer_build=True):
     format: Literal[1]
     citation: Citation
     tables: dict[TableName, TableRecipe]
-    relations: tuple[RelationRecipe, ...] = ()
+    relations: tuple[AnyRelation, ...] = ()
+
+    def sources_needed(self, name: str) -> set[str]:
+        """The other sources that this one, called `name`, is compared with."""
+        tables = [name for relation in self.relations for name in relation.tables()]
+        tables += [name for table in self.tables.values() for name in table.references()]
+        return {full_name(name, table).partition("/")[0] for table in tables} - {name}
+
+    @model_validator(mode="after")
+    def _relations_differ(self) -> Self:
+        names = [relation.name for relation in self.relations]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two relations are named {repeated[0]!r}; give each its own name")
+        return self

@@ -11,7 +11,6 @@ from comrie.model.errors import InputError
 from comrie.model.recipe import SourceRecipe
 from comrie.readers import image_beside
 from comrie.recipes import load_source
-from comrie.reconcile.needs import sources_needed
 from comrie.workflow import fingerprints, state
 from comrie.workflow.state import name_of, path_for
 from comrie.workspace import decisions_path, recipe_path, source_names
@@ -50,7 +49,7 @@ def printed_files(name: str) -> list[Path]:
 
 def related_sources(root: Path, name: str, recipe: SourceRecipe) -> list[str]:
     """The other sources that this one is checked against, as far as the workspace has them."""
-    return sorted(other for other in sources_needed(name, recipe) if recipe_path(root, other).is_file())
+    return sorted(other for other in recipe.sources_needed(name) if recipe_path(root, other).is_file())
 
 
 def related(name: str) -> list[str]:

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from comrie.constraints.position import Listing, PositionCheck
 from comrie.constraints.position.candidates import Places
 from comrie.constraints.position.sphere import arc_deg
 from comrie.constraints.position.table import PositionTable, recipe_error
 from comrie.model.arrays import Floats
-from comrie.model.position import Listing, PositionCheck
+from comrie.model.relations import full_name
 from comrie.model.table import Table
 
 # Two listings give one thing the very same position, or were worked out apart, or are not of one thing.
@@ -97,8 +98,5 @@ def _keys(values: pd.DataFrame, names: tuple[str, ...]) -> dict[int, tuple[objec
 
 def reference_tables(own: PositionTable, others: Mapping[str, Table]) -> list[ReferenceTable]:
     """One for each listing that is at hand."""
-    source = own.table.name.partition("/")[0]
-    named = [
-        (each, each.table if "/" in each.table else f"{source}/{each.table}") for each in own.check.listed
-    ]
+    named = [(each, full_name(own.table.name.partition("/")[0], each.table)) for each in own.check.listed]
     return [ReferenceTable(own, listing, others[name]) for listing, name in named if name in others]

@@ -7,12 +7,12 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from comrie.constraints.bounds import MonotonicCheck
+from comrie.constraints.position import PositionCheck
 from comrie.constraints.position.candidates import Derivation, Places, one_edit_away, options, pairs
 from comrie.constraints.position.sphere import arc_deg
 from comrie.model.arrays import Floats
 from comrie.model.errors import InputError
 from comrie.model.finding import Status
-from comrie.model.position import PositionCheck
 from comrie.model.table import NO_CELL, Table
 from comrie.notations import notation_for
 from comrie.notations.fractions import has_figure

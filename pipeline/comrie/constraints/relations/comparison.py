@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from comrie.constraints.relations.pairing import Paired
-from comrie.model.relations import RelationRecipe, TwoTableRelation
+from comrie.constraints.relations.operands import Views, outside_values
+from comrie.constraints.relations.pairing import Paired, pair_up
+from comrie.model.relations import Relation
 from comrie.model.result import Verdict
 from comrie.model.table import Table
 
@@ -20,13 +22,22 @@ _SHORT_OF_A_TIE = 0.999
 
 @dataclass(frozen=True)
 class Comparison:
-    relation: RelationRecipe
+    relation: Relation
     paired: Paired
     tables: dict[str, Table]
 
-    @property
-    def is_copy(self) -> bool:
-        return isinstance(self.relation, TwoTableRelation) and self.relation.second_copy
+    @classmethod
+    def of(cls, relation: Relation, view: Views) -> Self:
+        tables = [view(reference).table for reference in relation.tables()]
+        return cls(relation, pair_up(relation, view), {table.name: table for table in tables})
+
+    @classmethod
+    def skipped(cls, relation: Relation, reason: str) -> Self:
+        nothing, (first, *others) = outside_values(np.empty(0)), relation.tables()
+        paired = Paired(
+            nothing, nothing, first, ", ".join(others), None, pd.DataFrame(), f"Skipped: {reason}."
+        )
+        return cls(relation, paired, {})
 
     @property
     def title(self) -> str:

@@ -17,12 +17,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from comrie.constraints.relations.kinds import Side
 from comrie.constraints.smooth import SmoothCheck
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.column import Column
 from comrie.model.expression import evaluate, evaluate_terms, shifted, terms
 from comrie.model.finding import Status
-from comrie.model.relations import RelationError, Side
+from comrie.model.relations import RelationError
 from comrie.model.table import NO_CELL, Table
 
 WITHHELD = (Status.SUSPECT, Status.LOST)

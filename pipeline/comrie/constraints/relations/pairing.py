@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from comrie.constraints.relations import partners
+from comrie.constraints.relations import kinds, partners
+from comrie.constraints.relations.kinds import Side
 from comrie.constraints.relations.laws import apply_law
 from comrie.constraints.relations.operands import Views, combine, for_rows, outside_values
 from comrie.laws import LawUnavailable
-from comrie.model import relations as kinds
 from comrie.model.column import Column
 from comrie.model.finding import Status
-from comrie.model.relations import RelationError, RelationRecipe, Side
+from comrie.model.relations import Relation, RelationError
 
 
 @dataclass(frozen=True)
@@ -69,32 +69,30 @@ class _Selection:
         return Paired(self.operand, for_rows(right, rows), self.name, name, self.column or column, keys, note)
 
 
-def pair_up(relation: RelationRecipe, view: Views) -> Paired:
+def pair_up(relation: Relation, view: Views) -> Paired:
     if isinstance(relation, kinds.ClaimRelation):
         return _claim(relation, view)
+    assert isinstance(relation, kinds.RowRelation)
     left = _Selection(relation.left, view)
     if isinstance(relation, kinds.ExpressionRelation):
         return left.paired(left.view.operand(relation.equals, left.rows), relation.equals)
     if isinstance(relation, kinds.LawRelation):
         return _law(relation, left, view)
+    assert isinstance(relation, kinds.TwoTableRelation)
     right = _Selection(relation.full_right, view)
     links = _links(relation, left, right)
     links = links[links["right"].isin(right.operand.index).groupby(links["left"].to_numpy()).transform("all")]
     values = combine(right.operand.loc[links["right"]], links["left"].to_numpy(), links["weight"].to_numpy())
-    if relation.kind == "total":
+    name = right.name
+    if isinstance(relation, kinds.GroupRelation):
+        name = f"the {relation.kind} of {name}"
         # Rounding of the parts would excuse a miscount; a table of rounded parts declares a tolerance.
-        values["rounding"] = 0.0
-    name = f"the {relation.kind} of {right.name}" if isinstance(relation, kinds.GroupRelation) else right.name
+        values["rounding"] *= relation.kind != "total"
     paired = left.paired(values, name, right.column)
     if not isinstance(relation, kinds.MatchRelation):
         return paired
     partner = right.view.best[list(right.view.table.recipe.key)].reindex(paired.right["row"])
     return replace(paired, keys=paired.keys.join(partner.set_axis(paired.keys.index).add_prefix("with ")))
-
-
-def unpaired(relation: RelationRecipe, reason: str) -> Paired:
-    nothing, (first, *others) = outside_values(np.empty(0)), relation.tables()
-    return Paired(nothing, nothing, first, ", ".join(others), None, pd.DataFrame(), f"Skipped: {reason}.")
 
 
 def _links(relation: kinds.TwoTableRelation, left: _Selection, right: _Selection) -> pd.DataFrame:

@@ -1,25 +1,28 @@
 """The statuses and findings of a table's positions, and their evidence in words."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from comrie.constraints.position import PositionCheck
 from comrie.constraints.position.candidates import Derivation, Places
-from comrie.constraints.position.listings import ReferenceTable
+from comrie.constraints.position.listings import LEADING, ReferenceTable, reference_tables
 from comrie.constraints.position.table import PositionTable
 from comrie.localize.position.outcome import MORE_LIKELY_THAN_NOT, CoordinateResult, outcome
-from comrie.model.arrays import Floats
+from comrie.model.arrays import Floats, Mask
 from comrie.model.finding import Finding, Repair, Severity, Status
-from comrie.model.table import NO_CELL
+from comrie.model.table import NO_CELL, Table
 
 # A position and a distance disagree when they are this many standard deviations apart.
 _DISAGREEMENT = 5.0
 # A cell with this chance of being the one at fault is doubted beside the likelier culprit.
 _SHARES_BLAME = 0.2
+# An undamaged position within this many standard deviations of its distance is not weighed.
+_CLOSE_FIT = 2.0
 _CLEAN = (Status.OK, Status.NORMALIZED)
 _EDITS = {
     Derivation.READ: "a reading of the text",
@@ -27,6 +30,52 @@ _EDITS = {
     Derivation.ALTERED: "a wrong digit or hemisphere",
     Derivation.ESTIMATED: "an estimate from another listing",
 }
+
+
+def settle_positions(table: Table, others: Mapping[str, Table]) -> Table:
+    """Run the table's position checks. `others` holds, by full name, the judged tables that they list."""
+    for check in table.recipe.checks:
+        if isinstance(check, PositionCheck):
+            table = _settle(PositionTable(table, check), others)
+    return table
+
+
+def _settle(own: PositionTable, others: Mapping[str, Table]) -> Table:
+    listings = reference_tables(own, others)
+    results = PositionResults(own, listings)
+    for row in np.flatnonzero(_rows_to_weigh(own, listings)).tolist():
+        results.add(row, _weigh(own, listings, row))
+
+    check, ran = own.check, dict(own.table.checks_run)
+    bases = [listing.name for listing in listings]
+    if check.distance:
+        bases.insert(0, f"the printed {own.table.recipe.column(check.distance).heading}")
+        ran[check.distance] = (*ran.get(check.distance, ()), "the printed position")
+    for name in (check.latitude, check.longitude):
+        ran[name] = (*ran.get(name, ()), *bases)
+    return replace(own.table, cells=results.cells(), findings=results.findings(), checks_run=ran)
+
+
+def _rows_to_weigh(own: PositionTable, listings: Sequence[ReferenceTable]) -> Mask:
+    damaged = np.isin(own.statuses, (Status.NORMALIZED, Status.LOST, Status.CONFIRMED)).any(axis=1)
+    # A lone 0 passes for either coordinate, but not for both.
+    damaged |= (own.provisional == 0).all(axis=1)
+    listed = np.zeros(len(damaged), bool)
+    listed[[row for listing in listings for row in listing.partners]] = True
+    return np.asarray(damaged | listed | (own.misses > _CLOSE_FIT * own.spread))
+
+
+def _weigh(own: PositionTable, listings: Sequence[ReferenceTable], row: int) -> Places:
+    places = own.places(row)
+    if not own.decided[row].any():
+        copies = [
+            listing.places(row).likeliest(LEADING).as_estimates() for listing in listings if listing.by_key
+        ]
+        places = Places.joined([places, *copies])
+    likelihood = own.distance_likelihood(row, places)
+    for listing in listings:
+        likelihood = likelihood * listing.likelihood(row, places)
+    return places.weighed(likelihood)
 
 
 class PositionResults:

@@ -1,6 +1,6 @@
 """The findings of a relation, on the tables of the source that declares it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,14 +8,23 @@ import numpy as np
 from comrie.constraints.relations.comparison import Comparison
 from comrie.constraints.relations.operands import DECIDED
 from comrie.localize.relations.blame import Conflict, PairSide, conflicts
-from comrie.localize.relations.summary import describe, note
+from comrie.localize.relations.summary import describe, note, summarize
 from comrie.model.finding import Finding, Severity, Status
-from comrie.model.relations import ExpressionRelation, LawRelation
-from comrie.model.result import Verdict
+from comrie.model.result import Reconciliation, Verdict
 from comrie.model.table import Table
 
 # More conflicts than this that mark no cell are one finding.
 _MOST_UNMARKED = 3
+
+
+def settle_relations(
+    tables: Sequence[Table], comparisons: Sequence[Comparison]
+) -> tuple[tuple[Table, ...], tuple[Reconciliation, ...]]:
+    findings = RelationFindings({table.name: table for table in tables})
+    # Copies come first, since they can say most about a cell. A source may have relations and no table.
+    for comparison in sorted(comparisons if tables else (), key=lambda each: not each.relation.is_copy):
+        findings.add(comparison)
+    return tuple(map(findings.annotated, tables)), tuple(map(summarize, comparisons))
 
 
 class RelationFindings:
@@ -34,9 +43,6 @@ class RelationFindings:
         }
 
     def add(self, comparison: Comparison) -> None:
-        if not self._tables:
-            # A source may hold nothing but relations between other sources.
-            return
         self._record_check(comparison)
         found = [
             each for conflict in conflicts(comparison) for each in self._on_conflict(comparison, conflict)
@@ -48,9 +54,6 @@ class RelationFindings:
             found = [*(each for each in found if each.cells), first]
         for finding in (*found, *self._on_relation(comparison)):
             self._added[finding.table].append(finding)
-
-    def tables(self) -> tuple[Table, ...]:
-        return tuple(self._annotated(table) for table in self._tables.values())
 
     def _record_check(self, comparison: Comparison) -> None:
         compared = comparison.paired.left.index.isin(comparison.pairs.index)
@@ -98,7 +101,7 @@ class RelationFindings:
         else:
             yield replace(self._unplaced(comparison, Severity.WARNING, code, words), subject=subject)
 
-    def _annotated(self, table: Table) -> Table:
+    def annotated(self, table: Table) -> Table:
         added = self._added[table.name]
         doubted = {finding.cells[0]: finding.proposal for finding in added if finding.cells}
         cells = table.cells
@@ -118,21 +121,13 @@ def _casts_doubt(comparison: Comparison, side: PairSide, original: bool) -> bool
     if side.cell["status"] == Status.NORMALIZED and not side.operand.supported:
         return True
     # An independent table is no evidence against a sound cell; nor is a misprint against a smooth one.
-    return _is_binding(comparison) and not (original and side.operand.supported)
-
-
-def _is_binding(comparison: Comparison) -> bool:
-    """Whether the two sides ought to be the same number."""
-    relation = comparison.relation
-    return not relation.expected and (
-        comparison.is_copy or isinstance(relation, LawRelation | ExpressionRelation)
-    )
+    return comparison.relation.is_binding and not (original and side.operand.supported)
 
 
 def _proposal(comparison: Comparison, conflict: Conflict, side: PairSide) -> float | None:
     """The other side's value, where a slip in this cell alone would explain the conflict."""
     cause, culprit = conflict.cause, conflict.culprit
-    if cause == "original" or culprit == "both" or side.column.is_text or not _is_binding(comparison):
+    if cause == "original" or culprit == "both" or side.column.is_text or not comparison.relation.is_binding:
         return None
     return side.nearest_printable((conflict.right if culprit == "left" else conflict.left).operand.value)
 
