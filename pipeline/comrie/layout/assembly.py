@@ -126,6 +126,7 @@ def _frame(
         "print_block": cells["print_block"],
         "print_row": cells[down],
         "print_column": cells[along],
+        "shown": pd.array(cells.text, "str"),
     }
     return pd.DataFrame(columns | {name: cells[name] for name in SCAN_COLUMNS if name in cells.arrays})
 

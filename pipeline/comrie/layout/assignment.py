@@ -1,4 +1,4 @@
-"""Place the values of a batch, too few for its rows, where the recipe's checks leave them only one way.
+"""Assign values to rows where there are too few, if the recipe's constraints leave only one way.
 
 A batch is the cells of one field in a merged line or a band. Its values keep their order.
 """
@@ -11,16 +11,14 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from comrie.constraints.identity import IdentityCheck
-from comrie.constraints.smooth import SmoothCheck
-from comrie.constraints.step import StepCheck
+from comrie.constraints.base import Constraint, bind
+from comrie.constraints.values import Values
 from comrie.layout.tokens import NO_BATCH
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.document import SCAN_COLUMNS
-from comrie.model.expression import evaluate
 from comrie.model.table import NO_CELL, Table
 from comrie.notations import notation_for
-from comrie.notations.parsing import parse_column
+from comrie.notations.parsing import parse_column, resolutions
 
 # Costs are minus the log of a chance: of a value where a check expects it, of one far from there,
 # and of each place where a column stops or starts.
@@ -29,23 +27,20 @@ _ASTRAY = 6.0
 _BREAK = 1.5
 # How much cheaper than every other the chosen way must be.
 _MARGIN = 4.0
-# A straight line through two neighbours misses by about this share of one step.
-_CURVATURE = 0.2
+# A value need only tell its own row from the next, so it may miss by this share of the step between them.
+_STEP_SHARE = 0.2
 _MOST_WAYS = 2000
-_CONTEXT = 12
-
-# For each row of a batch, the value expected there and one standard deviation.
-Guess = tuple[Floats, Floats]
 
 
 def assign_rows(table: Table, batches: Ints, fields: Collection[str]) -> Table:
     """`batches` gives the batch of each cell. Only those of `fields` are tried."""
-    waiting = table.cells[(batches != NO_BATCH) & table.cells["field"].isin(fields).to_numpy()]
-    if waiting.empty:
+    if (batches == NO_BATCH).all():
         return table
-    values = series_values(table)
+    waiting = table.cells[(batches != NO_BATCH) & table.cells["field"].isin(fields).to_numpy()]
+    values, units = series_values(table)
     unplaced = table.cells["unplaced"].to_numpy().copy()
-    frame = table.frame(np.where(unplaced, np.nan, values))
+    placed = Values(table, np.where(unplaced, np.nan, values), units, thorough=False)
+    constraints = bind(placed, table.recipe.checks)
     taken_from = np.arange(len(values))
     for (name, _), batch in waiting.groupby([waiting["field"], batches[waiting.index]]):
         cells, rows = batch.index.to_numpy(), batch["row"].to_numpy()
@@ -54,26 +49,37 @@ def assign_rows(table: Table, batches: Ints, fields: Collection[str]) -> Table:
         if column.is_text:
             continue
         ends = _filled_beside(table.by_row(name, values), rows)
-        way = _only_way(values[cells[has_text]], list(_guesses(table, frame, name, rows)), len(rows), ends)
+        predictions = list(_predictions(constraints, placed, name, rows))
+        way = _only_way(values[cells[has_text]], predictions, len(rows), ends)
         if way is not None:
             taken_from[cells[way]], taken_from[cells[~way]] = cells[has_text], cells[~has_text]
             unplaced[cells] = _is_lost(way, ends) if column.dashes else ~way
         elif column.dashes and _has_only_junk(table, name, rows[0]):
             unplaced[cells] = False
-    moving = [name for name in ("raw", "line", "start", *SCAN_COLUMNS) if name in table.cells]
+    moving = [name for name in ("raw", "shown", "line", "start", *SCAN_COLUMNS) if name in table.cells]
     moved = {name: table.cells[name].array.take(taken_from) for name in moving}
     return replace(table, cells=table.cells.assign(**moved, unplaced=unplaced))
 
 
-def series_values(table: Table, fields: Collection[str] | None = None) -> Floats:
-    """A rough value for each cell of the fields that hold numbers, or of these."""
-    values = np.full(len(table.cells), np.nan)
-    for name in table.grid if fields is None else fields:
+def series_values(table: Table) -> tuple[Floats, Floats]:
+    """The likeliest value of each cell, and one unit of its last digit."""
+    values, units = np.full(len(table.cells), np.nan), np.ones(len(table.cells))
+    for name in table.grid:
         if not (column := table.recipe.column(name)).is_text:
             cells = pd.unique(table.grid[name].to_numpy())
-            cells = cells[cells != NO_CELL]
-            values[cells] = parse_column(column, table.cells["raw"].array.take(cells)).likeliest
-    return values
+            texts = table.cells["raw"].array.take(cells := cells[cells != NO_CELL])
+            values[cells], units[cells] = parse_column(column, texts).likeliest, resolutions(column, texts)
+    return values, units
+
+
+def _predictions(constraints: list[Constraint], values: Values, name: str, rows: Ints) -> Iterator[Floats]:
+    """From each constraint, the value expected in each row, and one standard deviation."""
+    cells, units = values.cells(name)[rows], values.units(name)[rows]
+    for found in (e for each in constraints if name in each.fields for e in each.expect_rows(name, rows)):
+        if not found.is_bound and np.array_equal(found.cells, cells):
+            step = np.fmin.reduce(np.abs(np.diff(found.low)), initial=np.nan)
+            slack = units / 4 if found.is_count else np.fmax(units, _STEP_SHARE * step)
+            yield np.array([found.low, np.hypot(found.spread, slack)])
 
 
 def _filled_beside(values: Floats, rows: Ints) -> tuple[bool, bool]:
@@ -98,11 +104,11 @@ def _is_lost(way: Mask, ends: tuple[bool, bool]) -> Mask:
     return np.asarray(~way & before & after)
 
 
-def _only_way(values: Floats, guesses: list[Guess], rows: int, ends: tuple[bool, bool]) -> Mask | None:
-    """Which rows get a value, if one way stands out and a check vouches for each of its values."""
-    if not guesses or not 1 < math.comb(rows, len(values)) <= _MOST_WAYS:
+def _only_way(values: Floats, predictions: list[Floats], rows: int, ends: tuple[bool, bool]) -> Mask | None:
+    """Which rows get a value, if one way stands out and a constraint expects each of its values."""
+    if not predictions or not 1 < math.comb(rows, len(values)) <= _MOST_WAYS:
         return None
-    misses = np.array([(values[:, None] - mean) / spread for mean, spread in guesses])
+    misses = np.array([(values[:, None] - mean) / spread for mean, spread in predictions])
     costs = np.nan_to_num(np.minimum(_AS_EXPECTED + misses**2 / 2, _ASTRAY))
     ways = np.array(list(combinations(range(rows), len(values))))
     filled = np.zeros((len(ways), rows), bool)
@@ -113,47 +119,3 @@ def _only_way(values: Floats, guesses: list[Guess], rows: int, ends: tuple[bool,
     best, rival = np.argsort(totals)[:2]
     vouched = (costs.min(axis=0)[each, ways[best]] < 0).all()
     return filled[best] if vouched and totals[rival] - totals[best] >= _MARGIN else None
-
-
-def _guesses(table: Table, frame: pd.DataFrame, name: str, rows: Ints) -> Iterator[Guess]:
-    unit = notation_for(table.recipe.column(name)).resolution()
-    for check in table.recipe.checks:
-        if isinstance(check, IdentityCheck) and check.field == name:
-            # A value at the edge of the tolerance must still count as expected.
-            yield (
-                evaluate(check.equals, frame)[rows],
-                np.full(len(rows), max(check.tolerance or 0, unit) * 0.55),
-            )
-        elif isinstance(check, StepCheck) and check.field == name:
-            yield from _in_step(table, frame[name].to_numpy(), name, rows, unit)
-        elif isinstance(check, SmoothCheck) and name in check.fields:
-            guesses = np.array([_on_curve(frame, check, name, row) for row in rows.tolist()])
-            yield guesses[:, 0], np.hypot(guesses[:, 1], unit)
-
-
-def _in_step(table: Table, keys: Floats, name: str, rows: Ints, unit: float) -> Iterator[Guess]:
-    """The keys that continue those above the batch, and those below it."""
-    for nearest, side in ((rows[0] - 1, -1), (rows[-1] + 1, 1)):
-        if 0 <= nearest + side < len(table.grid):
-            outward = keys[nearest + side] - keys[nearest]
-            yield keys[nearest] - outward * np.abs(rows - nearest), np.full(len(rows), unit / 4)
-
-
-def _on_curve(frame: pd.DataFrame, check: SmoothCheck, name: str, row: int) -> tuple[float, float]:
-    """The line through the nearest placed value on each side, or else through two on one side."""
-    near = frame.iloc[max(row - _CONTEXT, 0) : row + _CONTEXT + 1]
-    for by in check.by:
-        near = near[near[by] == frame[by].iat[row]]
-    along = near[check.along] if check.along else near.index.to_series()
-    if row not in along.index:
-        return np.nan, np.nan
-    x, y = (along - along[row]).to_numpy(float), near[name].to_numpy()
-    known = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
-    after = int(np.searchsorted(near.index[known], row))
-    first = min(max(after - 1, 0), len(known) - 2)
-    if first < 0 or x[known[first]] == x[known[first + 1]]:
-        return np.nan, np.nan
-    (x0, x1), (y0, y1) = x[known[first : first + 2]], y[known[first : first + 2]]
-    slope, step = (y1 - y0) / (x1 - x0), np.nanmedian(np.abs(np.diff(x[np.isfinite(x)])))
-    reach = 1.0 if x0 * x1 < 0 or not step else x0 * x1 / step**2
-    return y0 - slope * x0, _CURVATURE * abs(slope) * step * reach

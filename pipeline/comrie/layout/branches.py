@@ -19,9 +19,9 @@ def with_branches(table: Table) -> Table:
     if key is None:
         cause = f"{table.name} has branches, and no printed number among its keys"
         raise InputError(table.source, cause, "Name in `key` the column that turns back.")
-    values = np.where(table.cells["unplaced"], np.nan, series_values(table, [key]))
+    values = np.where(table.cells["unplaced"], np.nan, series_values(table)[0])
     keys, branches = table.by_row(key, values), np.ones(len(table.grid))
-    labels = list(table.labels)
+    labels = [name for name in table.labels if name != recipe.layout.branch]
     for rows in table.labels.groupby(labels, dropna=False).indices.values() if labels else [slice(None)]:
         branches[rows] = number_branches(keys[rows])
     return replace(table, labels=table.labels.assign(**{recipe.layout.branch: branches}))

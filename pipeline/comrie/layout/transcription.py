@@ -32,13 +32,11 @@ def transcribe(document: Document, recipe: TableRecipe, name: str) -> Table:
         raise InputError(document.source, cause, "Correct `rows` or `at` in the recipe.")
     table, batches = assemble(document, tokens, groups, recipe, name)
     # Keys first, as branches follow from them, and other values are placed by both.
-    table = with_branches(assign_rows(table, batches, recipe.key))
+    table = with_branches(assign_rows(with_branches(table), batches, recipe.key))
     table = assign_rows(table, batches, [field for field in table.grid if field not in recipe.key])
     shifts = sorted({shift for _, shifts in blocks for shift in shifts})
     findings = tuple(shift.finding(name, document.source) for shift in shifts)
-    return replace(
-        table, cells=table.cells.assign(shown=table.cells["raw"]), findings=findings, scan=document.scan
-    )
+    return replace(table, findings=findings, scan=document.scan)
 
 
 def _block_cells(

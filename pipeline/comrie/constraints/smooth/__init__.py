@@ -12,7 +12,7 @@ from comrie.constraints.smooth.curve import EMPIRICAL, FEWEST_NEIGHBOURS, Curves
 from comrie.constraints.smooth.drift import find_drifts
 from comrie.constraints.smooth.features import corner_spread
 from comrie.constraints.smooth.offsets import find_offsets
-from comrie.constraints.smooth.screen import Screened, Scrutiny, screen
+from comrie.constraints.smooth.screen import Screened, SearchOptions, screen
 from comrie.constraints.smooth.smoothness import is_smooth
 from comrie.constraints.values import SampledTable, Values
 from comrie.model.arrays import Floats, Ints, Mask
@@ -92,7 +92,7 @@ class Smooth(Constraint):
             series=np.tile(self._series, len(self.fields)) + family * (len(self._rows) + 1),
             noise=np.ones(len(family)),
         )
-        return screen(curves, family, Scrutiny(self.values.thorough, self.values.badly_read))
+        return screen(curves, family, SearchOptions(self.values.thorough, self.values.badly_read))
 
     def violations(self) -> Violations:
         odd = self._screened.odd.reshape(len(self.fields), -1)

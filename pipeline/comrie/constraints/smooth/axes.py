@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from comrie.constraints.smooth.window import ROUNDING, Prediction, Windows, from_windows
+from comrie.constraints.smooth.window import ROUNDING, CurveFit, Windows, from_windows
 from comrie.model.arrays import Floats
 
 # A series that starts within this many steps of zero is taken to have its pole there.
@@ -12,7 +12,7 @@ _LARGEST_LOG = 600.0
 _LARGEST_RELATIVE_ERROR = 0.1
 
 
-def on_stretched_axes(windows: Windows, end: Floats, step: Floats) -> Prediction:
+def on_stretched_axes(windows: Windows, end: Floats, step: Floats) -> CurveFit:
     """The surest prediction on several axes. `step` leads into each series from its nearer `end`."""
     step = np.where(step == 0, 1.0, step)
     from_zero = (end * step > 0) & (np.abs(end) <= _STEPS_FROM_ZERO * np.abs(step))
@@ -37,4 +37,4 @@ def on_stretched_axes(windows: Windows, end: Floats, step: Floats) -> Prediction
     mean[logged] = sign * size
     error = np.maximum(error, ROUNDING * windows.resolution[:, -1] * noise)
     best = np.argmin(error, axis=0), np.arange(len(end))
-    return Prediction(mean[best], error[best], noise[best])
+    return CurveFit(mean[best], error[best], noise[best])

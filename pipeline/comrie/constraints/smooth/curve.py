@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from comrie.constraints.smooth.axes import on_stretched_axes
-from comrie.constraints.smooth.window import ROUNDING, Prediction, Windows, from_windows
+from comrie.constraints.smooth.window import ROUNDING, CurveFit, Windows, from_windows
 from comrie.model.arrays import Floats, Ints, Mask
 
 WIDEST = 60
@@ -56,7 +56,7 @@ class Curves:
     def without(self, hidden: Mask) -> "Curves":
         return replace(self, y=np.where(hidden, np.nan, self.y))
 
-    def predict(self, at: Ints) -> Prediction:
+    def predict(self, at: Ints) -> CurveFit:
         """Each point from its known neighbours, itself left out. NaN where they are too few."""
         best = self._predict(at, WIDE)
         unsure = np.flatnonzero(
@@ -78,7 +78,7 @@ class Curves:
         at_start = at - first <= last - at
         return np.where(at_start, first, last), np.where(at_start, first + 1, last - 1).clip(first, last)
 
-    def _on_stretched_axes(self, at: Ints, windows: Windows) -> Prediction:
+    def _on_stretched_axes(self, at: Ints, windows: Windows) -> CurveFit:
         end, beside = self._nearer_end(at)
         return on_stretched_axes(windows, self.x[end], self.x[beside] - self.x[end])
 
@@ -96,7 +96,7 @@ class Curves:
             growing = np.abs(bends[:, 0]) > _GROWING_BEND * np.abs(bends[:, 1])
         return np.asarray(self.is_end(at) & clear & growing)
 
-    def sharpen(self, at: Ints, best: Prediction, wanted: Mask) -> None:
+    def sharpen(self, at: Ints, best: CurveFit, wanted: Mask) -> None:
         """Improve a prediction in place: on an exact, gentle curve, many points tell the last digit."""
         gentle = np.flatnonzero(wanted & (best.error < _GENTLE * ROUNDING * self.resolution[at]))
         wider = self._predict(at[gentle], WIDEST)
@@ -108,15 +108,15 @@ class Curves:
         sides = (np.searchsorted(known, at, "left") - 1, np.searchsorted(known, at, "right"))
         return np.asarray((owners[sides[0]] != self.series[at]) | (owners[sides[1]] != self.series[at]))
 
-    def spread(self, at: Ints, prediction: Prediction) -> Floats:
+    def spread(self, at: Ints, prediction: CurveFit) -> Floats:
         """A prediction's error without the point's own rounding."""
         rounding = ROUNDING * self.resolution[at]
         own = rounding * np.where(prediction.noise < EMPIRICAL, prediction.noise, 1.0)
         return np.sqrt(np.maximum(prediction.error**2 - own**2, rounding**2 / WIDEST))
 
     def _predict(
-        self, at: Ints, width: int, method: Callable[[Ints, Windows], Prediction] | None = None
-    ) -> Prediction:
+        self, at: Ints, width: int, method: Callable[[Ints, Windows], CurveFit] | None = None
+    ) -> CurveFit:
         known, owners = self.known, self._owners[:-1]
         before, after = np.searchsorted(known, at, "left"), np.searchsorted(known, at, "right")
         on_left = before - np.searchsorted(owners, self.series[at], "left")
@@ -134,10 +134,10 @@ class Curves:
                     self.x[points], self.y[neighbours], self.resolution[points], self.noise[at[chunk]]
                 )
                 result[:, chunk] = method(at[chunk], windows) if method else from_windows(windows)
-        return Prediction(*result)
+        return CurveFit(*result)
 
 
-def _improve(best: Prediction, tried: Ints, other: Prediction, better: Mask) -> None:
+def _improve(best: CurveFit, tried: Ints, other: CurveFit, better: Mask) -> None:
     for chosen, instead in zip(best, other, strict=True):
         chosen[tried[better]] = instead[better]
 

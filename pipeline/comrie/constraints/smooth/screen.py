@@ -40,7 +40,7 @@ _LONG = 1500
 _PLAIN_PEAK = 2.0
 
 
-class Scrutiny(NamedTuple):
+class SearchOptions(NamedTuple):
     """`thorough` peels past the guilty. On a `badly_read` page, roughness is more likely the OCR's."""
 
     thorough: bool = True
@@ -61,13 +61,13 @@ class Screened(NamedTuple):
     breaks: list[Break]
 
 
-def screen(curves: Curves, family: Ints, scrutiny: Scrutiny) -> Screened:
+def screen(curves: Curves, family: Ints, options: SearchOptions) -> Screened:
     """Screen all the series. Those of one `family` (a printed column) share a noise level."""
-    search = _Search(curves, family, scrutiny).run()
+    search = _Search(curves, family, options).run()
     if breaks := find_breaks(search.curves, search.beside_a_break()):
         starts = np.isin(np.arange(len(family)), [found.point for found in breaks])
         parted = np.cumsum(starts | (np.diff(curves.series, prepend=0) != 0))
-        search = _Search(replace(curves, series=parted), family, scrutiny).run()
+        search = _Search(replace(curves, series=parted), family, options).run()
     steep = search.steep()
     left_out = search.curves.without(search.hidden | steep)
     return Screened(
@@ -76,9 +76,9 @@ def screen(curves: Curves, family: Ints, scrutiny: Scrutiny) -> Screened:
 
 
 class _Search:
-    def __init__(self, curves: Curves, family: Ints, scrutiny: Scrutiny) -> None:
+    def __init__(self, curves: Curves, family: Ints, options: SearchOptions) -> None:
         self.curves = curves
-        self.scrutiny = scrutiny
+        self.options = options
         self.families = [np.flatnonzero(family == member) for member in np.unique(family)]
         self.known = np.isfinite(curves.y)
         self.hidden = np.zeros_like(self.known)
@@ -93,7 +93,7 @@ class _Search:
                 self._narrow_down(points)
 
     def run(self) -> "_Search":
-        if self.scrutiny.thorough:
+        if self.options.thorough:
             self.peel(past_the_guilty=True)
             self.take_back(_GROSSLY_OFF)
             # Once a steep end is peeled, the gentle rest of the curve cannot vouch for it.
@@ -199,7 +199,7 @@ class _Search:
         for points in self.families:
             scatter = self.scatter[points[~self.hidden[points]]]
             if not self.sampled[points[0]] and np.isfinite(scatter).any():
-                noise[points] = np.nanquantile(scatter, _CLEANEST if self.scrutiny.badly_read else 0.5)
+                noise[points] = np.nanquantile(scatter, _CLEANEST if self.options.badly_read else 0.5)
         self.stale |= np.abs(noise / self.curves.noise - 1) > 0.1
         self.curves = replace(self.curves, noise=noise)
 

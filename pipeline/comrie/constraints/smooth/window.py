@@ -21,7 +21,7 @@ _HIGHEST_DEGREE = 18
 _NOISE_PRIOR = 4.0
 
 
-class Prediction(NamedTuple):
+class CurveFit(NamedTuple):
     """`error` is one standard deviation of a printed value about `mean`; `noise` is the window's scatter."""
 
     mean: Floats
@@ -38,7 +38,7 @@ class Windows(NamedTuple):
     usual_noise: Floats
 
 
-def from_windows(windows: Windows) -> Prediction:
+def from_windows(windows: Windows) -> CurveFit:
     x, y, resolution, usual_noise = windows
     unit = ROUNDING * np.maximum(np.sqrt((resolution[:, :-1] ** 2).mean(axis=1)), resolution[:, -1])
     level = y.mean(axis=1)
@@ -48,7 +48,7 @@ def from_windows(windows: Windows) -> Prediction:
     pulse = np.broadcast_to(np.arange(x.shape[1]) == y.shape[1], heights.shape)
     given, share = _coefficients(heights, basis), _coefficients(pulse.astype(float), basis)
     mean, variance, noise = _weigh_spectra(given, share, y.shape[1], usual_noise)
-    return Prediction(level + mean * unit, np.sqrt(variance) * unit, np.sqrt(noise))
+    return CurveFit(level + mean * unit, np.sqrt(variance) * unit, np.sqrt(noise))
 
 
 def _coefficients(heights: Floats, basis: Floats) -> Floats:
