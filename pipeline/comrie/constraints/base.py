@@ -67,6 +67,10 @@ class Constraint(ABC):
         """`expect` within one field. The spread is NaN where the constraint cannot say."""
         return ()
 
+    def estimate_rows(self, name: str, rows: Ints) -> Iterable[Expectation]:
+        """`expect_rows` for placing text: it may be coarser, and must do with few values."""
+        return self.expect_rows(name, rows)
+
     def shared_errors(self) -> Iterable[tuple[Ints, Floats]]:
         """Cells that are wrong alike, and so hide one another, with the values to start from instead."""
         return ()

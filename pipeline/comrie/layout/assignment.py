@@ -75,7 +75,7 @@ def series_values(table: Table) -> tuple[Floats, Floats]:
 def _predictions(constraints: list[Constraint], values: Values, name: str, rows: Ints) -> Iterator[Floats]:
     """From each constraint, the value expected in each row, and one standard deviation."""
     cells, units = values.cells(name)[rows], values.units(name)[rows]
-    for found in (e for each in constraints if name in each.fields for e in each.expect_rows(name, rows)):
+    for found in (e for each in constraints if name in each.fields for e in each.estimate_rows(name, rows)):
         if not found.is_bound and np.array_equal(found.cells, cells):
             step = np.fmin.reduce(np.abs(np.diff(found.low)), initial=np.nan)
             slack = units / 4 if found.is_count else np.fmax(units, _STEP_SHARE * step)

@@ -11,6 +11,7 @@ from comrie.constraints.smooth.abscissa import Abscissa
 from comrie.constraints.smooth.curve import EMPIRICAL, FEWEST_NEIGHBOURS, Curves
 from comrie.constraints.smooth.drift import find_drifts
 from comrie.constraints.smooth.features import corner_spread
+from comrie.constraints.smooth.neighbours import estimate_at
 from comrie.constraints.smooth.offsets import find_offsets
 from comrie.constraints.smooth.screen import Screened, SearchOptions, screen
 from comrie.constraints.smooth.smoothness import is_smooth
@@ -176,6 +177,15 @@ class Smooth(Constraint):
         yield self._prediction(
             name, rows, prediction.mean, spread, bumpy=bumpy, leeway=leeway, is_inexact=True
         )
+
+    def estimate_rows(self, name: str, rows: Ints) -> Iterator[Expectation]:
+        [found] = self.expect_rows(name, rows := rows[np.isin(rows, self._rows)])
+        y = self.values.column(name)[self._rows]
+        for at in np.flatnonzero(np.isnan(found.low)):
+            place = np.argmax(self._rows == rows[at])
+            own = self._series == self._series[place]
+            found.low[at], found.spread[at], _ = estimate_at(self._x[place], self._x[own], y[own])
+        yield found
 
     def notices(self, final: Values) -> Iterator[Notice]:
         """The first cell after each lasting jump."""

@@ -9,6 +9,10 @@ from itertools import combinations, pairwise
 from statistics import median, median_low
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from comrie.model.arrays import Floats
+
 _NEIGHBOURS = 6
 # With one value and no slope, the next may differ by this share.
 _LONE_SPREAD = 0.3
@@ -40,6 +44,15 @@ def estimate(offsets: Sequence[float], values: Sequence[float], period: float | 
     mean = median(crossings)
     scatter = median([abs(crossing - mean) for crossing in crossings]) * distance
     return Estimate(mean, scatter if len(points) > 2 else abs(mean - nearest), nearest)
+
+
+def estimate_at(at: float, x: Floats, y: Floats) -> Estimate:
+    """`estimate` for a series along any x."""
+    known = np.isfinite(y) & (x != at)
+    distinct, first = np.unique(x[known], return_index=True)
+    offsets = (distinct - at) / (np.median(np.diff(np.unique(x))) if known.any() else 1.0)
+    order = np.argsort(np.abs(offsets), kind="stable")
+    return estimate(offsets[order].tolist(), y[known][first[order]].tolist())
 
 
 def on_line(one: Point, other: Point) -> Any:
