@@ -53,16 +53,11 @@ def assemble(
     ids = np.full(len(cells) + 1, NO_CELL)
     ids[by_place] = np.arange(len(cells))
     grid = {field: ids[found[order]] for field, found in _grid(panels, leads, recipe).items()}
-    rows, cells = _rows(cells["row"][lead][order], layout), cells.take(by_place)
-    aside = set_aside(
-        document.lines, tokens, layout, cells, reduce(add, (group.refused for _, group in groups))
-    )
-    frames = (
-        _frame(cells, grid, recipe, document.lines),
-        pd.DataFrame(grid),
-        _labels(panels, panel_of[order], recipe),
-    )
-    return Table(name, document.source, recipe, document.lines, *frames, rows, aside), cells["batch"]
+    rows, labels = _rows(cells["row"][lead][order], layout), _labels(panels, panel_of[order], recipe)
+    cells, refused = cells.take(by_place), reduce(add, (group.refused for _, group in groups))
+    aside = set_aside(document.lines, tokens, layout, cells, refused)
+    frames = _frame(cells, grid, recipe, document.lines), pd.DataFrame(grid), labels, rows, aside
+    return Table(name, document.source, recipe, document.lines, *frames), cells["batch"]
 
 
 def _as_printed(cells: TokenArray, layout: Layout) -> TokenArray:
@@ -83,14 +78,10 @@ def _as_printed(cells: TokenArray, layout: Layout) -> TokenArray:
 
 def _grid(panels: Sequence[_PanelRows], leads: Sequence[Ints], recipe: TableRecipe) -> dict[str, Ints]:
     printed = {name for rows in panels for name in rows.cells}
-    absent = [np.full(len(lead), NO_CELL) for lead in leads]
-    return {
-        column.name: np.concatenate(
-            [r.cells.get(column.name, none) for r, none in zip(panels, absent, strict=True)]
-        )
-        for column in recipe.columns
-        if column.name in printed
-    }
+    absent = [dict.fromkeys(printed, np.full(len(lead), NO_CELL)) for lead in leads]
+    whole = [none | rows.cells for rows, none in zip(panels, absent, strict=True)]
+    names = (column.name for column in recipe.columns if column.name in printed)
+    return {name: np.concatenate([cells[name] for cells in whole]) for name in names}
 
 
 def _labels(panels: Sequence[_PanelRows], panel_of: Ints, recipe: TableRecipe) -> pd.DataFrame:

@@ -94,7 +94,7 @@ def select(grid: Grid, lines: Sequence[str], spans: Sequence[tuple[int, int]]) -
         if first == last:
             continue
         filled = grid.filled[:, first - 1 : last]
-        where = filled.any(axis=1)[:, None] & (np.arange(len(spans)) == column)
+        where = np.outer(filled.any(axis=1), np.arange(len(spans)) == column)
         rows = np.flatnonzero(where[:, column])
         firsts = grid.places[rows, first - 1 + filled[rows].argmax(axis=1)]
         lasts = grid.places[rows, last - 1 - filled[rows, ::-1].argmax(axis=1)]

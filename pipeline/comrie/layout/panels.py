@@ -44,7 +44,7 @@ def group_cells(grid: Grid, group: ColumnGroup) -> GroupCells:
         turn=(np.arange(len(grid.rows)) - np.searchsorted(grid.rows, grid.rows))[rows],
         column=np.array([first - 1 for first, _ in group.spans])[slot],
     )
-    refused = grid.filled & ~used.any(axis=1)[:, None]
+    refused = grid.filled & ~used.any(axis=1, keepdims=True)
     reasons = np.where(noise[np.nonzero(refused)[0]], unused.NOT_A_ROW, unused.BARE_KEY)
     return GroupCells(cells, panels, grid.tokens.take(grid.places[refused]).assign(reason=reasons))
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -13,7 +12,7 @@ from comrie.layout.align.context import Context, PlacedRows, period_of
 from comrie.layout.grid import NO_TOKEN, Grid, pad
 from comrie.model.arrays import Ints
 from comrie.model.column import Column
-from comrie.model.finding import Finding, Severity
+from comrie.model.finding import Finding
 from comrie.notations import notation_for
 from comrie.notations.marks import is_dash
 from comrie.notations.parsing import plausible
@@ -36,23 +35,9 @@ _LOOSEST = 0.5
 _DROPPED = -1
 
 
-class Shift(NamedTuple):
-    """The first cell that was moved, and by how many columns."""
-
-    line: int
-    start: int
-    text: str
-    columns: int
-
-    def finding(self, table: str, source: str) -> Finding:
-        count = abs(self.columns)
-        way = f"{count} column{'s' * (count > 1)} to the {'right' if self.columns > 0 else 'left'}"
-        evidence = f"From here on the row's cells were moved {way}, where they fit the rows around them."
-        line, start, raw, _ = self
-        return Finding(Severity.NOTE, "shifted-row", table, source, evidence, line=line, start=start, raw=raw)
-
-
-def unshift(grid: Grid, columns: Sequence[Column | None]) -> tuple[Grid, list[Shift]]:
+def unshift(
+    grid: Grid, columns: Sequence[Column | None], note: Callable[..., Finding]
+) -> tuple[Grid, list[Finding]]:
     """Move the cells of any row that ends in another column than its neighbours, if they then fit better."""
     ends = (grid.filled * np.arange(1, grid.width + 1)).max(axis=1)
     printed = np.flatnonzero(ends)
@@ -84,7 +69,9 @@ def unshift(grid: Grid, columns: Sequence[Column | None]) -> tuple[Grid, list[Sh
         # A gap of one cell within a row is a value that OCR dropped.
         lost[row, own[first]] = first > 0 and by == 1
         line, start = (int(grid.tokens[name][tokens[first]]) for name in ("line", "start"))
-        shifts.append(Shift(line, start, texts[first], by))
+        way = f"{abs(by)} column{'s' * (abs(by) > 1)} to the {'right' if by > 0 else 'left'}"
+        evidence = f"From here on the row's cells were moved {way}, where they fit the rows around them."
+        shifts.append(note(evidence, line=line, start=start, raw=texts[first]))
     result = pad(replace(grid, places=places))
     unplaced = result.tokens["unplaced"].copy()
     unplaced[[*doubted, *result.places[lost]]] = True

@@ -5,7 +5,7 @@ one in which each value is cheapest to describe from the two above it.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,8 +32,7 @@ _SKIPPED = -1
 _ANY_NUMBER = Column(name="number")
 
 
-@dataclass(frozen=True)
-class Arrangement:
+class Arrangement(NamedTuple):
     """`places[row, column]` is a position among the texts, or NO_TOKEN."""
 
     places: Ints
@@ -52,7 +51,7 @@ class _LineCosts:
         self.values, self._units, self.misfits = (
             np.array([read[c][part] for c in columns]).T for part in range(3)
         )
-        self._periods = np.array([(column and period_of(column)) or np.inf for column in columns])
+        self._periods = np.array([period_of(column) or np.inf for column in columns])
         self._columns = np.arange(len(columns))
         lines = np.arange(len(texts))[:, None]
         self._running = self._cost(lines, self._at(lines - 1), self._at(lines - 2)).cumsum(axis=0)

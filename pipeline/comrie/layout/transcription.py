@@ -1,6 +1,7 @@
 """From a document and a recipe to a table of placed text."""
 
 from dataclasses import replace
+from functools import partial
 
 from comrie.layout.assembly import assemble
 from comrie.layout.assignment import assign_rows
@@ -12,10 +13,11 @@ from comrie.layout.groups import column_groups, printed_columns
 from comrie.layout.merged import unmerge
 from comrie.layout.overflow import trim_names, unplace_pairs
 from comrie.layout.panels import GroupCells, group_cells
-from comrie.layout.shifts import Shift, unshift
+from comrie.layout.shifts import unshift
 from comrie.layout.tokens import TokenArray
 from comrie.model.document import Document
 from comrie.model.errors import InputError
+from comrie.model.finding import Finding, Severity
 from comrie.model.layout import Block
 from comrie.model.recipe import TableRecipe
 from comrie.model.table import Table
@@ -34,21 +36,22 @@ def transcribe(document: Document, recipe: TableRecipe, name: str) -> Table:
     # Keys first, as branches follow from them, and other values are placed by both.
     table = with_branches(assign_rows(with_branches(table), batches, recipe.key))
     table = assign_rows(table, batches, [field for field in table.grid if field not in recipe.key])
-    shifts = sorted({shift for _, shifts in blocks for shift in shifts})
-    findings = tuple(shift.finding(name, document.source) for shift in shifts)
-    return replace(table, findings=findings, scan=document.scan)
+    # Blocks that stand side by side see the same shifts.
+    notes = {(note.line, note.start): note for _, notes in blocks for note in notes}
+    return replace(table, findings=tuple(notes.values()), scan=document.scan)
 
 
 def _block_cells(
     document: Document, tokens: TokenArray, block: Block, recipe: TableRecipe, name: str
-) -> tuple[list[GroupCells], list[Shift]]:
+) -> tuple[list[GroupCells], list[Finding]]:
     tokens = block_tokens(document, tokens, block, name)
     grid = pad(read_block(document, tokens, block, recipe, name))
     groups, delimited = column_groups(block, recipe), is_delimited(tokens, recipe)
-    shifts: list[Shift] = []
+    shifts: list[Finding] = []
     # The parts of a cell that delimiters cut up do not read alone, so nothing could show them shifted.
     if delimited and all(first == last for group in groups for first, last in group.spans):
-        grid, shifts = unshift(grid, printed_columns(block, recipe))
+        note = partial(Finding, Severity.NOTE, "shifted-row", name, document.source)
+        grid, shifts = unshift(grid, printed_columns(block, recipe), note)
     found = []
     for group in groups:
         part = select(grid, document.lines, group.spans)

@@ -33,7 +33,7 @@ class PlacedRows:
         self.placed = np.zeros(row_count, bool)
         self.values = np.full((row_count, len(columns)), np.nan)
         self.filled = np.zeros(self.values.shape, bool)
-        self._periods = [column and period_of(column) for column in columns]
+        self._periods = [period_of(column) for column in columns]
 
     def contexts(self, row: int) -> list[Context]:
         """For each column of a row, with that row itself left out."""
@@ -49,6 +49,6 @@ class PlacedRows:
         ]
 
 
-def period_of(column: Column) -> float | None:
+def period_of(column: Column | None) -> float | None:
     """What a cell's text gives its value modulo, if it may leave out leading digits."""
-    return column.carry or column.wraps
+    return (column.carry or column.wraps) if column else None

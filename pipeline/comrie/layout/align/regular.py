@@ -1,7 +1,7 @@
 """The rows that need no search: they have a word for each column, and nothing speaks against their order."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,8 +27,7 @@ _FEWEST_LINED_UP = 3
 _SAMPLE_ROWS = 20
 
 
-@dataclass(frozen=True)
-class Regular:
+class Regular(NamedTuple):
     """The rows with a word a column: their words' indices and values, and which rows are in doubt."""
 
     rows: Ints
