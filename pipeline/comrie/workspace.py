@@ -1,10 +1,13 @@
 """Where things are in a workspace: any folder with a `raw/`."""
 
 from pathlib import Path
+from urllib.parse import quote, unquote
 
 from comrie.model.errors import InputError
 
 RAW, PROCESSED, REPORTS = "raw", "processed", "reports"
+# What a build keeps for the next one.
+STATE = ".comrie"
 RECIPE_NAME = "source.toml"
 DECISIONS_NAME = "decisions.csv"
 PACKAGE = Path(__file__).parent
@@ -28,6 +31,15 @@ def recipe_path(root: Path, source: str) -> Path:
 
 def decisions_path(root: Path, source: str) -> Path:
     return root / RAW / source / DECISIONS_NAME
+
+
+def key_of(source: str) -> str:
+    """A source's name with nothing in it that Snakemake or a cluster's shell could act on."""
+    return quote(source, safe="", errors="surrogateescape").replace("~", "%7E")
+
+
+def name_of(key: str) -> str:
+    return unquote(key, errors="surrogateescape")
 
 
 def source_names(root: Path) -> list[str]:

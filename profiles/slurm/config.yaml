@@ -9,10 +9,6 @@ retries: 1
 
 # Most jobs take seconds, so each submission holds up to 25 sources, run on 4 cores.
 cores: 4
-groups:
-  - transcribe=read
-  - validate=check
-  - publish=check
 group-components:
   - read=25
   - check=25

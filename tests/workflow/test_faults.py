@@ -131,7 +131,7 @@ def test_a_killed_build_leaves_whole_files_and_the_next_recovers(built, tmp_path
                 (root / "logs/transcribe/first.log").unlink()
                 wait_for(root / "logs/transcribe/first.log", build)
             time.sleep(chance.uniform(0, duration / (1 if attempt % 4 == 3 else 8)))
-            # Every other kill spares the jobs, which then outlive the run.
+            # Every other kill spares the workers, which must then end by themselves.
             (os.kill if attempt % 2 else os.killpg)(build.pid, signal.SIGKILL)
         found = {name: sha for name, sha in published(root).items() if not name.endswith(PARTIAL_SUFFIX)}
         assert old.keys() & new.keys() <= found.keys()

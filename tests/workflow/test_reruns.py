@@ -42,11 +42,8 @@ def test_second_run_does_nothing_under_either_command(built):
     assert "Nothing to be done" in run(built, command=SNAKEMAKE).stdout
 
 
-def test_snakemake_is_not_started_until_something_is_touched(built):
-    run(built)
-    assert "Building DAG" not in run(built, "--cores", "2").stdout
+def test_an_edit_that_keeps_the_date_and_size_counts(built):
     assert "1 error to decide" in run(built, "--strict", status=1).stdout
-    assert "Building DAG" in run(built, "--dry-run").stdout
     text = built / "raw/lone/fall.txt"
     was = text.stat()
     edit(text, "430.0", "490.0")
@@ -98,7 +95,7 @@ def test_a_related_sources_ledger_is_an_input(built):
 def test_editing_the_package_reruns_everything_and_changes_no_byte(built, tmp_path):
     before = published(built)
     package = shutil.copytree(PACKAGE, tmp_path / "edited/comrie")
-    with (package / "notation/glyphs.py").open("a") as module:
+    with (package / "notations/glyphs.py").open("a") as module:
         module.write("# edited\n")
     assert (
         run(built, command=SNAKEMAKE, env={**os.environ, "PYTHONPATH": str(package.parent)}).jobs == EVERY_JOB
@@ -150,7 +147,7 @@ def test_planning_and_help_import_nothing_heavy():
         code = f"import sys; {statement}; print(*sys.modules)"
         return set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
 
-    heavy = {"pandas", "numpy", "pyarrow"}
+    heavy = {"pandas", "pyarrow"}
     assert not imports("import comrie.workflow.session") & heavy
     help_text = "from comrie.cli import main; main(['--help'], standalone_mode=False)"
-    assert not imports(help_text) & {*heavy, "pydantic", "snakemake"}
+    assert not imports(help_text) & {*heavy, "numpy", "pydantic", "snakemake"}

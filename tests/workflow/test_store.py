@@ -1,14 +1,16 @@
-import json
 import zipfile
 from dataclasses import fields, is_dataclass
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from comrie import InputError
-from comrie.pipeline import build_source
+from comrie.pipeline import build_source, build_sources
 from comrie.workflow import store
 from workspaces import CORRECTION, WRONG_TEXT, add_source, decide
+
+RELEASED = Path(__file__).parents[1] / "release/workspace"
 
 
 def assert_same(left, right):
@@ -35,9 +37,15 @@ def test_a_result_comes_back_as_it_was(tmp_path):
     assert_same(result, store.restore(tmp_path / "result.zip"))
 
 
-@pytest.mark.parametrize("index", [{"format": 1, "value": {"print": ["x"]}}, {"format": 2, "value": 1}])
-def test_an_unknown_type_or_format_is_refused(tmp_path, index):
+def test_every_key_of_a_recipe_comes_back(tmp_path):
+    for result in build_sources(RELEASED, ["mechanics", "station"]):
+        store.save(result, tmp_path / "result.zip")
+        assert_same(result, store.restore(tmp_path / "result.zip"))
+
+
+@pytest.mark.parametrize("index", ['[{"print": ["x"]}]', '{"format": 1, "value": 1}', "[{"])
+def test_a_damaged_or_older_file_is_refused(tmp_path, index):
     with zipfile.ZipFile(tmp_path / "stored.zip", "w") as archive:
-        archive.writestr("index.json", json.dumps(index))
+        archive.writestr("index.json", index)
     with pytest.raises(InputError, match="Delete it"):
         store.restore(tmp_path / "stored.zip")

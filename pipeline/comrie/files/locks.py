@@ -9,14 +9,14 @@ from pathlib import Path
 
 
 @contextmanager
-def exclusive(path: Path, waiting: str) -> Iterator[int | None]:
+def exclusive(path: Path, waiting: str) -> Iterator[bool]:
     """Hold a folder or a lock file, printing `waiting` if another holder must finish first.
 
-    Gives the descriptor that holds the lock, or None where the file system has no locks.
+    Gives False where the file system has no locks.
     """
     descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR | os.O_CREAT, 0o666)
     try:
-        yield descriptor if _acquire(descriptor, waiting) else None
+        yield _acquire(descriptor, waiting)
     finally:
         os.close(descriptor)
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from comrie.files.failures import read_failure
 from comrie.model.errors import InputError
 from comrie.outputs.parquet import FORMAT, FORMAT_KEY, read_footer
-from comrie.workflow.state import read_failures
 from comrie.workspace import PROCESSED, RAW, bundled, enclosing
 
 _CALLER = 4
@@ -31,7 +31,7 @@ def workspace_with(name: str, workspace: str | PathLike[str] | None) -> Path:
     if own and root != own and (own / RAW / source).is_dir():
         message = f"{name} is not built in this workspace, so it comes from the package; run `comrie run`."
         warnings.warn(message, stacklevel=_CALLER)
-    if failure := read_failures(root).get(source):
+    if failure := read_failure(root, source):
         warnings.warn(
             f"{name} is from an earlier build, since the last failed: {failure}", stacklevel=_CALLER
         )

@@ -1,4 +1,4 @@
-"""Building a workspace: the stages, and the Snakemake rules that run them."""
+"""Building a workspace with Snakemake."""
 
 from pathlib import Path
 

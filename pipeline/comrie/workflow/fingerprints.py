@@ -1,71 +1,55 @@
-"""Digests that change when something must be built again. Snakemake itself goes by dates."""
+"""Changes that Snakemake would miss: it goes by dates, and sees neither imports nor edited outputs."""
 
 import hashlib
+import json
 import shutil
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from comrie.workflow.state import SETTLED, STATE, stamp
-from comrie.workspace import PACKAGE, PROCESSED, RAW, REPORTS
+from comrie.files.atomic import checksum, write_text
+from comrie.limits import MEGABYTE
+from comrie.workspace import PACKAGE
 
 _LIBRARIES = ("numpy", "pandas", "pandera", "pyarrow", "scipy", "obspy")
 
-# A file that is edited during a run must still count as changed in the next.
-_first_stamp = cache(stamp)
 
-
-def of_job(raw: Iterable[Path]) -> str:
+def fingerprint(raw: Iterable[Path]) -> str:
     """Covers the code and these files."""
-    return _digest([_of_code(), [(str(path), _first_stamp(path)) for path in raw]])
+    return _digest([_of_code(), [(str(path), _stamp(path)) for path in raw]])
 
 
-def of_inputs(root: Path) -> str:
-    """Covers all that a build starts from."""
-    return _digest([_of_code(), _listing(root / RAW), _listing(root / "profiles")])
+def write_checksums(listing: Path, published: Iterable[str]) -> None:
+    write_text(listing, json.dumps({name: checksum(Path(name)) for name in published}, indent=1))
 
 
-def of_outputs(root: Path) -> str:
-    """Covers all that a build leaves."""
-    found = [each for top in (STATE, PROCESSED, REPORTS) for each in _listing(root / top)]
-    return _digest([each for each in found if each[0] != root / SETTLED])
+def is_intact(output: Path) -> bool:
+    """Whether a job's output is there and, if it lists published files, they are as it wrote them."""
+    with suppress(OSError, ValueError, AttributeError, TypeError):
+        listed = json.loads(output.read_bytes()) if output.suffix == ".json" else {}
+        return output.is_file() and all(checksum(Path(name)) == was for name, was in listed.items())
+    return False
 
 
-def _listing(folder: Path, above: tuple[Path, ...] = ()) -> list[tuple[Path, int, int]]:
-    """Every file under a folder, through links too, with a time that no tool can set back."""
-    if not folder.is_dir() or folder.resolve() in above:
-        return []
-    found = []
-    for path in sorted(folder.iterdir()):
-        if path.is_file():
-            status = path.stat()
-            found.append((path, status.st_size, status.st_ctime_ns))
-        else:
-            found += _listing(path, (*above, folder.resolve()))
-    return found
+# Cached, so that a file that is edited during a run still counts as changed in the next.
+@cache
+def _stamp(path: Path) -> str:
+    with suppress(OSError):
+        status = path.stat()
+        return checksum(path) if status.st_size <= MEGABYTE else f"{status.st_size} at {status.st_mtime_ns}"
+    return "unreadable"
 
 
 @cache
 def _of_code() -> str:
     """Covers the package, the libraries that it computes with, and the laws that others register."""
-    paths = [path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.*")]
-    own = sorted(path for path in paths if not any(map(_is_not_code, path.parts)))
-    files = [(path.as_posix(), stamp(PACKAGE / path)) for path in own]
+    paths = sorted(path.relative_to(PACKAGE) for path in PACKAGE.rglob("[!.]*.*"))
+    files = [(str(p), _stamp(PACKAGE / p)) for p in paths if {"__pycache__", "bundle"}.isdisjoint(p.parts)]
     laws = [(law.name, law.dist and law.dist.version) for law in metadata.entry_points(group="comrie.laws")]
-    can_read_images = shutil.which("tesseract") is not None
-    return _digest([files, sorted(laws), [_version(name) for name in _LIBRARIES], can_read_images])
-
-
-def _is_not_code(name: str) -> bool:
-    return name.startswith(".") or name in ("__pycache__", "bundle")
-
-
-def _version(library: str) -> str:
-    try:
-        return metadata.version(library)
-    except metadata.PackageNotFoundError:
-        return "absent"
+    versions = [[each.version for each in metadata.distributions(name=name)][:1] for name in _LIBRARIES]
+    return _digest([files, sorted(laws), versions, shutil.which("tesseract") is not None])
 
 
 def _digest(value: object) -> str:

@@ -1,15 +1,16 @@
-"""What each rule does, in a worker whose current folder is the workspace. Each returns its log."""
+"""What each rule does, in a worker whose current folder is the workspace.
 
+Each returns its log. `failed` gives the cause for each source that --keep-going must leave out.
+"""
+
+import json
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 
-from comrie.files.atomic import explain
-from comrie.model.errors import InputError
+from comrie.files.atomic import write_text
 from comrie.model.finding import Finding, Severity
 from comrie.model.result import SourceResult
-from comrie.model.table import Table
 from comrie.outputs import write_cells, write_findings, write_tables
 from comrie.outputs.datapackage import write_datapackage
 from comrie.outputs.parquet import read_footer
@@ -17,133 +18,76 @@ from comrie.outputs.report import write_report
 from comrie.outputs.report.markdown import write_reconciliation
 from comrie.outputs.report.overview import Overview
 from comrie.pipeline import check_source, transcribe_source
-from comrie.workflow import state, store
-from comrie.workflow.plan import HERE, related
-from comrie.workflow.state import path_for, write_receipt
-from comrie.workspace import PROCESSED, RAW, REPORTS, recipe_path
+from comrie.workflow import store
+from comrie.workflow.fingerprints import write_checksums
+from comrie.workflow.plan import COLLECTED, HERE, REPORTED, TALLY, Job
+from comrie.workspace import PROCESSED, REPORTS, recipe_path
+
+Failures = Mapping[str, str]
 
 
-def transcribe(name: str) -> list[str]:
+def transcribe(name: str, failed: Failures) -> list[str]:
     tables = transcribe_source(HERE, name)
-    store.save(tables, path_for(state.TRANSCRIBED, name))
-    return [
-        f"{t.name}: {len(t.grid)} rows, {len(t.cells)} cells, {len(t.set_aside)} texts set aside"
-        for t in tables
-    ]
+    store.save(SourceResult(name, None, tuple(tables)), Job("transcribe", name).output)
+    return [f"{table.name}: {len(table.grid)} rows, {len(table.cells)} cells" for table in tables]
 
 
-def validate(name: str) -> list[str]:
-    result = check_source(HERE, name, _transcribed)
-    store.save(result, path_for(state.VALIDATED, name))
-    statuses = {table.name: sorted(table.cells["status"].value_counts().items()) for table in result.tables}
-    return [
-        *(
-            f"{table}: " + ", ".join(f"{n} {status}" for status, n in counts)
-            for table, counts in statuses.items()
-        ),
-        *(f"{relation.name}: {relation.verdict}" for relation in result.reconciliations),
-    ]
+def validate(name: str, failed: Failures) -> list[str]:
+    result = check_source(
+        HERE, name, lambda each: store.restore(Job("transcribe", each).output).tables, without=failed
+    )
+    store.save(result, Job("validate", name).output)
+    counts = {table.name: sorted(table.cells["status"].value_counts().items()) for table in result.tables}
+    lines = [f"{table}: {', '.join(f'{n} {status}' for status, n in counts[table])}" for table in counts]
+    return lines + [f"{relation.name}: {relation.verdict}" for relation in result.reconciliations]
 
 
-def publish(name: str) -> list[str]:
-    return _receipted(path_for(state.PUBLISHED, name), _publish(_validated(name)))
+def publish(name: str, failed: Failures) -> list[str]:
+    written = write_tables(*_results([name], failed), Path(PROCESSED))
+    _remove_stale(Path(PROCESSED, name), keep=written)
+    return _record(Job("publish", name), written)
 
 
-def collect(names: Sequence[str]) -> list[str]:
-    return _receipted(Path(state.COLLECTED), _collect([_validated(name) for name in names], names))
-
-
-def report(names: Sequence[str]) -> list[str]:
-    return _receipted(Path(state.REPORTED), _report([_validated(name) for name in names], {}))
-
-
-def salvage(names: Sequence[str], unfinished: Mapping[str, Sequence[str]]) -> list[str]:
-    """Finish what Snakemake cannot under --keep-going, since it runs no job that follows a failed one.
-
-    `unfinished` gives the rules that each source still lacks. Those that were only held up by a broken
-    source are published without it, and the summaries say which failed. Nothing here writes a rule's
-    output, so the next run does these jobs properly.
-    """
-
-    @cache
-    def transcribed(name: str) -> Sequence[Table]:
-        return (
-            transcribe_source(HERE, name) if "transcribe" in unfinished.get(name, ()) else _transcribed(name)
-        )
-
-    broken = {
-        name: cause for name, cause in state.read_failures(HERE).items() if name and _is_own(name, cause)
-    }
-    results = {name: _validated(name) for name in names if name not in unfinished}
-    for name in sorted(unfinished.keys() - broken.keys()):
-        try:
-            result = check_source(HERE, name, transcribed, without=broken)
-            _publish(result)
-        except (InputError, OSError) as error:
-            broken[name] = explain(error)
-            state.record_failure(name, broken[name])
-        else:
-            results[name] = result
-            state.forget_failure(name)
-    current = [results[name] for name in names if name in results]
-    return [f"wrote {path}" for path in (*_collect(current, names), *_report(current, broken))]
-
-
-def _is_own(name: str, failure: str) -> bool:
-    """A source also fails on a bad ledger of another that it is checked against."""
-    return not failure.startswith(tuple(f"{RAW}/{other}/" for other in related(name)))
-
-
-def _transcribed(name: str) -> Sequence[Table]:
-    return store.restore(path_for(state.TRANSCRIBED, name))
-
-
-def _validated(name: str) -> SourceResult:
-    return store.restore(path_for(state.VALIDATED, name))
-
-
-def _receipted(receipt: Path, written: Sequence[Path]) -> list[str]:
-    write_receipt(receipt, written)
-    return [f"wrote {path}" for path in written]
-
-
-def _publish(result: SourceResult) -> list[Path]:
-    written = write_tables(result, Path(PROCESSED))
-    _remove_stale(Path(PROCESSED, result.name), keep=written)
-    return written
-
-
-def _remove_stale(folder: Path, keep: Sequence[Path] = ()) -> None:
-    """Remove the tables that comrie published here earlier, and none that a user put beside them."""
-    for path in folder.glob("*.parquet"):
-        is_current = any(path.exists() and path.samefile(each) for each in keep)
-        if not is_current and read_footer(path).get("table") == f"{folder.name}/{path.stem}":
-            path.unlink()
-    with suppress(OSError):
-        folder.rmdir()
-
-
-def _collect(results: Sequence[SourceResult], sources: Sequence[str]) -> list[Path]:
-    cells, package = Path(PROCESSED, "cells.parquet"), Path(PROCESSED, "datapackage.json")
+def collect(names: Sequence[str], failed: Failures) -> list[str]:
+    results, (cells, package) = _results(names, failed), map(Path, COLLECTED)
     write_cells([table for result in results for table in result.tables], cells)
     write_datapackage(results, package)
-    for folder in Path(PROCESSED).iterdir():
-        if folder.is_dir() and folder.name not in sources:
-            _remove_stale(folder)
-    return [cells, package]
+    for removed in {folder.name for folder in Path(PROCESSED).glob("*/")}.difference(names):
+        _remove_stale(Path(PROCESSED, removed))
+    return _record(Job("collect"), [cells, package])
 
 
-def _report(results: Sequence[SourceResult], failed: Mapping[str, str]) -> list[Path]:
-    out = Path(REPORTS)
+def report(names: Sequence[str], failed: Failures) -> list[str]:
+    results, (csv, markdown, index) = _results(names, failed), map(Path, REPORTED)
     findings = [finding for result in results for table in result.tables for finding in table.findings]
     findings += [
         Finding(Severity.ERROR, "source-failed", name, recipe_path(HERE, name).as_posix(), cause)
         for name, cause in failed.items()
     ]
-    write_findings(findings, out / "findings.csv")
-    write_reconciliation(results, out / "reconciliation.md", failed)
-    write_report(results, out, HERE, failed)
-    overview = Overview(results, failed)
-    errors = sum(finding.is_open_error for finding in findings)
-    state.write_tally(state.Tally(errors, f"{overview.verdict}. {overview.explanation}"))
-    return [out / "findings.csv", out / "reconciliation.md", out / "index.html", *sorted(out.glob("pages/*"))]
+    write_findings(findings, csv)
+    write_reconciliation(results, markdown, failed)
+    write_report(results, Path(REPORTS), HERE, failed)
+    overview, errors = Overview(results, failed), sum(finding.is_open_error for finding in findings)
+    write_text(Path(TALLY), json.dumps([errors, f"{overview.verdict}. {overview.explanation}"]))
+    pages = filter(Path.is_file, sorted(Path(REPORTS).glob("pages/*")))
+    return _record(Job("report"), [csv, markdown, index, Path(TALLY), *pages])
+
+
+def _results(names: Sequence[str], failed: Failures) -> list[SourceResult]:
+    return [store.restore(Job("validate", name).output) for name in names if name not in failed]
+
+
+def _record(job: Job, written: Sequence[Path]) -> list[str]:
+    write_checksums(job.output, map(str, written))
+    return [f"wrote {path}" for path in written]
+
+
+def _remove_stale(folder: Path, keep: Sequence[Path] = ()) -> None:
+    """Remove the tables that comrie published here earlier, and none that a user put beside them."""
+    for path in set(folder.glob("*.parquet")).difference(keep):
+        # Where the file system ignores case, a current table may be listed under its old name.
+        is_current = any(path.samefile(each) for each in keep)
+        if not is_current and read_footer(path).get("table") == f"{folder.name}/{path.stem}":
+            path.unlink()
+    with suppress(OSError):
+        folder.rmdir()

@@ -1,14 +1,12 @@
 # Each source is transcribed, validated and published; then all are collected and reported.
-#
-# Snakemake deletes a job's outputs before it runs. So published files are replaced atomically by
-# their jobs, whose declared outputs are receipts for them.
+# update() keeps a published file in place while its job runs, and the job replaces it atomically.
 
-from comrie.workflow import plan, state
+from comrie.workflow import plan
+from comrie.workflow.plan import OUTPUTS, Job
 from comrie.workflow.session import Session
+from comrie.workspace import key_of
 
-session = Session()
-if workflow.is_main_process:
-    session.begin()
+session = Session(workflow)
 
 
 wildcard_constraints:
@@ -18,87 +16,107 @@ wildcard_constraints:
 rule transcribe:
     """Place the text of a source's files in rows and columns."""
     input:
-        plan.transcribe.files,
+        session.inputs(Job("transcribe")),
     output:
-        state.TRANSCRIBED,
+        OUTPUTS["transcribe"],
     log:
         "logs/transcribe/{source}.log",
+    group:
+        "read"
     resources:
-        mem_mb=plan.memory_mb,
-        runtime=plan.runtime_minutes,
+        mem_mb=Job("transcribe").memory_mb,
+        runtime=Job("transcribe").minutes,
     params:
-        fingerprint=plan.transcribe.fingerprint,
+        fingerprint=Job("transcribe").fingerprint,
     run:
-        session.run(rule, log, wildcards.source)
+        session.run(Job("transcribe").at(wildcards), log)
 
 
 rule validate:
     """Read and check every cell, apply the decisions, and reconcile with related tables."""
     input:
-        plan.validate.files,
+        session.inputs(Job("validate")),
     output:
-        state.VALIDATED,
+        OUTPUTS["validate"],
     log:
         "logs/validate/{source}.log",
+    group:
+        "check"
     resources:
-        mem_mb=plan.memory_mb,
-        runtime=plan.runtime_minutes,
+        mem_mb=Job("validate").memory_mb,
+        runtime=Job("validate").minutes,
     params:
-        fingerprint=plan.validate.fingerprint,
+        fingerprint=Job("validate").fingerprint,
     run:
-        session.run(rule, log, wildcards.source)
+        session.run(Job("validate").at(wildcards), log)
+
+
+# Outputs cannot depend on a wildcard's value, so each source has a rule that lists its tables.
+for publishing in (Job("publish", name) for name in plan.sources()):
+
+    rule:
+        """Write processed/<source>/<table>.parquet."""
+        name:
+            f"publish_{key_of(publishing.source)}"
+        input:
+            session.inputs(publishing),
+        output:
+            str(publishing.output),
+            # A cluster's job need not read every recipe to learn what the others write.
+            session.published(plan.tables(publishing.source) if workflow.is_main_process else []),
+        log:
+            f"logs/publish/{key_of(publishing.source)}.log",
+        group:
+            "check"
+        resources:
+            mem_mb=publishing.memory_mb,
+            runtime=publishing.minutes,
+        params:
+            fingerprint=publishing.fingerprint,
+        run:
+            session.run(Job("publish").at([rule.removeprefix("publish_")]), log)
 
 
 rule publish:
-    """Write processed/<source>/<table>.parquet."""
+    """Write every clean table."""
     input:
-        plan.publish.files,
-    output:
-        state.PUBLISHED,
-    log:
-        "logs/publish/{source}.log",
-    resources:
-        mem_mb=plan.memory_mb,
-        runtime=plan.runtime_minutes,
-    params:
-        fingerprint=plan.publish.fingerprint,
-    run:
-        session.run(rule, log, wildcards.source)
+        [str(Job("publish", name).output) for name in plan.sources()],
 
 
 rule collect:
-    """Write processed/cells.parquet and processed/datapackage.json."""
+    """Write the table of all cells, and the Data Package."""
     input:
-        plan.collect.files,
+        session.inputs(Job("collect")),
     output:
-        state.COLLECTED,
+        OUTPUTS["collect"],
+        session.published(plan.COLLECTED),
     log:
         "logs/collect.log",
     resources:
-        mem_mb=plan.memory_mb,
-        runtime=plan.runtime_minutes,
+        mem_mb=Job("collect").memory_mb,
+        runtime=Job("collect").minutes,
     params:
-        fingerprint=plan.collect.fingerprint,
+        fingerprint=Job("collect").fingerprint,
     run:
-        session.run(rule, log)
+        session.run(Job("collect"), log)
 
 
 rule report:
-    """Write reports/: the pages, findings.csv and reconciliation.md."""
+    """Write the findings, the reconciliation and the pages."""
     input:
-        plan.report.files,
+        session.inputs(Job("report")),
     output:
-        state.REPORTED,
-        state.TALLY,
+        OUTPUTS["report"],
+        session.published(plan.REPORTED),
     log:
         "logs/report.log",
     resources:
-        mem_mb=plan.memory_mb,
-        runtime=plan.runtime_minutes,
+        mem_mb=Job("report").memory_mb,
+        runtime=Job("report").minutes,
     params:
-        fingerprint=plan.report.fingerprint,
+        fingerprint=Job("report").fingerprint,
     run:
-        session.run(rule, log)
+        session.run(Job("report"), log)
 
 
 rule strict:
@@ -107,13 +125,13 @@ rule strict:
         plan.targets,
     localrule: True
     run:
-        if errors := state.read_tally(plan.HERE).open_errors:
+        if errors := plan.read_tally(plan.HERE)[0]:
             session.fail(f"{errors} undecided; see reports/index.html.")
 
 
 onstart:
-    state.forget_failures()
+    session.forget_failures()
 
 
 onerror:
-    session.explain_failure(workflow)
+    session.explain_failure()

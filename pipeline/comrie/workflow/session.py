@@ -1,72 +1,68 @@
-"""One run of Snakemake: taking over the workspace, handing jobs to workers, and telling what failed."""
+"""One run of Snakemake: taking over the workspace, doing its jobs, and telling what failed."""
 
 import atexit
-import gc
-import json
 import logging
 import shutil
-import subprocess
 import sys
-from collections import defaultdict
-from collections.abc import Iterable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NoReturn
 
 from snakemake.exceptions import WorkflowError
+from snakemake.ioflags import update
 from snakemake.logging import logger
+from snakemake.persistence import FileBackupMixin
 
 from comrie.files.atomic import PARTIAL_SUFFIX, explain, require_space, write_text
+from comrie.files.failures import read_failure, record_failure
 from comrie.files.locks import exclusive
 from comrie.model.errors import InputError
-from comrie.workflow import plan, state
-from comrie.workspace import PROCESSED, REPORTS
+from comrie.workflow import plan, worker
+from comrie.workflow.fingerprints import is_intact
+from comrie.workflow.plan import HERE, Job
+from comrie.workspace import PROCESSED, RAW, REPORTS, STATE
 
 _RECORDS_INTACT = Path(".snakemake/comrie")
 
 
 class Session:
-    def __init__(self) -> None:
-        self._idle: list[subprocess.Popen[str]] = []
-        self._lock: int | None = None
-        self._held = ExitStack()
+    def __init__(self, workflow: Any) -> None:
+        self._workflow = workflow
+        self._published: set[Path] = set()
         self._failures: list[str] = []
-        atexit.register(self._held.close)
         logger.addFilter(self._without_stack)
-        # Looking for garbage among Snakemake's modules would take a tenth of a run with nothing to do.
-        gc.freeze()
-
-    def begin(self) -> None:
-        """Wait for any other run, then clear away whatever a killed one left."""
+        # After a failure Snakemake copies a backup over an update() file, which is not atomic, or deletes
+        # the file if a cancelled job made no backup. Published files are always whole, and need neither.
+        for name in ("backup_output", "restore_output"):
+            setattr(FileBackupMixin, name, self._unless_published(getattr(FileBackupMixin, name)))
         try:
-            plan.sources()
-            Path(state.STATE).mkdir(exist_ok=True)
-            waiting = "Waiting for another run in this workspace to finish."
-            self._lock = self._held.enter_context(exclusive(Path(state.STATE, "lock"), waiting))
-            plan.sources.cache_clear()
-            if self._lock is not None:
-                _clear_debris()
-            require_space(plan.HERE)
-            _void_unrecorded_outputs()
-            _void_broken_receipts()
+            if workflow.is_main_process:
+                _take_over()
         except (InputError, OSError) as error:
             print(explain(error), file=sys.stderr)
             sys.exit(2)
 
-    def run(self, rule: str, log: Iterable[str], key: str = "") -> None:
-        """Do the job of one source, or else a summary of them all, and write its log."""
-        name = state.name_of(key)
-        text, failure = self._ask(rule, name or plan.sources())
-        try:
-            if failure:
-                state.record_failure(name, failure)
-            else:
-                state.forget_failure(name)  # from an earlier attempt
-            for path in log:
-                Path(path).write_text(text, encoding="utf-8", errors="replace")
-        except OSError as error:
-            failure = failure or explain(error)
-        if failure:
+    def published(self, paths: Iterable[str]) -> list[str]:
+        outputs = [update(path) for path in paths]
+        self._published.update(map(Path, outputs))
+        return outputs
+
+    def _unless_published(self, method: Callable[..., Any]) -> Callable[..., Any]:
+        return lambda persistence, path: path in self._published or method(persistence, path)
+
+    def inputs(self, rule: Job) -> Callable[[Iterable[str]], list[str]]:
+        def of_job(wildcards: Iterable[str]) -> list[str]:
+            job = rule.at(wildcards)
+            # Snakemake records a failed job like any other, and would then trust the old published files.
+            if self._workflow.is_main_process and not is_intact(job.output):
+                self._workflow.dag.forcefiles.add(str(job.output))
+            return plan.nameable([*(each.output for each in job.earlier()), *job.raw_files()])
+
+        return of_job
+
+    def run(self, job: Job, log: Iterable[str]) -> None:
+        if failure := _attempt(job, {}, log):
             self.fail(failure)
 
     def fail(self, message: str) -> NoReturn:
@@ -78,65 +74,69 @@ class Session:
         record.msg = next((failure for failure in self._failures if failure in str(record.msg)), record.msg)
         return True
 
-    def explain_failure(self, workflow: Any) -> None:
-        """End a failed run with its causes, after bringing the summaries up to date under --keep-going."""
-        unfinished = defaultdict(list)
-        for job in workflow.dag.needrun_jobs():
-            if key := job.wildcards.get("source"):
-                unfinished[state.name_of(key)].append(job.rule.name)
-        problem = None
+    def _unfinished(self) -> list[Job]:
+        outputs = {Path(path) for job in self._workflow.dag.needrun_jobs() for path in job.output[:1]}
+        return [job for job in plan.jobs() if job.output in outputs]
+
+    def forget_failures(self) -> None:
+        for job in self._unfinished():
+            record_failure(HERE, job.source, None)
+
+    def explain_failure(self) -> None:
+        unfinished = self._unfinished()
         # An interrupted run has unfinished jobs too, but no failed ones.
-        if unfinished and workflow.execution_settings.keep_going and workflow.scheduler.failed:
-            _, problem = self._ask("salvage", plan.sources(), unfinished)
-        for failure in filter(None, dict.fromkeys([*state.read_failures(plan.HERE).values(), problem])):
+        if self._workflow.execution_settings.keep_going and self._workflow.scheduler.failed:
+            _keep_going(unfinished)
+        for failure in dict.fromkeys(_failures(unfinished).values()):
             print(f"\n{failure}", file=sys.stderr)
 
-    def _ask(self, job: str, *arguments: object) -> tuple[str, str | None]:
-        worker: Any = self._take_worker()
-        with suppress(BrokenPipeError):
-            print(json.dumps([job, *arguments]), file=worker.stdin, flush=True)
-        if answer := worker.stdout.readline():
-            self._idle.append(worker)
-            return tuple(json.loads(answer))
-        failure = f"A {job} job was stopped (status {worker.wait()}). If it lacked memory, allow more."
-        return f"{failure}\n", failure
 
-    def _take_worker(self) -> subprocess.Popen[str]:
-        with suppress(IndexError):
-            return self._idle.pop()
-        worker = subprocess.Popen(
-            # With -P, no file in the workspace can stand in for a module.
-            [sys.executable, "-P", "-m", "comrie.workflow.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            text=True,
-            # If Snakemake alone is killed, the next run must wait for the jobs that outlive it.
-            pass_fds=() if self._lock is None else (self._lock,),
-        )
-        self._held.callback(worker.wait)
-        self._held.callback(worker.terminate)
-        return worker
-
-
-def _clear_debris() -> None:
-    shutil.rmtree(".snakemake/locks", ignore_errors=True)
-    for folder in (state.STATE, PROCESSED, REPORTS):
-        for path in Path(folder).rglob(f".*{PARTIAL_SUFFIX}"):
-            if path.is_file():
-                path.unlink()
-
-
-def _void_unrecorded_outputs() -> None:
-    """Once `.snakemake/` is deleted, Snakemake trusts old outputs for good, whatever their fingerprints."""
+def _take_over() -> None:
+    """Wait for any other run, then clear away whatever a killed one left."""
+    plan.sources()
+    Path(STATE).mkdir(exist_ok=True)
+    atexit.register((held := ExitStack()).close)
+    if held.enter_context(
+        exclusive(Path(STATE, "lock"), "Waiting for another run in this workspace to finish.")
+    ):
+        shutil.rmtree(".snakemake/locks", ignore_errors=True)
+        partial = [p for top in (STATE, PROCESSED, REPORTS) for p in Path(top).rglob(f".*{PARTIAL_SUFFIX}")]
+        for path in filter(Path.is_file, partial):
+            path.unlink()
+    plan.sources.cache_clear()
+    require_space(HERE)
+    # Without its records, Snakemake would trust old outputs whatever their fingerprints.
     if not _RECORDS_INTACT.exists():
-        for output in plan.targets(()):
-            Path(output).unlink(missing_ok=True)
+        for job in plan.jobs():
+            job.output.unlink(missing_ok=True)
         write_text(_RECORDS_INTACT, "")
 
 
-def _void_broken_receipts() -> None:
-    """A published file that was deleted or changed is written again."""
-    published = [state.path_for(state.PUBLISHED, name) for name in plan.sources()]
-    for receipt in (*published, Path(state.COLLECTED), Path(state.REPORTED)):
-        if not state.is_honoured(receipt):
-            receipt.unlink(missing_ok=True)
+def _attempt(job: Job, failed: Mapping[str, str], log: Iterable[str] = ()) -> str | None:
+    text, failure = worker.ask(job.rule, job.source or plan.sources(), failed)
+    try:
+        record_failure(HERE, job.source, failure)
+        for path in log:
+            Path(path).write_text(text, encoding="utf-8", errors="replace")
+    except OSError as error:
+        return failure or explain(error)
+    return failure
+
+
+def _failures(jobs: Iterable[Job]) -> dict[str, str]:
+    return {job.source: cause for job in jobs if (cause := read_failure(HERE, job.source))}
+
+
+def _keep_going(unfinished: list[Job]) -> None:
+    """Do the jobs that a failure held up, leaving out the failed sources. Snakemake would skip them."""
+    failed = {
+        name: cause
+        for name, cause in _failures(unfinished).items()
+        # A source also fails on the bad decisions of one that it is checked against.
+        if not cause.startswith(tuple(f"{RAW}/{other}/" for other in plan.related(name)))
+    }
+    for job in unfinished:
+        if job.source not in failed and (cause := _attempt(job, failed)):
+            failed[job.source] = cause
+    for job in unfinished:
+        job.output.unlink(missing_ok=True)

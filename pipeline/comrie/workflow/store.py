@@ -1,104 +1,59 @@
-"""What one job hands to the next: a zip of JSON and Arrow, which unlike a pickle cannot run code."""
+"""What one job hands to the next: JSON and Arrow in a zip, which unlike a pickle cannot run code."""
 
 import json
 import zipfile
-from collections.abc import Mapping, Sequence
-from dataclasses import fields, is_dataclass
-from enum import Enum
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from pydantic import BaseModel
+from pydantic import ConfigDict, TypeAdapter
+from pydantic_core import to_jsonable_python
 
 from comrie.files.atomic import atomic_write
-from comrie.model.decision import Decision
-from comrie.model.document import Scan
 from comrie.model.errors import InputError
-from comrie.model.finding import Finding, Repair, Severity
-from comrie.model.recipe import Citation, TableRecipe
-from comrie.model.result import Reconciliation, SourceResult
-from comrie.model.table import Table
+from comrie.model.result import SourceResult
 
-FORMAT = 1
-_INDEX = "index.json"
-_MODELS = (TableRecipe, Citation)
-_RECORDS = (SourceResult, Reconciliation, Table, Finding, Repair, Severity, Decision, Scan)
-# All that a stored file can ask to be made.
-_MAKERS: dict[str, Any] = {
-    **{model.__name__: model.model_validate_json for model in _MODELS},
-    **{record.__name__: record for record in _RECORDS},
-    "dict": lambda *items: dict(items),
-}
+_INDEX, _FRAME = "index.json", "$frame"
+# The annotations say how to rebuild each field. A bare dataclass would refuse the config.
+_ADAPTER = TypeAdapter(tuple[SourceResult], config=ConfigDict(arbitrary_types_allowed=True))
+_ADAPTER.rebuild(_types_namespace={"pd": pd})  # the model imports pandas only for type checkers
 
 
-def save(value: object, path: Path) -> None:
-    frames: list[pd.DataFrame] = []
-    index = json.dumps({"format": FORMAT, "value": _encode(value, frames)})
-    with atomic_write(path) as partial, zipfile.ZipFile(partial, "w") as archive:
+def save(result: SourceResult, path: Path) -> None:
+    def encode(value: Any) -> Any:
+        if not isinstance(value, pd.DataFrame):
+            return value.item() if isinstance(value, np.generic) else to_jsonable_python(value)
+        table, name = pa.Table.from_pandas(value, nthreads=1), f"{len(archive.filelist)}.arrow"
         # A bare ZipInfo carries no clock time.
+        with (
+            archive.open(zipfile.ZipInfo(name), "w") as file,
+            pa.ipc.new_stream(file, table.schema) as writer,
+        ):
+            writer.write_table(table)
+        return {_FRAME: name, "rows": len(value)}
+
+    with atomic_write(path) as partial, zipfile.ZipFile(partial, "w") as archive:
+        index = json.dumps(_ADAPTER.dump_python((result,), warnings=False), default=encode)
         archive.writestr(zipfile.ZipInfo(_INDEX), index)
-        for number, frame in enumerate(frames):
-            archive.writestr(zipfile.ZipInfo(f"{number}.arrow"), _arrow_bytes(frame))
 
 
-def restore(path: Path) -> Any:
+def restore(path: Path) -> SourceResult:
+    def decode(node: dict[str, Any]) -> Any:
+        if _FRAME not in node:
+            return node
+        table = pa.ipc.open_stream(archive.read(node[_FRAME])).read_all()
+        # Arrow forgets the length of a frame that has no columns.
+        return (
+            table.to_pandas(use_threads=False)
+            if table.num_columns
+            else pd.DataFrame(index=range(node["rows"]))
+        )
+
     try:
         with zipfile.ZipFile(path) as archive:
-            index = json.loads(archive.read(_INDEX))
-            if index["format"] != FORMAT:
-                raise ValueError(index["format"])
-            return _decode(index["value"], archive)
-    except (zipfile.BadZipFile, KeyError, ValueError, TypeError):
+            return _ADAPTER.validate_python(json.loads(archive.read(_INDEX), object_hook=decode))[0]
+    except (zipfile.BadZipFile, KeyError, ValueError) as error:
         cause = "this intermediate file is damaged, or from another version of comrie"
-        raise InputError(path, cause, "Delete it and run again.") from None
-
-
-def _encode(value: Any, frames: list[pd.DataFrame]) -> Any:
-    """JSON in which a list is a tuple, and an object names a maker and its arguments."""
-    if value is None or type(value) in (str, int, float, bool):
-        return value
-    if isinstance(value, pd.DataFrame):
-        frames.append(value)
-        return {"DataFrame": [len(frames) - 1, len(value)]}
-    if isinstance(value, Mapping):
-        return {"dict": _encode(list(value.items()), frames)}
-    if isinstance(value, _MODELS + _RECORDS):
-        return {type(value).__name__: _encode(_arguments(value), frames)}
-    if isinstance(value, Sequence) and not isinstance(value, str):
-        return [_encode(item, frames) for item in value]
-    return value.item() if isinstance(value, np.generic) else value
-
-
-def _arguments(value: Any) -> list[Any]:
-    if isinstance(value, BaseModel):
-        return [value.model_dump_json()]
-    if is_dataclass(value):
-        return [getattr(value, field.name) for field in fields(value)]
-    return [value.value] if isinstance(value, Enum) else list(value)
-
-
-def _decode(node: Any, archive: zipfile.ZipFile) -> Any:
-    if isinstance(node, list):
-        return tuple(_decode(item, archive) for item in node)
-    if not isinstance(node, dict):
-        return node
-    ((maker, arguments),) = node.items()
-    if maker == "DataFrame":
-        return _frame(archive, *arguments)
-    return _MAKERS[maker](*_decode(arguments, archive))
-
-
-def _arrow_bytes(frame: pd.DataFrame) -> bytes:
-    table, sink = pa.Table.from_pandas(frame, nthreads=1), pa.BufferOutputStream()
-    with pa.ipc.new_stream(sink, table.schema) as writer:
-        writer.write_table(table)
-    return sink.getvalue().to_pybytes()
-
-
-def _frame(archive: zipfile.ZipFile, number: int, rows: int) -> pd.DataFrame:
-    table = pa.ipc.open_stream(archive.read(f"{number}.arrow")).read_all()
-    # Arrow forgets the length of a frame that has no columns.
-    return table.to_pandas(use_threads=False) if table.num_columns else pd.DataFrame(index=range(rows))
+        raise InputError(path, cause, "Delete it and run again.") from error
