@@ -19,15 +19,16 @@ $(READY): requirements.txt pyproject.toml
 	touch $@
 
 test: setup
-	$(BIN)/python -m pytest $(PYTEST_ARGS)
+	$(BIN)/python -m pytest --numprocesses auto $(PYTEST_ARGS)
 
 test-all: setup
-	$(BIN)/python -m pytest -m "" $(PYTEST_ARGS)
+	$(BIN)/python -m pytest --numprocesses auto -m "" $(PYTEST_ARGS)
 
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/snakefmt --check Snakefile pipeline/comrie/workflow/rules.smk
+	$(BIN)/lint-imports
 	$(BIN)/mypy
 
 # Pin the newest versions that pyproject.toml allows.
