@@ -9,13 +9,15 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from comrie import outputs
 from comrie.files.atomic import explain
 from comrie.infer import table_stem
 from comrie.infer.headings import unique
 from comrie.model.errors import InputError
 from comrie.model.result import SourceResult
+from comrie.outputs.cells import write_cells
+from comrie.outputs.findings import write_findings
 from comrie.outputs.report import write_report
+from comrie.outputs.tables import write_tables
 from comrie.pipeline import CheckOptions, check_file
 
 # A table of this name would overwrite `cells.parquet`.
@@ -41,11 +43,9 @@ def write_outputs(results: Sequence[SourceResult], failed: Mapping[str, str], fo
     tables = [table for result in results for table in result.tables]
     # Arrow writes without the interpreter's lock, so the pages are made meanwhile.
     with ThreadPoolExecutor(1) as pool:
-        writing: list[Future[object]] = [
-            pool.submit(outputs.write_tables, result, folder) for result in results
-        ]
-        writing.append(pool.submit(outputs.write_cells, tables, folder / "cells.parquet"))
-        outputs.write_findings([each for table in tables for each in table.findings], folder / "findings.csv")
+        writing: list[Future[object]] = [pool.submit(write_tables, result, folder) for result in results]
+        writing.append(pool.submit(write_cells, tables, folder / "cells.parquet"))
+        write_findings([each for table in tables for each in table.findings], folder / "findings.csv")
         write_report(results, folder, Path(), failed)
     for job in writing:
         job.result()

@@ -12,7 +12,7 @@ from comrie.cli import main
 from comrie.localize import localize
 from comrie.model.checks import CONSTRAINTS
 from comrie.model.recipe import Citation, SourceRecipe, TableRecipe
-from comrie.outputs import write_findings
+from comrie.outputs.findings import write_findings
 from comrie.pipeline import build_source
 from tiny import cell, findings, transcribed
 

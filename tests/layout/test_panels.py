@@ -5,7 +5,6 @@ from pydantic import ValidationError
 from comrie.layout import transcribe
 from comrie.model.document import Document
 from comrie.model.errors import InputError
-from comrie.model.table import PLACED_COLUMNS
 from layout.placing import aside, document, place, recipe, rows_of
 
 XY = {"x": {}, "y": {}}
@@ -18,7 +17,8 @@ BY_DEPTH = [
 
 def test_a_cell_knows_its_place_in_the_file_and_in_the_print():
     table = place(["x|y", "1| 2.5", "", "2|3.5"], XY, rows=(2, 4))
-    assert table.cells[list(PLACED_COLUMNS)].to_numpy().tolist() == [
+    placed = ["field", "row", "line", "start", "raw", "unplaced", "print_block", "print_row", "print_column"]
+    assert table.cells[placed].to_numpy().tolist() == [
         ["x", 0, 2, 0, "1", False, 0, 0, 0],
         ["y", 0, 2, 3, "2.5", False, 0, 0, 1],
         ["x", 1, 4, 0, "2", False, 0, 1, 0],

@@ -3,8 +3,9 @@ from dataclasses import replace
 import pytest
 
 from comrie.model.decision import Decision
-from comrie.outputs import write_cells, write_tables
+from comrie.outputs.cells import write_cells
 from comrie.outputs.datapackage import write_datapackage
+from comrie.outputs.tables import write_tables
 from comrie.pipeline import build_source
 from workspaces import add_source, decide
 

@@ -14,7 +14,9 @@ from frictionless import Package
 
 import comrie
 from comrie.files.atomic import checksum
-from comrie.outputs import parquet, write_findings, write_tables
+from comrie.outputs import parquet
+from comrie.outputs.findings import write_findings
+from comrie.outputs.tables import write_tables
 
 DEPTHS = [10.5, 12.0, None, 15.5]
 

@@ -5,7 +5,7 @@ import json
 from click.testing import CliRunner
 
 from comrie.cli import main
-from comrie.outputs import write_findings
+from comrie.outputs.findings import write_findings
 from comrie.outputs.report import write_report
 from comrie.pipeline import build_source
 

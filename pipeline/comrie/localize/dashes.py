@@ -44,12 +44,12 @@ def blank_misread_dashes(results: Results, rounds: Rounds) -> None:
 def _is_junk(posterior: Posterior | None) -> bool:
     if posterior is None or not posterior.evidence.raw:
         return False
-    evidence, best = posterior.evidence, next(iter(posterior.candidates), None)
+    evidence, best = posterior.evidence, posterior.best
     if np.isfinite(evidence.reading) and evidence.notation.column.allows(evidence.reading):
         return False
     if best is None or best.probability < POLICY.worth_proposing:
         return True
-    predicted = any(expectation.is_prediction for expectation in evidence.expectations)
+    predicted = bool(evidence.predictions)
     if predicted and status_of(posterior) is Status.NORMALIZED:
         return False
     return evidence.notation.misread_cost(best.value, evidence.raw) > (

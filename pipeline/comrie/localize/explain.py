@@ -16,15 +16,8 @@ _MOST_EDITS = 3
 
 def objecting(evidence: CellEvidence, value: float) -> list[CellExpectation]:
     """The expectations that a value does not meet, the strongest first."""
-    against = [
-        expectation
-        for expectation in evidence.expectations
-        if expectation.miss(value, evidence.resolution) > 1
-    ]
-    return sorted(
-        against,
-        key=lambda expectation: -min(expectation.miss(value, evidence.resolution), expectation.weight),
-    )
+    against = [each for each in evidence.expectations if each.miss(value, evidence.resolution) > 1]
+    return sorted(against, key=lambda each: -min(each.miss(value, evidence.resolution), each.weight))
 
 
 def slip(evidence: CellEvidence, candidate: Candidate) -> str:
@@ -66,9 +59,7 @@ def shown(notation: Notation, value: float, resolution: float = 1e-10) -> str:
 
 def quoted(evidence: CellEvidence, expectations: Sequence[CellExpectation]) -> str:
     """`smoothness along S-P gives 19.87 ± 0.01, and ...`"""
-    return ", and ".join(
-        dict.fromkeys(_expects(evidence, expectation) for expectation in expectations[:_MOST_QUOTED])
-    )
+    return ", and ".join(dict.fromkeys(_expects(evidence, each) for each in expectations[:_MOST_QUOTED]))
 
 
 def _expects(evidence: CellEvidence, expectation: CellExpectation) -> str:

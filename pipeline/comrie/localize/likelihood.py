@@ -67,10 +67,10 @@ def _bumps(t: float) -> float:
 
 def consensus(expectations: Sequence[CellExpectation]) -> tuple[float, float]:
     """The predictions' weighted mean and its spread; NaN if there are only bounds."""
-    predictions = [expectation for expectation in expectations if expectation.is_prediction]
+    predictions = [each for each in expectations if each.is_prediction]
     if not predictions:
         return math.nan, math.nan
     if len(predictions) == 1:
         return predictions[0].low, predictions[0].spread
-    total = sum(expectation.spread**-2 for expectation in predictions)
-    return sum(expectation.low * expectation.spread**-2 for expectation in predictions) / total, total**-0.5
+    total = sum(each.spread**-2 for each in predictions)
+    return sum(each.low * each.spread**-2 for each in predictions) / total, total**-0.5

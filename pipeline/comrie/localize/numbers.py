@@ -18,13 +18,12 @@ from comrie.notations import notation_for
 from comrie.notations.glyphs import DIGITS, USUAL
 
 _MOST_REPAIRS = 3
+_HEDGES = {Status.DOUBTFUL: "If wrong, it is likeliest", Status.LOST: "Perhaps"}
 
 
 def status_of(posterior: Posterior) -> Status:
     evidence = posterior.evidence
-    readings = [
-        reading for reading in posterior.readings[:1] if evidence.notation.column.allows(reading.value)
-    ]
+    readings = [each for each in posterior.readings[:1] if evidence.notation.column.allows(each.value)]
     if not math.isnan(evidence.reading):
         if not readings:
             return Status.SUSPECT
@@ -32,14 +31,14 @@ def status_of(posterior: Posterior) -> Status:
             sure = posterior.chance_wrong >= POLICY.suspect and not _may_be_a_feature(posterior)
             return Status.SUSPECT if sure else Status.DOUBTFUL
         return Status.OK if readings[0].value == evidence.reading else Status.NORMALIZED
-    predicted = any(expectation.is_prediction for expectation in evidence.expectations)
+    predicted = bool(evidence.predictions)
     if readings and (
         readings[0].probability >= POLICY.one_reading if predicted else _is_unopposed(posterior)
     ):
         return Status.NORMALIZED if evidence.is_printable(readings[0].value) else Status.DOUBTFUL
     if readings and _is_plain(posterior) and posterior.chance_wrong < POLICY.suspect:
         return Status.DOUBTFUL
-    best = next(iter(posterior.candidates), None)
+    best = posterior.best
     if not best or best.is_reading:
         return Status.LOST
     legible = 2 * sum(glyph in DIGITS for glyph in evidence.raw) >= len(evidence.raw) > 0
@@ -48,10 +47,7 @@ def status_of(posterior: Posterior) -> Status:
     ):
         return Status.SUSPECT
     # A key's place in an even run tells its value exactly, which is more than an estimate.
-    counted = (
-        any(expectation.is_count for expectation in evidence.expectations)
-        and best.probability > POLICY.counted
-    )
+    counted = any(each.is_count for each in evidence.expectations) and best.probability > POLICY.counted
     return (
         Status.NORMALIZED
         if counted and evidence.raw and not any(map(str.isdigit, evidence.raw))
@@ -63,8 +59,8 @@ def _may_be_a_feature(posterior: Posterior) -> bool:
     """Whether every objection allows that the curve truly goes there, and no slip explains the reading."""
     evidence, best = posterior.evidence, posterior.repairs[0]
     if any(
-        abs(expectation.low - evidence.reading) > expectation.leeway
-        for expectation in explain.objecting(evidence, evidence.reading)
+        abs(each.low - evidence.reading) > each.leeway
+        for each in explain.objecting(evidence, evidence.reading)
     ):
         return False
     slips = len(USUAL.edits(*evidence.notation.as_printed(best.value, evidence.raw)))
@@ -78,7 +74,7 @@ def _may_be_a_feature(posterior: Posterior) -> bool:
 def _is_unopposed(posterior: Posterior) -> bool:
     """With no prediction to go by, a reading stands if it is within bounds, alone, and uses every letter."""
     evidence, best = posterior.evidence, posterior.readings[0]
-    if any(expectation.miss(best.value, evidence.resolution) for expectation in evidence.expectations):
+    if any(each.miss(best.value, evidence.resolution) for each in evidence.expectations):
         return False
     edits = USUAL.edits(*evidence.notation.as_printed(best.value, evidence.raw))
     # With nothing at all to check it by, `5 3` may as well be two numbers.
@@ -128,9 +124,7 @@ def settle_number(results: Results, rounds: Rounds, cell: int) -> None:
         results.proposal[cell], results.confidence[cell] = offered[0].value, repairs[0].probability
     code, sentence = _objection(posterior, status)
     if repairs:
-        hedge = {Status.DOUBTFUL: "If wrong, it is likeliest", Status.LOST: "Perhaps"}.get(
-            status, "Likeliest"
-        )
+        hedge = _HEDGES.get(status, "Likeliest")
         sentence += f" {hedge} {explain.shown(evidence.notation, offered[0].value)}: {repairs[0].slip}."
     rivals = tuple(
         r for r in rivals if status is Status.SUSPECT and status_of(rounds.posteriors[r]) is Status.OK
@@ -145,7 +139,7 @@ def _offered(posterior: Posterior, status: Status) -> list[Candidate]:
     """Repairs, best first. A mere bound, or nothing at all, gives no ground for an estimate."""
     pool = list(posterior.candidates) if status is Status.LOST else posterior.repairs
     pool = [candidate for candidate in pool if posterior.evidence.notation.column.allows(candidate.value)]
-    if not any(expectation.is_prediction for expectation in posterior.evidence.expectations):
+    if not posterior.evidence.predictions:
         pool = [candidate for candidate in pool if not candidate.is_estimate]
         if not pool or pool[0].probability < POLICY.worth_proposing * (posterior.chance_wrong or 1):
             return []
@@ -154,21 +148,14 @@ def _offered(posterior: Posterior, status: Status) -> list[Candidate]:
 
 def _objection(posterior: Posterior, status: Status) -> tuple[str, str]:
     evidence = posterior.evidence
-    predictions = sorted(
-        (expectation for expectation in evidence.expectations if expectation.is_prediction),
-        key=lambda expectation: expectation.spread,
-    )
+    predictions = sorted(evidence.predictions, key=lambda each: each.spread)
     said = posterior.readings[0].value if posterior.readings else evidence.notation.literal(evidence.raw)
     against = [] if said is None or status is Status.LOST else explain.objecting(evidence, said)
     if against and said is not None:
         reading = explain.shown(evidence.notation, said)
         code = against[0].code
-        if math.isnan(evidence.reading):
-            return (
-                code,
-                f"the text {evidence.raw!r} would read {reading}, but {explain.quoted(evidence, against)}.",
-            )
-        return code, f"reads {reading}, but {explain.quoted(evidence, against)}."
+        says = f"the text {evidence.raw!r} would read" if math.isnan(evidence.reading) else "reads"
+        return code, f"{says} {reading}, but {explain.quoted(evidence, against)}."
     expected = f"; {explain.quoted(evidence, predictions)}." if predictions else "."
     if not evidence.raw:
         return "unplaced", "a value was printed here, but nothing says which text it is" + expected

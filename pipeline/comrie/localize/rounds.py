@@ -188,9 +188,7 @@ class Rounds:
         others = [cell for cell in odds if cell != culprit]
         for cell in others:
             evidence = self.posteriors[cell].evidence
-            expectations = tuple(
-                expectation for expectation in evidence.expectations if expectation.basis != constraint.basis
-            )
+            expectations = tuple(each for each in evidence.expectations if each.basis != constraint.basis)
             self.posteriors[cell] = weigh(replace(evidence, expectations=expectations), self.confusions)
         cleared = [cell for cell in others if self.posteriors[cell].odds_against(self.values[cell]) < 0]
         share = 1 / (1 + sum(math.exp(odds[cell] - odds[culprit]) for cell in cleared))
@@ -200,7 +198,7 @@ class Rounds:
         """The page's own confusions, from its sure repairs in all fields but one."""
         repairs = []
         for cell, posterior in self.posteriors.items():
-            evidence, best = posterior.evidence, next(iter(posterior.candidates), None)
+            evidence, best = posterior.evidence, posterior.best
             sure = (
                 best
                 and best.probability > POLICY.sure
@@ -263,7 +261,7 @@ def _same(first: Floats, second: Floats) -> Mask:
 
 def _is_settled(posterior: Posterior) -> bool:
     """A sure repair that meets a sharp prediction. A later round would hardly change it."""
-    evidence, best = posterior.evidence, next(iter(posterior.candidates), None)
+    evidence, best = posterior.evidence, posterior.best
     sharp = consensus(evidence.expectations)[1] < evidence.resolution
     return bool(
         best and sharp and not best.is_reading and not best.is_estimate and best.probability > POLICY.settled
@@ -274,7 +272,7 @@ def _belief(posterior: Posterior, is_key: bool) -> float:
     """The value by which to judge other cells. A row with no key would drop out of every check."""
     if not math.isnan(posterior.evidence.reading) and posterior.chance_wrong < POLICY.sure:
         return posterior.readings[0].value
-    best = next(iter(posterior.candidates), None)
+    best = posterior.best
     usable = (
         best
         and (is_key or not best.is_estimate)

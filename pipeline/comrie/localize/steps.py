@@ -23,6 +23,7 @@ from comrie.model.finding import Severity, Status
 from comrie.model.table import NO_CELL, Table
 
 _UNSETTLED = (Status.SUSPECT, Status.LOST, Status.DOUBTFUL)
+_OUTCOMES = {"confirm": "confirmed", "blank": "made blank"}
 
 
 def localize(table: Table, decisions: Sequence[Decision] = (), outside: Sequence[Expectation] = ()) -> Table:
@@ -95,12 +96,8 @@ def _close_findings(results: Results, rounds: Rounds, decided: Mapping[int, Deci
         if sentence := _dispute(rounds, cell, decision):
             results.report(cell, Severity.WARNING, "disputed-decision", sentence)
         elif cell not in marked:
-            outcome = {
-                "correct": f"corrected to {decision.value}",
-                "confirm": "confirmed",
-                "blank": "made blank",
-            }
-            results.report(cell, Severity.NOTE, "decided", f"this cell was {outcome[decision.action]}.")
+            outcome = _OUTCOMES.get(decision.action, f"corrected to {decision.value}")
+            results.report(cell, Severity.NOTE, "decided", f"this cell was {outcome}.")
     for cell in decided.keys() & results.findings.keys():
         finding = results.findings[cell]
         waiting = any(results.status(other) in _UNSETTLED for other in finding.cells)
@@ -113,13 +110,9 @@ def _dispute(rounds: Rounds, cell: int, decision: Decision) -> str:
         return ""
     evidence = posterior.evidence
     against = [
-        expectation
-        for expectation in evidence.expectations
-        if expectation.miss(value, evidence.resolution) > POLICY.disputed
+        each for each in evidence.expectations if each.miss(value, evidence.resolution) > POLICY.disputed
     ]
-    if not against or any(
-        expectation.is_prediction and expectation not in against for expectation in evidence.expectations
-    ):
+    if not against or any(each.is_prediction and each not in against for each in evidence.expectations):
         return ""
     decided = explain.shown(evidence.notation, value, evidence.resolution)
     return f"corrected to {decided}, but {explain.quoted(evidence, against)}."

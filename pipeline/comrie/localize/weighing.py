@@ -36,6 +36,10 @@ class CellEvidence:
     # Whether any value of its column reads as negative.
     signed: bool = True
 
+    @property
+    def predictions(self) -> list[CellExpectation]:
+        return [each for each in self.expectations if each.is_prediction]
+
     def is_printable(self, value: float) -> bool:
         """Whether a value has no more decimals than the column."""
         steps = value / self.resolution
@@ -65,6 +69,10 @@ class Posterior:
         return math.log(max(rest, 1 - held, 1e-300) / max(held, 1e-300))
 
     @property
+    def best(self) -> Candidate | None:
+        return next(iter(self.candidates), None)
+
+    @property
     def readings(self) -> list[Candidate]:
         return [candidate for candidate in self.candidates if candidate.is_reading]
 
@@ -75,9 +83,7 @@ class Posterior:
 
 def weigh(evidence: CellEvidence, confusions: Confusions) -> Posterior:
     def fit(value: float) -> float:
-        return sum(
-            [expectation.log_chance(value, evidence.resolution) for expectation in evidence.expectations]
-        )
+        return sum([each.log_chance(value, evidence.resolution) for each in evidence.expectations])
 
     readings = _readings(evidence, confusions)
     scores = {
@@ -125,11 +131,11 @@ def blend(first: Posterior, second: Posterior) -> Posterior:
 def _fit_of_reading(evidence: CellEvidence) -> float:
     """How well the reading fits, given that sound tables are often a unit out in the last place."""
     total = 0.0
-    for expectation in evidence.expectations:
-        chances = [expectation.log_chance(evidence.reading, evidence.resolution)]
-        if expectation.is_inexact:
-            nearer = evidence.reading + math.copysign(evidence.resolution, expectation.low - evidence.reading)
-            chances.append(expectation.log_chance(nearer, evidence.resolution) - COSTS.one_unit_out)
+    for each in evidence.expectations:
+        chances = [each.log_chance(evidence.reading, evidence.resolution)]
+        if each.is_inexact:
+            nearer = evidence.reading + math.copysign(evidence.resolution, each.low - evidence.reading)
+            chances.append(each.log_chance(nearer, evidence.resolution) - COSTS.one_unit_out)
         total += _log_sum(chances)
     return total
 
@@ -209,18 +215,14 @@ def _alternatives(evidence: CellEvidence) -> Iterator[tuple[float, float]]:
     unit = evidence.resolution
     mean, spread = consensus(evidence.expectations)
     low = max(
-        (expectation.low for expectation in evidence.expectations if not expectation.is_prediction),
+        (each.low for each in evidence.expectations if not each.is_prediction),
         default=-math.inf,
     )
     high = min(
-        (expectation.high for expectation in evidence.expectations if not expectation.is_prediction),
+        (each.high for each in evidence.expectations if not each.is_prediction),
         default=math.inf,
     )
-    spans = [
-        (expectation.low, 3 * expectation.spread)
-        for expectation in evidence.expectations
-        if expectation.is_prediction
-    ]
+    spans = [(each.low, 3 * each.spread) for each in evidence.predictions]
     if len(spans) > 1:
         spans.append((mean, 3 * spread))
     elif not spans and math.isfinite(high - low):

@@ -21,17 +21,6 @@ if TYPE_CHECKING:
 
 NO_CELL = -1
 
-PLACED_COLUMNS = (
-    "field",
-    "row",
-    "line",
-    "start",
-    "raw",
-    "unplaced",
-    "print_block",
-    "print_row",
-    "print_column",
-)
 SET_ASIDE_COLUMNS = ("line", "start", "text", "reason")
 
 

@@ -11,12 +11,14 @@ from pathlib import Path
 from comrie.files.atomic import write_text
 from comrie.model.finding import Finding, Severity
 from comrie.model.result import SourceResult
-from comrie.outputs import write_cells, write_findings, write_tables
+from comrie.outputs.cells import write_cells
 from comrie.outputs.datapackage import write_datapackage
+from comrie.outputs.findings import write_findings
 from comrie.outputs.parquet import read_footer
 from comrie.outputs.report import write_report
 from comrie.outputs.report.markdown import write_reconciliation
 from comrie.outputs.report.overview import Overview
+from comrie.outputs.tables import write_tables
 from comrie.pipeline import check_source, transcribe_source
 from comrie.workflow import store
 from comrie.workflow.fingerprints import write_checksums

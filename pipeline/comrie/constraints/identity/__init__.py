@@ -8,8 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from comrie.constraints.base import BOUND_SPREAD, Constraint
-from comrie.constraints.identity.discovery import find_identities
-from comrie.constraints.identity.gaps import scaled_gap
+from comrie.constraints.identity.discovery import find_identities, scaled_gap
 from comrie.constraints.series import typical
 from comrie.constraints.smooth.window import ROUNDING
 from comrie.constraints.values import SampledTable, Values

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comrie.constraints.identity.gaps import scaled_gap
 from comrie.constraints.series import swing, typical
 from comrie.constraints.values import SampledColumn
 from comrie.model.arrays import Floats
@@ -24,6 +23,7 @@ _TELLING = 6.0
 _LEAST_SWING_OF_MULTIPLE = 50
 _MOST_COLUMNS = 14
 _MOST_DIGITS = 9
+_FLOAT_NOISE = 2e-6
 
 
 class _Claim(NamedTuple):
@@ -49,6 +49,12 @@ def find_identities(columns: Mapping[str, SampledColumn], key: str | None) -> li
         if is_new and _holds(claim, columns[claim.field]) and _is_telling(claim, columns):
             found.append(claim)
     return [(claim.field, claim.equals) for claim in found]
+
+
+def scaled_gap(gap: Floats, rounding: Floats, tolerance: float | None = None) -> Floats:
+    """The one test of an identity: the gap as a multiple of what the tolerance, else the rounding, allows."""
+    with np.errstate(all="ignore"):
+        return np.asarray(gap / ((rounding if tolerance is None else tolerance) + _FLOAT_NOISE * rounding))
 
 
 def _misses(claim: _Claim, column: SampledColumn) -> Floats:

@@ -126,14 +126,8 @@ class Smooth(Constraint):
                     + " The cells after them are back on the curve."
                     * drift.resumes
                 )
-                expected, spread = drift.expected * unit, drift.spread * unit
-                yield Run(
-                    code="constant-step-run",
-                    evidence=evidence,
-                    cells=marked,
-                    expected=expected,
-                    spread=spread,
-                )
+                code = "constant-step-run"
+                yield Run(code, evidence, marked, drift.expected * unit, drift.spread * unit)
 
     def _in_last_digits(self) -> Iterator[tuple[str, Ints, Floats, Floats, float]]:
         """Each series' field, cells, x, values in units of the last digit, and that unit."""
