@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
+from comrie.constraints.margins import PAST_BOUND
 from comrie.constraints.values import SampledTable, Values
 from comrie.model.arrays import Floats, Ints
 from comrie.model.checks import CONSTRAINTS, Axis, Check
@@ -24,14 +25,16 @@ class Constraint(ABC):
     """One check, applied to a table's current values. A subclass with a `Spec` registers itself."""
 
     Spec: ClassVar[type[Check]]
-    # The code of its findings.
+    # Its name in `checked_by`, which is that of its Spec, and the code of its findings.
+    kind: ClassVar[str] = ""
     code: ClassVar[str]
     # Discovered checks are declared in this order.
     rank: ClassVar[int] = 9
 
     def __init_subclass__(cls) -> None:
         if "Spec" in vars(cls):
-            CONSTRAINTS.add(cls.Spec.model_fields["kind"].default, cls)
+            cls.kind = cls.Spec.model_fields["kind"].default
+            CONSTRAINTS.add(cls.kind, cls)
 
     def __init__(self, values: Values, fields: Iterable[str], basis: str) -> None:
         self.values = values
@@ -71,6 +74,13 @@ class Constraint(ABC):
         """`expect_rows` for placing text: it may be coarser, and must do with few values."""
         return self.expect_rows(name, rows)
 
+    def margins(self, final: Values) -> Iterable[tuple[Ints, Floats]]:
+        """Cells, and for each the largest change in it alone that might raise no finding; NaN for none.
+
+        `final` has no number for a cell that is withheld or doubtful.
+        """
+        return ()
+
     def shared_errors(self) -> Iterable[tuple[Ints, Floats]]:
         """Cells that are wrong alike, and so hide one another, with the values to start from instead."""
         return ()
@@ -105,6 +115,16 @@ class Constraint(ABC):
         return Expectation(
             self.code, self.basis, self.values.cells(name)[rows], low, high, spread, is_bound=True
         )
+
+
+class Bounds(Constraint):
+    """A constraint that bounds a cell without predicting it."""
+
+    def margins(self, final: Values) -> Iterator[tuple[Ints, Floats]]:
+        for found in self.expect(np.flatnonzero(np.isfinite(final.numbers))):
+            value, unit = final.numbers[found.cells], final.resolution[found.cells]
+            room = np.maximum(value - found.low, found.high - value) + PAST_BOUND * unit
+            yield found.cells, np.where((found.low <= value) & (value <= found.high), room, np.nan)
 
 
 class SeriesCheck(Check):

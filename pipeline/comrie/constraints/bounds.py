@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from comrie.constraints.base import Constraint, SeriesCheck
+from comrie.constraints.base import Bounds, SeriesCheck
 from comrie.constraints.series import trend
 from comrie.constraints.values import SampledTable, Values
 from comrie.model.arrays import Floats, Ints, Mask
@@ -30,7 +30,7 @@ class RangeCheck(Check):
         return (self.field,)
 
 
-class Range(Constraint):
+class Range(Bounds):
     Spec = RangeCheck
     code = "out-of-range"
 
@@ -60,7 +60,7 @@ class OrderCheck(Check):
         return self.fields
 
 
-class Order(Constraint):
+class Order(Bounds):
     Spec = OrderCheck
     code = "out-of-order"
 
@@ -95,7 +95,7 @@ class MonotonicCheck(SeriesCheck):
     direction: Literal["rising", "falling"] = "rising"
 
 
-class Monotonic(Constraint):
+class Monotonic(Bounds):
     Spec = MonotonicCheck
     code = "not-monotonic"
     rank = 0

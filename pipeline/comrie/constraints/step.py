@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from comrie.constraints.base import Constraint
 from comrie.constraints.values import SampledTable, Values
@@ -89,6 +90,20 @@ class Step(Constraint):
         mean, weight = (part[rows] for part in self._progression)
         spread = np.where(np.isnan(mean), np.nan, _SPREAD * self._unit)
         yield self._prediction(name, rows, mean, spread, weight=weight, is_count=True)
+
+    def margins(self, final: Values) -> Iterator[tuple[Ints, Floats]]:
+        """A key is exact within an even run. At either end of one, it might have changed its step."""
+        spec = self._spec
+        rows, _, series = self.values.series(None, spec.by)
+        cells = self.values.cells(spec.field)[rows]
+        own = np.sort(np.unique(series * len(final.numbers) + cells, return_index=True)[1])
+        steps = np.where(np.diff(series[own]) == 0, np.diff(self.values.numbers[cells[own]]), np.nan).round(9)
+        before2, before, after, after2 = sliding_window_view(np.pad(steps, 2, constant_values=np.nan), 4).T
+        exact = (before == after) & (after != 0) & ((before2 == before) | (after == after2))
+        if spec.step is not None:
+            exact |= (before2 == spec.step) & (before == spec.step) & np.isnan(after)
+            exact |= (after2 == spec.step) & (after == spec.step) & np.isnan(before)
+        yield cells[own], np.where(exact[: len(own)], 0.0, np.nan)
 
     def notices(self, final: Values) -> Iterator[Notice]:
         """The rows that the key skips."""

@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from comrie.localize.parsed import ParsedCells
+from comrie.model.arrays import Mask
 from comrie.model.decision import Decision
 from comrie.model.evidence import Notice
 from comrie.model.finding import Finding, Repair, Severity, Status
@@ -42,6 +43,9 @@ class Results:
 
     def status(self, cell: int) -> Status:
         return _STATUSES[self._status[cell]]
+
+    def has_status(self, *statuses: Status) -> Mask:
+        return np.isin(self._status, [_STATUSES.index(status) for status in statuses])
 
     def line(self, cell: int) -> int:
         return int(self._line[cell])

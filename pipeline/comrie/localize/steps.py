@@ -5,12 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from comrie.constraints.position import PositionCheck
 from comrie.constraints.values import Values
 from comrie.localize import explain
 from comrie.localize.dashes import blank_misread_dashes
 from comrie.localize.decisions import decided_number, match_decisions
+from comrie.localize.margins import VOUCHABLE, with_margins
 from comrie.localize.numbers import doubt_rivals, join_unplaced, settle_number, settle_run
 from comrie.localize.parsed import ParsedCells, parse_cells
 from comrie.localize.policy import POLICY
@@ -71,11 +73,19 @@ def _localize(table: Table, decisions: Sequence[Decision], outside: Sequence[Exp
     checks_run = _checks_run(rounds, outside)
     return replace(
         table,
-        cells=results.frame(),
+        cells=_with_margins(results, rounds),
         findings=tuple(findings),
         checks_run=checks_run,
         decisions=tuple(decided.values()),
     )
+
+
+def _with_margins(results: Results, rounds: Rounds) -> pd.DataFrame:
+    final = results.parsed.values(np.where(results.has_status(*VOUCHABLE), results.value, np.nan))
+    vouchings = [(each.kind, *found) for each in rounds.constraints for found in each.margins(final)]
+    # A change to the text of a confirmed cell makes its decision stale, which stops the build.
+    confirmed = np.flatnonzero(results.has_status(Status.CONFIRMED))
+    return with_margins(results.frame(), [*vouchings, ("decision", confirmed, np.zeros(len(confirmed)))])
 
 
 def _pinned_values(parsed: ParsedCells, decided: Mapping[int, Decision]) -> dict[int, float]:

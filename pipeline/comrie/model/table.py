@@ -36,7 +36,7 @@ class Table:
       print_block, print_row, print_column   its place in the printed arrangement, each from 0
     A scan adds the document's SCAN_COLUMNS, and `reread`, the text of a second look at the image.
     Validation adds:
-      read, value, proposal, status   as in `cells.parquet`
+      read, value, proposal, status, margin, checked_by   as in `cells.parquet`
       reading               what confirming the cell would publish
       text                  what a name or date publishes; such a cell has no `value`
       confidence            the probability that `proposal` is what was printed

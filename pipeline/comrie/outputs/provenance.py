@@ -1,4 +1,4 @@
-"""What stands behind each value of a clean table: its status, and whether it is an estimate."""
+"""What stands behind each value of a clean table: its status, its margin, and whether it is an estimate."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from comrie.model.arrays import Floats, Mask
 from comrie.model.column import Column
-from comrie.model.expression import shifted, terms
+from comrie.model.expression import evaluate_terms, shifted, terms
 from comrie.model.finding import Status
 from comrie.model.table import Table
 from comrie.outputs.parquet import arrow
@@ -52,3 +52,35 @@ def trace(table: Table, values: pd.DataFrame) -> dict[str, Provenance]:
 
 def _terms_of(column: Column) -> list[tuple[str, int]]:
     return terms(column.derive) if column.derive else [(name, 0) for name in column.timestamp or ()]
+
+
+def margins(table: Table, values: pd.DataFrame) -> dict[str, Floats]:
+    """For every column of numbers. A derived one gets the sum of what its terms' margins can move it by."""
+    found = {
+        column.name: np.full(len(values), np.nan)
+        for column in table.recipe.columns
+        if not column.is_text and not column.timestamp
+    }
+    found |= {
+        name: table.by_row(name, table.cells["margin"].to_numpy()) for name in table.grid if name in found
+    }
+    for column in table.recipe.columns:
+        if column.derive and column.name in found:
+            given = {(name, rows): shifted(values[name], rows) for name, rows in terms(column.derive)}
+            centre = evaluate_terms(column.derive, given)
+            moves = [
+                np.abs(
+                    [
+                        evaluate_terms(
+                            column.derive,
+                            given | {term: given[term] + side * shifted(found[term[0]], term[1])},
+                        )
+                        - centre
+                        for side in (1, -1)
+                    ]
+                ).max(axis=0)
+                for term in given
+                if term[0] not in table.labels
+            ]
+            found[column.name] = np.sum(moves, axis=0).round(10) if moves else found[column.name]
+    return found

@@ -13,7 +13,7 @@ from comrie.model.recipe import Citation
 from comrie.model.result import SourceResult
 from comrie.model.table import Table
 from comrie.outputs.parquet import Field, arrow, write_parquet
-from comrie.outputs.provenance import Provenance, trace
+from comrie.outputs.provenance import Provenance, margins, trace
 
 _LARGEST_EXACT_INTEGER = 2**53
 _FINITE = pandera.SeriesSchema(float, pandera.Check(np.isfinite, name="finite"), nullable=True)
@@ -44,7 +44,7 @@ def _fields(table: Table) -> list[Field]:
     values = table.values()
     # Ranges and keys are findings, not failures: a curator may confirm a value that breaks them.
     _FINITE.validate(pd.Series(values.select_dtypes(float).to_numpy().ravel()), inplace=True)
-    provenance = trace(table, values)
+    provenance, margin = trace(table, values), margins(table, values)
     taken = set(values.columns)
 
     def unique(added: Field) -> Field:
@@ -61,6 +61,11 @@ def _fields(table: Table) -> list[Field]:
         fields.append(Field(column.name, typed, column.description, column.unit, column.label))
         if column.name in provenance:
             fields.extend(map(unique, _companions(table, column, provenance[column.name])))
+        if (name := column.name) in margin:
+            description = f"The largest error in {name} that the checks would let pass"
+            fields.append(
+                unique(Field(f"{name}_margin", arrow(margin[name], pa.float64()), description, column.unit))
+            )
     return [*fields, *map(unique, _places(table))]
 
 

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from comrie.constraints.base import BOUND_SPREAD, Constraint
 from comrie.constraints.identity.discovery import find_identities, scaled_gap
+from comrie.constraints.margins import reach
 from comrie.constraints.series import typical
 from comrie.constraints.smooth.window import ROUNDING
 from comrie.constraints.values import SampledTable, Values
@@ -20,6 +21,7 @@ from comrie.model.expression import Expression, evaluate_terms, shifted, terms
 Term = tuple[str, int]
 
 _NEWTON_STEPS = 8
+_BEND = 1.25
 _ROWS_TO_MEASURE = 8
 _LEAST_EXACT_SHARE = 0.85
 # Keys are settled before the other terms, so an identity must not overrule their even step.
@@ -59,8 +61,9 @@ class Identity(Constraint):
         gap = np.abs(self._gap(self._terms))
         swings = np.abs([self._slope(self._terms, term, unit) * unit for term, unit in self._units.items()])
         self._broken = np.flatnonzero(scaled_gap(gap, swings.sum(axis=0) / 2, spec.tolerance) > 1)
-        self._holds = gap[np.setdiff1d(np.flatnonzero(np.isfinite(gap)), self._broken)]
-        self._tolerance = spec.tolerance
+        self._holding = np.setdiff1d(np.flatnonzero(np.isfinite(gap)), self._broken)
+        self._holds, self._spec = gap[self._holding], spec
+        self._slack = swings.sum(axis=0) / 2 if spec.tolerance is None else spec.tolerance
 
     @classmethod
     def discover(cls, sample: SampledTable) -> list[Check]:
@@ -92,6 +95,21 @@ class Identity(Constraint):
                     name, *self._solve(term, rows), weight=_WEIGHT_ON_KEY if is_key else np.inf
                 )
 
+    def margins(self, final: Values) -> Iterator[tuple[Ints, Floats]]:
+        """Only a row whose terms are all published, and agree, vouches for them."""
+        sound = Identity(final, self._spec)
+        for name, shift in sound._units:
+            rows = sound._holding + shift
+            rows, mean, spread = sound._solve((name, shift), rows)
+            allowed = np.maximum(reach(spread, final.units(name)[rows]), sound._allowed(name, shift, rows))
+            yield final.cells(name)[rows], np.abs(final.column(name)[rows] - mean) + allowed
+
+    def _allowed(self, name: str, shift: int, rows: Ints) -> Floats:
+        """How far the rounding or the tolerance lets one term move, with room for a slope that changes."""
+        unit = self._units[name, shift]
+        with np.errstate(all="ignore"):
+            return _BEND * (self._slack / np.abs(self._slope(self._terms, (name, shift), unit)))[rows - shift]
+
     def _solve(self, term: Term, rows: Ints) -> tuple[Ints, Floats, Floats]:
         rows = rows[(rows - term[1] >= 0) & (rows - term[1] < len(self.values.table.grid))]
         values = {other: column[rows - term[1]] for other, column in self._terms.items()}
@@ -112,9 +130,9 @@ class Identity(Constraint):
         """How far the two sides usually part, apart from the rounding of the cell in question."""
         rounding = ROUNDING * np.sqrt(sum((swing**2 for swing in others), 0 * own))
         if len(self._holds) < _ROWS_TO_MEASURE:
-            return np.maximum(rounding, (self._tolerance or 0) / 2)
-        if self._tolerance:
-            return np.full(len(own), max(np.sqrt(np.mean(self._holds**2)), self._tolerance / 4))
+            return np.maximum(rounding, (self._spec.tolerance or 0) / 2)
+        if self._spec.tolerance:
+            return np.full(len(own), max(np.sqrt(np.mean(self._holds**2)), self._spec.tolerance / 4))
         # Counts and printed differences obey an identity exactly, with no rounding at all.
         exact = np.mean(self._holds < 1e-9) >= _LEAST_EXACT_SHARE
         return rounding / 2 if exact else rounding

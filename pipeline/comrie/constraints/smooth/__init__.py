@@ -1,20 +1,25 @@
 """Smoothness: each cell lies on the curve through its neighbours."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
 
 from comrie.constraints.base import Constraint, SeriesCheck
+from comrie.constraints.margins import reach
 from comrie.constraints.smooth.abscissa import Abscissa
 from comrie.constraints.smooth.curve import EMPIRICAL, FEWEST_NEIGHBOURS, Curves
+from comrie.constraints.smooth.differences import REACH, bumps
 from comrie.constraints.smooth.drift import find_drifts
+from comrie.constraints.smooth.ends import past_steepening
 from comrie.constraints.smooth.features import corner_spread
 from comrie.constraints.smooth.neighbours import estimate_at
 from comrie.constraints.smooth.offsets import find_offsets
-from comrie.constraints.smooth.screen import Screened, SearchOptions, screen
+from comrie.constraints.smooth.screen import LONG, STEEPEST, Screened, SearchOptions, screen
 from comrie.constraints.smooth.smoothness import is_smooth
+from comrie.constraints.smooth.window import CurveFit
 from comrie.constraints.values import SampledTable, Values
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import Axis, Check
@@ -32,6 +37,9 @@ _NARROW_FEATURE = 3
 _VAGUE_SHARE = 0.25
 # In standard deviations, a miss that no published value has.
 _PLAIN_MISS = 8.0
+# In a long table: the bump that calls for a prediction, how often one is made anyway, and in standard
+# deviations how far off any other point may lie.
+_UNEVEN, _SAMPLED, _LEVEL_MISS = 2.0, 64, 3.0
 _BADLY_READ, _LEEWAY_IF_DAMAGED = 0.1, 4.0
 
 
@@ -83,12 +91,16 @@ class Smooth(Constraint):
         return [SmoothCheck(fields=tuple(smooth), along=sample.along, by=sample.by)] if smooth else []
 
     @cached_property
+    def _y(self) -> Floats:
+        return np.concatenate([self.values.column(name)[self._rows] for name in self.fields])
+
+    @cached_property
     def _screened(self) -> Screened:
         # All the fields go through as one batch, since a pass costs the same for few points as for many.
         family = np.repeat(np.arange(len(self.fields)), len(self._rows))
         curves = Curves(
             x=np.tile(self._x, len(self.fields)),
-            y=np.concatenate([self.values.column(name)[self._rows] for name in self.fields]),
+            y=self._y,
             resolution=np.concatenate([self.values.units(name)[self._rows] for name in self.fields]),
             series=np.tile(self._series, len(self.fields)) + family * (len(self._rows) + 1),
             noise=np.ones(len(family)),
@@ -156,20 +168,49 @@ class Smooth(Constraint):
         rows = rows[places[rows] >= 0]
         at = places[rows] + self.fields.index(name) * len(self._rows)
         curves = self._screened.curves
-        prediction = curves.predict(at)
+        fit = curves.predict(at)
         # A gross error is in an earlier digit, and its text still tells the last one.
-        gross = np.abs(self.values.column(name)[rows] - prediction.mean) > _GROSS * curves.resolution[at]
-        curves.sharpen(at, prediction, ~gross)
-        bumpy = curves.noise[at] > EMPIRICAL
-        least_bump = np.interp(curves.noise[at], *_LEAST_BUMP)
-        spread = np.maximum(curves.spread(at, prediction), least_bump * curves.resolution[at])
+        gross = np.abs(self._y[at] - fit.mean) > _GROSS * curves.resolution[at]
+        curves.sharpen(at, fit, ~gross)
+        leeway, bumpy = _LEEWAY_STEPS * _step_if_exposed(curves, at), curves.noise[at] > EMPIRICAL
+        spread = self._spread(at, fit)
+        yield self._prediction(name, rows, fit.mean, spread, bumpy=bumpy, leeway=leeway, is_inexact=True)
+
+    def _spread(self, at: Ints, fit: CurveFit) -> Floats:
+        curves = self._screened.curves
+        bumpy, least_bump = curves.noise[at] > EMPIRICAL, np.interp(curves.noise[at], *_LEAST_BUMP)
+        spread = np.maximum(curves.spread(at, fit), least_bump * curves.resolution[at])
         spread = np.maximum(spread, bumpy * corner_spread(curves, at))
         spread *= np.where(bumpy & curves.is_end(at), _END_OF_BUMPY, 1.0)
-        departure = np.abs(self.values.column(name)[rows] - prediction.mean)
-        spread = np.where(self._screened.steep[at], np.fmax(spread, departure), spread)
-        leeway = _LEEWAY_STEPS * _step_if_exposed(curves, at)
-        yield self._prediction(
-            name, rows, prediction.mean, spread, bumpy=bumpy, leeway=leeway, is_inexact=True
+        return np.where(self._screened.steep[at], np.fmax(spread, np.abs(self._y[at] - fit.mean)), spread)
+
+    def margins(self, final: Values) -> Iterator[tuple[Ints, Floats]]:
+        curves, steep = self._screened.curves, self._screened.steep
+        at = np.flatnonzero(self._worth_predicting() & np.isfinite(self._y))
+        fit = curves.predict(at)
+        miss = np.abs(self._y[at] - fit.mean)
+        allowed = reach(self._spread(at, fit), curves.resolution[at], curves.noise[at] > EMPIRICAL)
+        # A point that is skipped has level differences, and so lies within the noise of its curve.
+        typical = np.pad(allowed + _LEVEL_MISS * fit.error, 1, mode="edge") if len(at) else np.full(2, np.nan)
+        after = np.searchsorted(at, np.arange(len(self._y)))
+        margins = np.maximum(typical[after], typical[after + 1])
+        margins[at] = miss + allowed
+        ends = curves.is_end(at) & np.isfinite(allowed) & ~steep[at]
+        steepest = (miss + STEEPEST[0] * fit.error)[ends]
+        margins[at[ends]] = past_steepening(replace(curves, y=self._y), at[ends], margins[at[ends]], steepest)
+        margins[steep] = np.nan
+        yield np.concatenate([self.values.cells(name)[self._rows] for name in self.fields]), margins
+
+    def _worth_predicting(self) -> Mask:
+        """Every point of a page. In a long table, a sample, and those near an end, a gap or a bump."""
+        curves = self._screened.curves
+        if len(self._rows) <= LONG:
+            return np.ones(len(self._y), bool)
+        parts = zip(*(np.split(each, len(self.fields)) for each in (self._y, curves.resolution)), strict=True)
+        uneven = np.concatenate([~(bumps(*part) <= _UNEVEN) for part in parts])
+        uneven |= np.diff(curves.series, prepend=-1) != 0
+        return (np.convolve(uneven, np.ones(2 * REACH + 1), "same") > 0) | (
+            np.arange(len(uneven)) % _SAMPLED == 0
         )
 
     def estimate_rows(self, name: str, rows: Ints) -> Iterator[Expectation]:

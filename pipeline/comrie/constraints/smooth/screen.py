@@ -24,7 +24,7 @@ _PEELED = 1.5
 _OFF_EMPIRICAL_CURVE = 5.5
 _GROSSLY_OFF = 14.0
 # No true steepening takes a point further than this from its prediction: at an end, and further in.
-_STEEPEST = (40.0, 8.0)
+STEEPEST = (40.0, 8.0)
 _STEEP_RUN = 3
 # A patch is rough when its predictions are this many times worse than the series' noise.
 _ROUGH = 3.0
@@ -36,7 +36,7 @@ _RIVAL_REACH = 4
 _MOST_PASSES = 14
 _LEAST_KEPT = 0.55
 # In a longer family, plain differences pick the points that need a closer look, and a sample gives the noise.
-_LONG = 1500
+LONG = 1500
 _PLAIN_PEAK = 2.0
 
 
@@ -89,7 +89,7 @@ class _Search:
         self.scatter = np.full(len(family), np.nan)
         self.sampled = np.zeros_like(self.known)
         for points in self.families:
-            if len(points) > _LONG:
+            if len(points) > LONG:
                 self._narrow_down(points)
 
     def run(self) -> "_Search":
@@ -112,7 +112,7 @@ class _Search:
     def steep(self) -> Mask:
         steep = steep_points(self.curves, self.odd())
         at = np.flatnonzero(steep)
-        steep[at] = self.miss[at] < np.where(self._trusted().is_end(at), *_STEEPEST)
+        steep[at] = self.miss[at] < np.where(self._trusted().is_end(at), *STEEPEST)
         return steep
 
     def beside_a_break(self) -> Ints:
