@@ -13,6 +13,7 @@ from comrie.files.decisions import read_decisions
 from comrie.infer import infer_tables
 from comrie.infer.marks import DecimalMark
 from comrie.layout import transcribe
+from comrie.layout.witnesses import with_copies
 from comrie.localize import localize
 from comrie.localize.checksums import mismatch
 from comrie.localize.locating import bind
@@ -23,6 +24,7 @@ from comrie.model.decision import Decision
 from comrie.model.errors import InputError
 from comrie.model.evidence import Expectation
 from comrie.model.reading import ReadOptions
+from comrie.model.recipe import WitnessFile
 from comrie.model.relations import Relation, RelationError, full_name
 from comrie.model.result import SourceResult
 from comrie.model.table import Table
@@ -37,6 +39,7 @@ class CheckOptions:
     decimal: DecimalMark | None = None
     # By the file that they are about, as it is given.
     decisions: Mapping[str, Sequence[Decision]] = field(default_factory=dict)
+    witnesses: tuple[WitnessFile, ...] = ()
 
 
 _DEFAULTS = CheckOptions()
@@ -53,8 +56,9 @@ def transcribe_file(source: str, options: CheckOptions, stem: str | None = None)
     """Read a file, infer a recipe for each of its tables, and place their cells."""
     document = read_document(Path(source), source, options.read)
     recipes = infer_tables(document, Path(source).name, options.decimal, stem)
-    about = {"sha256": checksum(Path(source)), "read": options.read}
-    return [transcribe(document, recipe.model_copy(update=about), name) for name, recipe in recipes.items()]
+    about = {"sha256": checksum(Path(source)), "read": options.read, "witnesses": options.witnesses}
+    tables = [transcribe(document, recipe.model_copy(update=about), name) for name, recipe in recipes.items()]
+    return with_copies(tables, lambda witness: read_document(Path(witness.file), witness.file, witness.read))
 
 
 def transcribe_source(root: Path, name: str, only: Collection[str] | None = None) -> list[Table]:
@@ -69,7 +73,7 @@ def transcribe_source(root: Path, name: str, only: Collection[str] | None = None
                 () if recipe.sha256 in (None, actual) else (mismatch(table, root / source, recipe.sha256),)
             )
             tables.append(replace(table, findings=(*changed, *table.findings)))
-    return tables
+    return with_copies(tables, lambda witness: read(Path(RAW, name, witness.file).as_posix(), witness.read))
 
 
 def check_source(

@@ -44,6 +44,8 @@ def load_source(root: Path, name: str) -> SourceRecipe:
             cause = f"the tables {twin!r} and {table_name!r} would share a file on many disks"
             raise InputError(path, cause, "Rename one.", line_of(path, keys))
         _require_file(root, path, table.file, (*keys, "file"))
+        for at, witness in enumerate(table.witnesses):
+            _require_file(root, path, witness.file, (*keys, "witnesses", at))
         if table.read.image is not None:
             _require_file(root, path, table.read.image, (*keys, "read", "image"))
     return recipe

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from comrie.model.reading import FORMATS, ReadOptions
 
 if TYPE_CHECKING:
+    from comrie.infer.marks import DecimalMark
     from comrie.pipeline import CheckOptions
 
 _OPTIONS = (
@@ -23,6 +24,12 @@ _OPTIONS = (
     click.option("--format", type=click.Choice(list(FORMATS)), help="The file's format, if it is misjudged."),
     click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1251."),
     click.option("--delimiter", metavar="MARK", help="What parts the cells: a mark, tab or space."),
+    click.option(
+        "--witness",
+        metavar="OTHER",
+        multiple=True,
+        help="Another transcription of the same pages, in any format. May be given again.",
+    ),
     click.option("--image", metavar="NAME", help="The page image beside an OCR engine's output."),
 )
 
@@ -33,13 +40,17 @@ def reading_options(function: Callable[..., None]) -> Callable[..., None]:
     return function
 
 
-def check_options(decimal: str | None, **read: Any) -> CheckOptions:
+def check_options(decimal: str | None, witness: tuple[str, ...] = (), **read: Any) -> CheckOptions:
     try:
         options = ReadOptions(**read)
     except ValidationError as error:
         first = error.errors()[0]
         cause = first["msg"].removeprefix("Value error, ")
         raise click.BadParameter(cause, param_hint=f"--{first['loc'][0]}") from None
+    from comrie.model.recipe import WitnessFile
     from comrie.pipeline import CheckOptions
 
-    return CheckOptions(options, None if decimal is None else "," if decimal in ("comma", ",") else ".")
+    mark: DecimalMark | None = None if decimal is None else "," if decimal in ("comma", ",") else "."
+    return CheckOptions(
+        options, mark, witnesses=tuple(WitnessFile(file=name) for name in dict.fromkeys(witness))
+    )

@@ -5,20 +5,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from comrie.constraints.position import PositionCheck
 from comrie.constraints.values import Values
 from comrie.localize import explain
 from comrie.localize.dashes import blank_misread_dashes
 from comrie.localize.decisions import decided_number, match_decisions
-from comrie.localize.margins import VOUCHABLE, with_margins
+from comrie.localize.margins import VOUCHABLE, Vouching, with_margins
 from comrie.localize.numbers import doubt_rivals, join_unplaced, settle_number, settle_run
 from comrie.localize.parsed import ParsedCells, parse_cells
 from comrie.localize.policy import POLICY
 from comrie.localize.results import Results
 from comrie.localize.rounds import Rounds
 from comrie.localize.texts import settle_texts
+from comrie.localize.witnesses import settle_disagreements
 from comrie.model.decision import Decision
 from comrie.model.evidence import Expectation, Notice
 from comrie.model.finding import Severity, Status
@@ -63,6 +63,9 @@ def _localize(table: Table, decisions: Sequence[Decision], outside: Sequence[Exp
             settle_texts(results, column, decided)
     for cell, value in pinned.items():
         results.decide(cell, decided[cell], value)
+    vouchings = _vouchings(results, rounds)
+    if recipe.witnesses:
+        settle_disagreements(results, vouchings, decided)
     _close_findings(results, rounds, decided)
 
     final = parsed.values(rounds.values)
@@ -73,19 +76,19 @@ def _localize(table: Table, decisions: Sequence[Decision], outside: Sequence[Exp
     checks_run = _checks_run(rounds, outside)
     return replace(
         table,
-        cells=_with_margins(results, rounds),
+        cells=with_margins(results.frame(), vouchings),
         findings=tuple(findings),
         checks_run=checks_run,
         decisions=tuple(decided.values()),
     )
 
 
-def _with_margins(results: Results, rounds: Rounds) -> pd.DataFrame:
+def _vouchings(results: Results, rounds: Rounds) -> list[Vouching]:
     final = results.parsed.values(np.where(results.has_status(*VOUCHABLE), results.value, np.nan))
-    vouchings = [(each.kind, *found) for each in rounds.constraints for found in each.margins(final)]
-    # A change to the text of a confirmed cell makes its decision stale, which stops the build.
-    confirmed = np.flatnonzero(results.has_status(Status.CONFIRMED))
-    return with_margins(results.frame(), [*vouchings, ("decision", confirmed, np.zeros(len(confirmed)))])
+    # A change to the text of a decided cell makes its decision stale, which stops the build.
+    decided = np.flatnonzero(results.has_status(Status.CONFIRMED, Status.CORRECTED) & ~results.estimate)
+    found = [(each.kind, *margins) for each in rounds.constraints for margins in each.margins(final)]
+    return [*found, ("decision", decided, np.zeros(len(decided)))]
 
 
 def _pinned_values(parsed: ParsedCells, decided: Mapping[int, Decision]) -> dict[int, float]:

@@ -29,6 +29,18 @@ class Citation(Strict):
         return " ".join(part.rstrip(".") + "." for part in parts if part)
 
 
+class WitnessFile(Strict):
+    """Another transcription of the same pages, beside the recipe. Its name alone will do."""
+
+    file: str
+    read: ReadOptions = ReadOptions()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, given: object) -> object:
+        return {"file": given} if isinstance(given, str) else given
+
+
 class TableRecipe(Strict, defer_build=True):
     # Beside the recipe.
     file: str
@@ -36,6 +48,7 @@ class TableRecipe(Strict, defer_build=True):
     title: str = ""
     description: str = ""
     read: ReadOptions = ReadOptions()
+    witnesses: tuple[WitnessFile, ...] = ()
     # The columns that together identify a row.
     key: tuple[str, ...] = ()
     columns: tuple[Column, ...] = Field(min_length=1)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 NO_CELL = -1
 
+COPY_COLUMNS = ("cell", "source", "line", "text")
 SET_ASIDE_COLUMNS = ("line", "start", "text", "reason")
 
 
@@ -67,6 +68,8 @@ class Table:
     checks_run: Mapping[str, tuple[str, ...]] = dataclass_field(default_factory=dict)
     decisions: tuple[Decision, ...] = ()
     scan: Scan | None = None
+    # If the recipe has witnesses: in COPY_COLUMNS, the text that each of them has for each cell.
+    copies: pd.DataFrame | None = None
 
     def by_row(self, field: str, per_cell: Any, missing: Any = np.nan) -> Any:
         """Lay an array that has an entry for each cell out along the rows of one field."""
