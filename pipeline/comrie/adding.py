@@ -14,7 +14,7 @@ from comrie.checking import RESERVED_NAME
 from comrie.files.atomic import atomic_write, checksum
 from comrie.files.locks import exclusive
 from comrie.infer import table_stem
-from comrie.infer.headings import unique
+from comrie.infer.names import unique
 from comrie.model.errors import InputError
 from comrie.model.recipe import NAME_PATTERN, TableRecipe
 from comrie.model.table import Table

@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from comrie.files.atomic import explain
 from comrie.infer import table_stem
-from comrie.infer.headings import unique
+from comrie.infer.names import unique
 from comrie.model.errors import InputError
 from comrie.model.result import SourceResult
 from comrie.outputs.cells import write_cells

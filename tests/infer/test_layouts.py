@@ -179,10 +179,10 @@ def test_prose_contents_and_axis_ticks_are_no_tables(tmp_path, text):
         checked(tmp_path, text)
 
 
-def test_a_row_of_totals_is_set_aside(tmp_path):
+def test_a_row_of_means_is_published_with_its_role_and_lies_on_no_curve(tmp_path):
     table = only(tmp_path, printed([HEAD, *roots(), ("Mean", "5.9134", "3.538")]))
-    assert_roots(table, roots())
-    assert table.set_aside["text"].iloc[-1] == "Mean 5.9134 3.538"
+    assert_roots(table, [*roots(), (np.nan, 5.9134, 3.538)])
+    assert table.rows["role"].tolist() == ["data"] * 30 + ["mean"]
 
 
 @pytest.mark.parametrize("first", [("London", 958863, 1138815), ("London", 5, 7), ("Under ten", 90, 4)])

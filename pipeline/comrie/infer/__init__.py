@@ -1,14 +1,19 @@
 """Work out a recipe for each table in a document.
 
-`regions` finds the tables, `samples`, `spaced` and `stacked` cut each into columns of text, `styles` says how
-a column is printed, `reshaping` how the columns make a series, and `declaring` which checks hold in it.
+`regions` and `bodies` find the tables, and `captions`, `headings` and `stubs` read the text about them.
+`samples`, `spaced` and `stacked` cut each into columns of text, `styles` says how a column is printed,
+`reshaping` how the columns make a series, and `declaring` which checks hold in it.
 """
 
+from functools import partial
 from pathlib import PurePath
 
-from comrie.infer.headings import slug
+from comrie.infer.adjacent import side_by_side
+from comrie.infer.captions import caption_of, pages_of
 from comrie.infer.marks import DecimalMark
-from comrie.infer.regions import find_regions
+from comrie.infer.names import slug
+from comrie.infer.records import in_records
+from comrie.infer.regions import InferTable, find_regions
 from comrie.infer.rows import Rows
 from comrie.infer.tables import infer_table
 from comrie.model.document import Document
@@ -26,8 +31,7 @@ def infer_tables(
 ) -> dict[str, TableRecipe]:
     """The document's tables: `stem`, or `stem_1`, `stem_2` and so on. Raises InputError if there are none."""
     rows = Rows(document)
-    found = (infer_table(rows, region, file_name, decimal) for region in find_regions(rows))
-    recipes = [recipe for recipe in found if recipe is not None]
+    recipes = _recipes(rows, partial(infer_table, file_name=file_name, decimal=decimal))
     if not recipes:
         remedy = "If it has one, try --format or --delimiter, or write its recipe (see docs/recipes.md)."
         raise InputError(document.source, "no table of numbers was found in this file", remedy)
@@ -35,3 +39,25 @@ def infer_tables(
     if len(recipes) == 1:
         return {stem: recipes[0]}
     return {f"{stem}_{number:0{len(str(len(recipes)))}}": recipe for number, recipe in enumerate(recipes, 1)}
+
+
+def _recipes(rows: Rows, infer: InferTable) -> list[TableRecipe]:
+    regions = find_regions(rows)
+    recipes: list[TableRecipe] = []
+    floor = 0
+    for region, page in zip(regions, pages_of(rows, [each.body[0] for each in regions]), strict=True):
+        if not (found := side_by_side(rows, region, infer) or in_records(rows, region, infer)):
+            continue
+        labels = [column.label for recipe in found for column in recipe.columns]
+        headings, stop = region.parts[0].headings, region.parts[-1].body.stop
+        caption = caption_of(rows, range(floor, headings.start), headings, stop, labels)
+        if recipes and not caption.title and _shares_stub(recipes[-1], found[0]):
+            caption = caption._replace(title=recipes[-1].title, notes=caption.notes or recipes[-1].notes)
+        recipes += [recipe.model_copy(update=caption._asdict() | {"page": page}) for recipe in found]
+        floor = stop
+    return recipes
+
+
+def _shares_stub(before: TableRecipe, after: TableRecipe) -> bool:
+    """A table too wide for its page goes on below with other columns, and no caption of its own."""
+    return bool(after.columns[0].label) and after.columns[0].label == before.columns[0].label

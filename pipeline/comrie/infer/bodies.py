@@ -1,4 +1,4 @@
-"""Tell a heading of figures, such as `Years 2% 3% 4%`, from the rows of figures below it."""
+"""Tell a heading of figures, such as `Years 2% 3% 4%` or `Article 1881 1882`, from the rows below it."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -7,67 +7,196 @@ import numpy as np
 
 from comrie.infer.rows import Rows, rough_numbers
 from comrie.model.arrays import Floats
+from comrie.model.labels import MONTHS, YEAR, role_of
 from comrie.notations.marks import is_figure, is_word
 
 MOST_HEADING_ROWS = 4
 
-_SHAPE = str.maketrans("012345678,·", "999999999..", "+-")
+_SHAPE = str.maketrans("012345678,·", "999999999..", "+-$£€() ")
 _ROWS_COMPARED = 5
 # Shares of a row's cells that have the shape of some cell below.
 _LOW_LIKENESS, _VERY_LOW_LIKENESS = 0.5, 0.2
 _LEAST_RISING_SHARE = 0.6
+# A row of depths misses the first values below it by this many of their steps.
+_FEWEST_STEPS_OFF = 4
+_MOST_YEARS_APART = 10
+
+_YEAR = re.compile(rf"(?<![\d,.$£€(+-]){YEAR}(?![\d%]|[,.]\d*[1-9]|,\d)")
+# The figures that a heading may have: dates, periods, units and footnote marks.
+_HEADING_FIGURES = re.compile(
+    rf"\b\d\d?[/.-]\d\d?[/.-](?:{YEAR}|\d\d)\b|\b(?:{MONTHS})\b\.? \d\d?\b|\b\d\d? (?:{MONTHS})\b"
+    rf"|{_YEAR.pattern}(?:[-–/]\d{{1,4}}|\.0)?(?: ?\(\d\)| \d\d?/)?|\b(?:[QHT]\d|FY? ?\d\d|\dQ)\d*\b"
+    r"|(?<![\d,.])['’]?000s?\b|\b\d+[- ](?:weeks?|months?)\b",
+    re.IGNORECASE,
+)
+_AMOUNT = re.compile(r"[-+–−($£€ ]*(?:\d[\d,. ]*|\.\d+)[)% ]*(?:[a-z*]|\d\d?/)?")
+_MONEY = re.compile(r"[$£€(]|\d,\d{3}")
 
 
 def bodies(rows: Rows, run: range) -> Iterator[range]:
     """A run of rows without the headings at its top, and cut at any that stand further down."""
     cuts = [run.start]
-    opens = rows.opens_with_figure[run.start : run.stop]
-    if opens.mean() > 0.5:
-        tops = {rows.text(row) for row in run[:2] if not rows.opens_with_figure[row]}
-        for row in (np.flatnonzero(~opens[1:]) + run.start + 1).tolist():
-            stands_out = rows.number[row] - rows.number[row - 1] > 1 or rows.text(row) in tops
-            if rows.figures[row] and stands_out and _is_heading(rows, row, run.stop):
-                cuts.append(row)
+    top = _first_data_row(rows, run.start, run.stop)
+    cuts += [row for row in _later_headings(rows, range(run.start, top), run.stop) if row > top]
     for start, stop in zip(cuts, [*cuts[1:], run.stop], strict=True):
-        first = start
-        while first < min(start + MOST_HEADING_ROWS, stop) and _is_heading(rows, first, run.stop):
-            first += 1
+        first = top if start == run.start else _first_data_row(rows, start + 1, run.stop)
         if first < stop:
             yield range(first, stop)
 
 
+def _first_data_row(rows: Rows, start: int, stop: int) -> int:
+    last = min(start + 2 * MOST_HEADING_ROWS, stop)
+    return next((row for row in range(start, last) if not _is_heading(rows, row, stop)), last)
+
+
+def _later_headings(rows: Rows, top: range, stop: int) -> list[int]:
+    """Rows of figures that repeat the heading, give other years, or stand out after an empty line."""
+    if top.stop >= stop:
+        return []
+    rest, found = range(top.stop, stop), set()
+    for row in top:
+        if rows.figures[row]:
+            same = rows.matching(f"^{re.escape(max(rows.texts(row), key=len))}$", rest)
+            found |= {other for other in same.tolist() if rows.text(other) == rows.text(row)}
+    opens = rows.opens_with_figure[rest.start : stop]
+    if opens.mean() > 0.5:
+        for row in (np.flatnonzero(~opens) + rest.start).tolist():
+            is_apart = rows.number[row] - rows.number[row - 1] > 1
+            if rows.figures[row] and is_apart and _is_heading(rows, row, stop):
+                found.add(row)
+    is_dated = any(is_period_row(rows, row) for row in range(max(top.start - 2, 0), top.stop))
+    if is_dated or (rows.words[rest.start : stop] > 0).mean() > 0.5:
+        for row in rows.matching(f"^{YEAR}", rest).tolist():
+            years = _years(rows, row)
+            is_plain = not rows.words[row] or is_dated
+            if rows.amounts[row] > 1 and is_plain and len(years) > 1 and _heads_periods(rows, row, stop):
+                found |= {row} if _are_regular(years) else set()
+    return sorted(found)
+
+
+def is_period_row(rows: Rows, row: int) -> bool:
+    """Whether the row has figures, and all those after its label are years, dates or units."""
+    text = _after_label(rows, row)
+    return bool(re.search("[0-9]", text)) and not re.search("[0-9]", _HEADING_FIGURES.sub("", text))
+
+
+def _after_label(rows: Rows, row: int) -> str:
+    texts = rows.texts(row)
+    return " | ".join(texts[bool(rows.cells(row, 1)[0]) :]) if rows.delimited[row] else " ".join(texts)
+
+
+def _years(rows: Rows, row: int) -> list[int]:
+    return [int(year) for year in _YEAR.findall(_after_label(rows, row))]
+
+
+def _are_regular(years: Sequence[int]) -> bool:
+    gaps = np.abs(np.diff(years))
+    return bool(((gaps <= _MOST_YEARS_APART) | (gaps % 10 == 0)).all())
+
+
+def _heads_periods(rows: Rows, row: int, stop: int) -> bool:
+    """A row of years is data where the rows below have only years too."""
+    if not is_period_row(rows, row):
+        return False
+    later = [other for other in range(row + 1, min(row + 1 + _ROWS_COMPARED, stop)) if rows.amounts[other]]
+    return bool(later) and 2 * sum(is_period_row(rows, other) for other in later) <= len(later)
+
+
 def _is_heading(rows: Rows, row: int, stop: int) -> bool:
     """In doubt a row is data: a heading among the cells gets a finding, but lost data gets none."""
-    later = range(row + 1, min(row + 1 + _ROWS_COMPARED, stop))
+    if not rows.figures[row]:
+        return not rows.nils[row] or bool(rows.heading[row])
+    later = [other for other in range(row + 1, min(row + 1 + _ROWS_COMPARED, stop)) if rows.figures[other]]
     below = [texts for other in later if (texts := rows.texts(other))]
     own = [text for text in rows.texts(row) if any(map(str.isalnum, text))]
-    if not own or not below or not rows.figures[row]:
-        return not rows.figures[row]
-    # One misread figure must not pass for a row of labels.
-    if len(own) <= 2 and not rows.words[row] and _is_headed(rows, row):
-        return False
+    if not own or not below:
+        return bool(rows.heading[row]) or (is_period_row(rows, row) and not _is_headed(rows, row))
+    has_names = bool(np.mean(rows.words[later] > 0) > 0.5)
     shapes = {text.translate(_SHAPE) for texts in below for text in texts[1:] or texts}
-    has_names = np.mean(rows.words[later] > 0) > 0.5
     likeness = np.mean(
         [t.translate(_SHAPE) in shapes or (has_names and not is_figure(t)) for t in own[1:] or own]
     )
+    if _numbers_columns(rows, row, own, likeness < 1) or _names_periods(rows, row, stop, has_names):
+        return True
+    amounts = [text for text in own[1:] if _AMOUNT.fullmatch(text)]
+    if rows.heading[row] or 2 * sum(" > " in text for text in own) > len(own):
+        # Markdown must have a heading row, so converters put a continuation's first row there.
+        return len(amounts) <= len(own[1:]) / 2 or likeness < _LOW_LIKENESS or _is_in_order(own[1:])
+    is_dated = rows.words[row] and re.match(rf"(?i){YEAR}\b|(?:{MONTHS})\b", own[0])
+    if (has_names or is_dated) and amounts and (_is_headed(rows, row) or any(map(_MONEY.search, amounts))):
+        return False
+    if rows.words[row] and role_of(rows.label(row)) != "data" and amounts:
+        return False
+    return _is_unlike_data(rows, row, own, below, float(likeness), has_names)
+
+
+def _numbers_columns(rows: Rows, row: int, own: Sequence[str], is_unlike: bool) -> bool:
+    """The columns' own numbers: `1 2 3`, `(13) (14) (15)`, or `0 1 2` from pandas."""
+    numbers = rough_numbers([text.strip("()") for text in own])
+    if len(own) < 2 or not (np.diff(numbers) == 1).all():
+        return False
+    is_bracketed = all(text.startswith("(") for text in own)
+    return is_bracketed or (numbers[0] == 1 and len(own) > 2 and is_unlike) or bool(rows.heading[row])
+
+
+def _names_periods(rows: Rows, row: int, stop: int, has_names: bool) -> bool:
+    if not _heads_periods(rows, row, stop):
+        return False
+    years = _years(rows, row)
+    if not rows.delimited[row] and rows.opens_with_figure[row] and not has_names:
+        return len(years) > 2 and _are_regular(years)
+    if _is_headed(rows, row) and (rows.cells(row, 1)[0] or not rows.delimited[row]):
+        return len(years) != 1 and _are_regular(years) and not any(map(_MONEY.match, rows.texts(row)[1:]))
+    return True
+
+
+def _is_unlike_data(
+    rows: Rows, row: int, own: list[str], below: list[list[str]], likeness: float, has_names: bool
+) -> bool:
+    # One misread figure must not pass for a row of labels.
+    if len(own) <= 2 and not rows.words[row] and _is_headed(rows, row) and not has_names:
+        return False
     numbers = rough_numbers(own)
-    if len(own) > 2 and numbers.tolist() == list(range(1, len(own) + 1)) and likeness < 1:
-        return True  # the columns' own numbers
     if rows.opens_with_figure[row] and not rows.words[row]:
+        if _is_second_argument(numbers, below):
+            return True
         if not _rise(own[1:]) or _is_near(numbers[0], [texts[0] for texts in below]):
             return False
         if rows.filled[row] >= np.median([len(texts) for texts in below]):
-            return bool(likeness < _VERY_LOW_LIKENESS)
+            return likeness < _VERY_LOW_LIKENESS
     if _labels_a_key(own, below) and not _is_headed(rows, row):
         return True
     if _is_progression(numbers[1:]) and not _is_progression(rough_numbers(below[0][1:])):
         return True
     if np.isfinite(numbers[1:]).sum() <= len(own[1:]) / 2 or (rows.words[row] > 2 and not has_names):
-        return bool(likeness < _LOW_LIKENESS or (is_word(own[0]) and not has_names and likeness < 1))
+        return likeness < _LOW_LIKENESS or (is_word(own[0]) and not has_names and likeness < 1)
     if _is_headed(rows, row):
-        return not has_names and _rise(own[1:]) and bool(likeness < _VERY_LOW_LIKENESS)
-    return _rise(own[1:]) and bool(likeness < _LOW_LIKENESS)
+        return not has_names and _rise(own[1:]) and likeness < _VERY_LOW_LIKENESS
+    return _rise(own[1:]) and likeness < _LOW_LIKENESS and (len(own) > 3 or not has_names)
+
+
+def _is_second_argument(numbers: Floats, below: Sequence[Sequence[str]]) -> bool:
+    """Rising figures such as depths, which neither the key nor the columns below lead up to."""
+    width = len(below[0])
+    full = np.array([rough_numbers(texts) for texts in below if len(texts) == width])
+    labels = numbers[-(width - 1) :]
+    if (
+        len(full) < 3
+        or width < 4
+        or len(numbers) not in (width - 1, width)
+        or not (np.diff(labels) > 0).all()
+    ):
+        return False
+    steps = np.diff(full, axis=0)
+    if len(numbers) == width and np.isclose(numbers[0], full[0, 0] - steps[0, 0]):
+        return False
+    is_off = np.abs(labels - full[0, 1:]) > _FEWEST_STEPS_OFF * np.abs(steps[:, 1:]).max(axis=0)
+    return bool(is_off.mean() > 0.5)
+
+
+def _is_in_order(labels: Sequence[str]) -> bool:
+    steps = np.diff(rough_numbers(labels))
+    return len(steps) > 1 and not any(map(_MONEY.search, labels)) and bool((steps > 0).all())
 
 
 def _labels_a_key(own: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
@@ -81,8 +210,20 @@ def _labels_a_key(own: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
 
 
 def _is_headed(rows: Rows, row: int) -> bool:
-    """Whether the row above has a word for each of this one's cells."""
-    return bool(row and not rows.figures[row - 1] and rows.filled[row - 1] >= rows.filled[row])
+    """Whether a row of years stands above, or one with a word for each of this one's cells."""
+    nearby = range(row - 1, max(row - 1 - MOST_HEADING_ROWS, -1), -1)
+    above = next((other for other in nearby if not _is_sparse(rows, other)), None)
+    if above is None or rows.block[above] != rows.block[row]:
+        return False
+    if rows.figures[above]:
+        return bool(rows.heading[above]) or is_period_row(rows, above)
+    return bool(rows.filled[above] >= (rows.amounts[row] if rows.words[row] else rows.filled[row]))
+
+
+def _is_sparse(rows: Rows, row: int) -> bool:
+    """A section heading, or one for each of two panels."""
+    has_few = not rows.figures[row] and 3 * rows.filled[row] <= rows.width[row]
+    return bool(rows.is_one_phrase[row] or (rows.delimited[row] and has_few))
 
 
 def _rise(labels: Sequence[str]) -> bool:

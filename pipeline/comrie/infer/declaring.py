@@ -24,7 +24,10 @@ class Declared(NamedTuple):
     checks: tuple[Check, ...]
 
 
-def declare(fields: Mapping[str, SampledField]) -> Declared:
+def declare(fields: Mapping[str, SampledField], *, is_statistical: bool = False) -> Declared:
+    """The rows of a statistical table have labels and no argument, so no column is a function of one."""
+    if is_statistical:
+        return Declared((), discover(SampledTable(_sampled(fields), None)))
     columns, found = _sampled(fields), find_key([field.values for field in fields.values()])
     if found is not None:
         key = list(fields)[found.position]

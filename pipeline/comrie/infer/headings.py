@@ -1,70 +1,141 @@
-"""Give each printed column its heading, and each heading a name that programs can use."""
+"""Give each printed column its heading: the texts above it, from the top, parted by LEVEL."""
 
-import keyword
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
+from comrie.infer.captions import is_note
 from comrie.infer.rows import Rows
-from comrie.model.column import Column, unit_suffix
+from comrie.model.labels import MONTH, PANDAS_EMPTY, YEAR
+from comrie.notations.marks import is_word
 
-_LONGEST_NAME = 40
-_SPELT = str.maketrans({"%": " pct ", "°": " deg ", "′": " min ", "ß": "ss"})
+LEVEL = " › "
+
 _LATEX_NAME = re.compile(r"\\([A-Za-z]+)")
 _DEGREES_MINUTES = re.compile(r"(?:deg\w*\.?|°) (?:min\w*\.?|[′'’])", re.IGNORECASE)
 _BRACKETED = re.compile(r"\(.*|\[.*|[^(]*\)")
+_PANDAS_LEVEL = " > "
+# pandas numbers a repeated heading. `1.1` beside `1` is a number of its own.
+_PANDAS_REPEAT = re.compile(rf"(.*[^\W\d_].*|{YEAR}|.*[^\w.])\.[0-9]{{1,2}}")
+_PERIOD = re.compile(rf"{YEAR}|{MONTH.pattern}|\b(?:Q[1-4]|FY?\d\d)\b", re.IGNORECASE)
+_SPANS_PERIODS = re.compile(
+    rf"{_PERIOD.pattern}|\b(?:years?|ended|fiscal|periods?|quarters?)\b", re.IGNORECASE
+)
+
+Layer = list[str]
 
 
 def delimited_headings(rows: Rows, headings: range, width: int) -> list[str]:
-    """The heading rows joined, with a heading over several columns given to each."""
     layers = [rows.cells(row, width, spread=True) for row in headings]
-    for upper, lower in pairwise(layers):
-        # Tabs cannot span, so a gap above a repeated subheading belongs to the heading on its left.
-        for at in range(2, width):
-            if not upper[at] and lower[at] and lower[at - 1] and lower.count(lower[at]) > 1:
-                upper[at] = upper[at - 1]
-    return [_joined([layer[at] for layer in layers]) for at in range(width)]
+    if layers and layers[0] == list(map(str, range(width))) and rows.heading[headings[0]]:
+        # pandas numbers the columns of a table that has no heading.
+        layers = layers[1:]
+    return _paths([*map(_unflattened, layers)], width)
+
+
+def _unflattened(layer: Layer) -> Layer:
+    """A heading row as it was before pandas joined its levels and numbered its repeats."""
+    matches = [_PANDAS_REPEAT.fullmatch(text) for text in layer]
+    # The table on the right of another repeats all its headings.
+    are_repeats = all(
+        match or not text or "Unnamed" in text for match, text in zip(matches, layer, strict=True)
+    )
+    texts = [
+        match[1]
+        if match and (match[1] in layer or (are_repeats and is_word(text) and len(layer) > 2))
+        else text
+        for match, text in zip(matches, layer, strict=True)
+    ]
+    if 2 * sum(_PANDAS_LEVEL in text for text in texts) <= sum(map(bool, texts)):
+        return texts
+    levels = (
+        [level for level in text.split(_PANDAS_LEVEL) if not re.fullmatch(PANDAS_EMPTY, level)]
+        for text in texts
+    )
+    return [LEVEL.join(dict.fromkeys(path)) for path in levels]
 
 
 def spaced_headings(rows: Rows, headings: range, centres: Sequence[float] | None, width: int) -> list[str]:
     """The heading rows that can be shared out, by their count of words or by standing over the columns."""
-    layers: list[list[str]] = []
-    for row in reversed(headings):
-        layer = _by_column(rows.texts(row), rows.starts(row), centres, width)
-        if layers:
-            # A title may happen to have a word for each column.
-            heads_units = any(_BRACKETED.fullmatch(text) or text.islower() for text in layers[-1][1:])
-            is_padded = "  " in rows.document.lines[rows.line(row) - 1].strip()
-            if layer is None or rows.number[row + 1] - rows.number[row] > 1 or not (is_padded or heads_units):
-                break
-        layers += [layer] if layer else []
-    return [_joined([layer[at] for layer in reversed(layers)]) for at in range(width)]
+    layers: list[Layer] = []
+    for row in (
+        row for row in reversed(headings) if not is_note(rows.text(row)) or len(rows.phrases(row)) > 1
+    ):
+        is_padded = "  " in rows.document.lines[rows.line(row) - 1].strip()
+        if not layers:
+            layers += filter(None, [_by_count(rows, row, width) or _by_position(rows, row, centres)])
+            continue
+        layer = _by_position(rows, row, centres, layers[-1])
+        # A title may happen to have a word for each column.
+        heads_units = any(_BRACKETED.fullmatch(text) or text.islower() for text in layers[-1][1:])
+        if heads_units or (is_padded and (layer is None or len(rows.phrases(row)) == width)):
+            layer = _by_count(rows, row, width) or layer or _over_groups(rows.texts(row), layers[-1])
+        if layer is None or rows.number[row + 1] - rows.number[row] > 2 - (not is_padded):
+            break
+        layers.append(layer)
+    return _paths(layers[::-1], width)
 
 
-def _by_column(
-    words: list[str], starts: list[int], centres: Sequence[float] | None, width: int
-) -> list[str] | None:
-    gaps = [
-        start - (before + len(word)) for word, before, start in zip(words, starts, starts[1:], strict=False)
-    ]
-    by_gap = _phrases(words, [gap > 1 for gap in gaps])
+def _by_count(rows: Rows, row: int, width: int) -> Layer | None:
+    words, by_gap = rows.texts(row), [text for _, text in rows.phrases(row)]
     with_units = _phrases(words, [not _BRACKETED.fullmatch(word) for word in words[1:]])
     legible = [word for word in words if any(map(str.isalnum, word))]
     with_minutes = _phrases(words, [not _DEGREES_MINUTES.fullmatch(" ".join(two)) for two in pairwise(words)])
-    for phrases in (by_gap, with_units, words, legible, with_minutes):
+    by_capital = _phrases(legible, [not word.islower() for word in legible[1:]])
+    is_padded = len(by_gap) == width - 1 > 1 and len(words) > len(by_gap)
+    for phrases in (by_gap,) if is_padded else (by_gap, with_units, words, legible, with_minutes):
         if len(phrases) == width:
             return phrases
-    if centres is not None and len(by_gap) > 1:
-        middles = np.array(starts) + np.array([len(word) for word in words]) / 2
-        nearest = np.abs(middles[:, None] - np.array(centres)).argmin(axis=1)
-        return [
-            " ".join(w for w, over in zip(words, nearest, strict=True) if over == at) for at in range(width)
-        ]
+    if len(by_gap) == 1 and len(by_capital) == width and words[0][0].isupper():
+        return by_capital
     # The corner above the key is often empty.
-    return ["", *words] if len(words) == width - 1 > 1 and all(word[0].isdigit() for word in words) else None
+    is_over_values = rows.indent[row] > rows.indent[row + 1] + 1 or all(word[0].isdigit() for word in words)
+    values = next((each for each in (by_gap, words) if len(each) == width - 1), None)
+    return ["", *values] if values and width > 2 and is_over_values else None
+
+
+def _by_position(
+    rows: Rows, row: int, centres: Sequence[float] | None, below: Layer | None = None
+) -> Layer | None:
+    """Each phrase over the columns under it. In the lowest row, single spaces may part two headings."""
+    phrases = [(start, text.strip("-_= ")) for start, text in rows.phrases(row)]
+    if centres is None or (len(phrases) < 2 and (below is None or phrases[0][0] <= centres[0])):
+        return None
+    layer = [""] * len(centres)
+    for start, text in phrases if below else zip(rows.starts(row), rows.texts(row), strict=True):
+        distances = np.abs(np.array(centres) - start - len(text) / 2)
+        nearest = np.argsort(distances, kind="stable")[:2]
+        over = distances <= len(text) / 2
+        # A phrase that stands midway between two columns heads both.
+        is_between = (
+            below is not None and distances[nearest[0]] > 0.6 * distances[nearest[-1]] and nearest.min() > 0
+        )
+        over[nearest[: 1 + is_between]] = True
+        for at in np.flatnonzero(over).tolist():
+            layer[at] = f"{layer[at]} {text}".strip()
+    return layer
+
+
+def _over_groups(words: Sequence[str], below: Layer) -> Layer | None:
+    """A word for each repeat of a group of subheadings, with or without one for the first column."""
+    groups = _groups(below)
+    if not groups or len(words) - len(groups) not in (0, 1):
+        return None
+    layer = [words[0] if len(words) > len(groups) else "", *[""] * (len(below) - 1)]
+    for word, group in zip(words[-len(groups) :], groups, strict=True):
+        layer[group.start : group.stop] = [word] * len(group)
+    return layer
+
+
+def _groups(layer: Layer) -> list[range]:
+    """The repeats of `Males Females Total`, from the first subheading that occurs again."""
+    first = next((text for text in layer if text and layer.count(text) > 1), None)
+    starts = [at for at, text in enumerate(layer) if text == first]
+    size = min(np.diff(starts), default=0)
+    return [range(start, min(start + size, len(layer))) for start in starts] if size > 1 else []
 
 
 def _phrases(words: list[str], breaks: list[bool]) -> list[str]:
@@ -74,12 +145,60 @@ def _phrases(words: list[str], breaks: list[bool]) -> list[str]:
     return phrases
 
 
-def _joined(layers: Sequence[str]) -> str:
-    heading = ""
-    for text in dict.fromkeys(" ".join(layer.strip("*_ ").split()) for layer in layers):
-        is_hyphenated = re.search(r"[a-z]-$", heading) and text[:1].islower()
-        heading = heading[:-1] + text if is_hyphenated else f"{heading} {text}".strip()
-    return _LATEX_NAME.sub(_letter, heading)
+def _paths(layers: Sequence[Layer], width: int) -> list[str]:
+    """A text over several columns is a level of each. One over a single column runs on into the next row."""
+    layers = [[_tidy(text) for text in layer] for layer in layers]
+    if len(layers) > 1:
+        layers = [layer for layer in layers if not _is_only_note(layer)] or layers
+    for upper, lower in reversed(list(pairwise(layers))):
+        _spread(upper, lower)
+    paths = []
+    for at in range(width):
+        path, joint = "", ""
+        for layer in layers:
+            text = layer[at]
+            if not text or text in path.split(LEVEL) or (at == 0 and is_note(text)):
+                continue
+            is_broken = joint == " " and re.search("[a-z]-$", path) and text[:1].islower()
+            path = path[:-1] + text if is_broken else path + joint + text
+            joint = LEVEL if text in (*layer[max(at - 1, 0) : at], *layer[at + 1 : at + 2]) else " "
+        paths.append(path)
+    return paths
+
+
+def _tidy(text: str) -> str:
+    joined = re.sub(r"(?<=[a-z])- (?!and |or |to )(?=[a-z])", "", " ".join(text.strip("*_ ").split()))
+    return _LATEX_NAME.sub(_letter, joined)
+
+
+def _is_only_note(layer: Layer) -> bool:
+    texts = set(layer[1:]) - {""} or {layer[0]}
+    return len(texts) == 1 and is_note(texts.pop()) and (not layer[0] or is_note(layer[0]))
+
+
+def _spread(upper: Layer, lower: Layer) -> None:
+    """CSV and tabs cannot span, so give a heading to the empty places beside it that belong to it."""
+    for group in _groups(lower):
+        if len(texts := set(upper[group.start : group.stop]) - {""}) == 1:
+            upper[group.start : group.stop] = [*texts] * len(group)
+    filled = [at for at in range(1, len(upper)) if upper[at]]
+    # A spreadsheet saves a merged cell in its first column.
+    is_merged = len(filled) > 1 and all(upper[at + 1 : at + 2] == [""] for at in filled)
+    for start in filled:
+        is_alone = len(filled) == 1 and _SPANS_PERIODS.search(upper[start])
+        for step in (1, -1):
+            at = start + step
+            while 0 < at < len(upper) and not upper[at] and lower[at]:
+                are_periods = _PERIOD.search(lower[at]) and _PERIOD.search(lower[start])
+                is_repeat = step > 0 and lower.count(lower[at]) > 1
+                if not (
+                    are_periods
+                    or is_repeat
+                    or (is_merged and step > 0)
+                    or (is_alone and not _PERIOD.search(lower[start]))
+                ):
+                    break
+                upper[at], at = upper[start], at + step
 
 
 def _letter(command: re.Match[str]) -> str:
@@ -89,35 +208,3 @@ def _letter(command: re.Match[str]) -> str:
         return unicodedata.lookup(f"GREEK {case} LETTER {command[1].upper().replace('LAMBDA', 'LAMDA')}")
     except KeyError:
         return command[1]
-
-
-def slug(text: str, joint: str = "_") -> str:
-    """Lower-case ASCII words, with Greek letters spelt out."""
-    letters = unicodedata.normalize("NFKD", text.translate(_SPELT))
-    spelt = "".join(
-        f" {name.split()[-1]} " if (name := unicodedata.name(letter, "")).startswith("GREEK") else letter
-        for letter in letters
-        if not unicodedata.combining(letter)
-    )
-    return joint.join(re.findall("[a-z0-9]+", spelt.lower()))[:_LONGEST_NAME].strip(joint)
-
-
-def unique(name: str, taken: Collection[str], joint: str = "_", ending: str = "") -> str:
-    numbered = (f"{name}{joint}{number}{ending}" for number in range(2, len(taken) + 3))
-    return next(each for each in (name + ending, *numbered) if each not in taken)
-
-
-def named(columns: Sequence[Column], headings: Sequence[str]) -> list[Column]:
-    """The columns with their labels and distinct names. Times and angles get the unit that they publish."""
-    done: dict[str, Column] = {}
-    for place, (column, heading) in enumerate(zip(columns, headings, strict=True), 1):
-        unit = None if column.is_text else column.traits.unit
-        ending = unit_suffix(unit) if unit else ""
-        stem = slug(heading).removesuffix(ending) or str(place)
-        if stem == unit:
-            stem = "angle" if unit == "deg" else "time"
-        if stem[0].isdigit() or keyword.iskeyword(stem):
-            stem = f"column_{stem}"
-        name = unique(stem, done, ending=ending)
-        done[name] = column.model_copy(update={"name": name, "label": heading, "unit": unit})
-    return list(done.values())

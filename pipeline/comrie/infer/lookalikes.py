@@ -1,5 +1,6 @@
 """Rows of figures that are no table: contents pages, formulas, and what OCR makes of an illustration."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,11 +8,17 @@ import numpy as np
 from comrie.constraints.series import trend
 from comrie.infer.regions import Region
 from comrie.infer.reshaping import SampledField
-from comrie.infer.rows import Rows, rough_numbers
+from comrie.infer.rows import Rows
 from comrie.model.document import UNPLACED
+from comrie.model.labels import role_of
 
 _ROWS_READ = 50
 _ENTRY_LENGTH = 14
+_PAGE = re.compile(r"(?:page|seite|pág|p)s?\.?$", re.IGNORECASE)
+_PAGE_NUMBER = re.compile(r"(?:^|\.\. ?)([0-9]{1,4})(?:\.0|[-–][0-9]+)?$")
+_CONTENTS = "^(?:CONTENTS|Contents)$"
+# How far below that word a list of contents may run.
+_CONTENTS_ROWS = 250
 _LEAST_FIGURE_SHARE = _LEAST_SHARE_OF_FILE = 0.8
 # Shares of the cells: those that hold anything, and of these, those that are numbers.
 _LEAST_FILLED, _FEWEST_NUMBERS = 0.45, 0.15
@@ -20,15 +27,36 @@ _FEWEST_UNHEADED_ROWS = 4
 
 
 def is_contents(rows: Rows, region: Region) -> bool:
-    """Phrases, each followed by a page number that is higher than the last."""
-    body = region.parts[0].body[:_ROWS_READ]
-    entries = [texts for row in body if (texts := rows.texts(row))]
+    """Phrases, each followed by a page number that is no lower than the last."""
+    body, headings = region.parts[0].body[:_ROWS_READ], region.parts[0].headings
+    entries = [texts for row in body if rows.figures[row] and (texts := rows.texts(row))]
     if not entries or np.mean([sum(map(str.isalpha, "".join(texts))) for texts in entries]) < _ENTRY_LENGTH:
         return False
-    pages = rough_numbers([texts[-1] for texts in entries])
-    pages = pages[pages % 1 == 0]
-    rising = len(pages) >= max(len(entries) / 3, 3) and trend(pages) > 0.5
-    return bool(rising and np.median(rows.figures[body]) <= 2)
+    is_headed = any(
+        rows.delimited[row]
+        and len(texts := rows.texts(row)) > 1
+        and texts[0] != "0"
+        and not _PAGE.match(texts[-1])
+        and not texts[-1].startswith(texts[0])
+        for row in headings
+    )
+    if (
+        is_headed
+        or np.median(rows.figures[body]) > 2
+        or any(role_of(rows.label(row)) == "total" for row in body[-1:])
+    ):
+        return False
+    pages = np.array([int(match[1]) for texts in entries if (match := _PAGE_NUMBER.search(texts[-1]))])
+    if len(pages) >= max(len(entries) / 3, 3) and trend(pages.astype(float)) > 0.5:
+        return np.median(rows.amounts[body]) < 2
+    is_announced = (
+        len(rows.matching(_CONTENTS, range(max(body.start - _CONTENTS_ROWS, 0), body.start + 1))) > 0
+    )
+    return (
+        is_announced
+        and 2 * len(pages) > len(entries)
+        and bool((np.diff(pages) < 0).mean() < 0.25 if len(pages) > 1 else True)
+    )
 
 
 def is_table(rows: Rows, region: Region, fields: Sequence[SampledField], has_checks: bool) -> bool:

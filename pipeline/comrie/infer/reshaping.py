@@ -12,9 +12,13 @@ from comrie.constraints.smooth.smoothness import is_smooth
 from comrie.infer.keys import find_key
 from comrie.infer.marks import DecimalMark
 from comrie.infer.samples import Sample
+from comrie.infer.stubs import are_labels
 from comrie.infer.styles import infer_column
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
+from comrie.model.labels import MONTH, role_of
+from comrie.notations.base import unnamed
+from comrie.notations.marks import is_word
 from comrie.notations.parsing import resolutions, values_of
 
 _LEAST_HEADING_SIMILARITY = 0.8
@@ -41,9 +45,18 @@ class SampledField:
     values: Floats
 
     @classmethod
-    def of(cls, heading: str, texts: list[str], mark: DecimalMark) -> "SampledField":
-        column = infer_column(texts, mark, heading)
-        return cls(heading, column, texts, values_of(column, texts))
+    def of(
+        cls, heading: str, texts: list[str], mark: DecimalMark, *, is_stub: bool = False
+    ) -> "SampledField":
+        # `Total` under a column of years is no value of it.
+        own = [
+            "" if not text[:1].isdigit() and is_word(text) and role_of(text) != "data" else text
+            for text in texts
+        ]
+        column = infer_column(own, mark, heading)
+        if is_stub and not column.traits.is_name and are_labels(own) and not _are_whole_dates(column, own):
+            column = unnamed(notation="text")
+        return cls(heading, column, texts if column.traits.is_name else own, values_of(column, own))
 
 
 @dataclass(frozen=True)
@@ -58,10 +71,23 @@ class Shape:
     offsets: list[float] = field(default_factory=list)
 
 
+def _are_whole_dates(column: Column, texts: Sequence[str]) -> bool:
+    printed = [text for text in texts if is_word(text)]
+    return column.is_text and all(any(map(str.isdigit, text)) for text in printed)
+
+
 def reshape(sample: Sample, mark: DecimalMark) -> Shape:
-    fields = [SampledField.of(*column, mark) for column in zip(sample.headings, sample.columns, strict=True)]
+    fields = [
+        SampledField.of(heading, texts, mark, is_stub=_is_stub(sample, at))
+        for at, (heading, texts) in enumerate(zip(sample.headings, sample.columns, strict=True))
+    ]
     as_printed = Shape(fields, [{at: at for at in range(len(fields))}])
     return _side_by_side(sample, fields, mark) or _across(sample, fields, mark) or as_printed
+
+
+def _is_stub(sample: Sample, at: int) -> bool:
+    """The first column, and any that repeats its heading."""
+    return not at or (sample.headings[at] == sample.headings[0] and any(sample.headings))
 
 
 def _side_by_side(sample: Sample, printed: Sequence[SampledField], mark: DecimalMark) -> Shape | None:
@@ -70,16 +96,23 @@ def _side_by_side(sample: Sample, printed: Sequence[SampledField], mark: Decimal
     for size in (size for size in range(2, width // 2 + 1) if width % size == 0):
         panels = [{at: start + at for at in range(size)} for start in range(0, width, size)]
         is_repeated = _headings_repeat(sample.headings, size)
-        keys = [at for at in range(size) if _may_be_key(printed[at::size], is_repeated)]
         kinds = [{each.column.is_text for each in printed[at::size]} for at in range(size)]
-        if not is_repeated and (not keys or max(map(len, kinds)) > 1):
+        if not is_repeated and max(map(len, kinds)) > 1:
+            continue
+        keys = [
+            at for at in range(size) if kinds[at] != {True} and _may_be_key(printed[at::size], is_repeated)
+        ]
+        # With no key, only a column of names in each shows that the panels are one list.
+        if not keys and not (is_repeated and {True} in kinds):
             continue
         for through_parts in (False, True)[: 1 + bool(sample.part.any())]:
             pieces = [(start, rows) for rows in parts for start in range(0, width, size)]
             if through_parts:
                 pieces.sort(key=lambda piece: piece[0])
             texts = [[columns[s + at][row] for s, rows in pieces for row in rows] for at in range(size)]
-            fields = [SampledField.of(sample.headings[at], texts[at], mark) for at in range(size)]
+            fields = [
+                SampledField.of(sample.headings[at], texts[at], mark, is_stub=not at) for at in range(size)
+            ]
             cuts = np.cumsum([len(rows) for _, rows in pieces])[:-1]
             may_skip = is_repeated or not sample.complete
             if any(_is_continuous(np.split(fields[at].values, cuts), may_skip) for at in keys or [0]):
@@ -120,7 +153,8 @@ def _is_continuous(pieces: Sequence[Floats], may_skip: bool) -> bool:
 def _across(sample: Sample, printed: Sequence[SampledField], mark: DecimalMark) -> Shape | None:
     """Log tables: the columns after the key are the steps between one row's key and the next."""
     key, count = find_key([printed[0].values]), len(printed) - 1
-    if key is None or not key.even:
+    is_monthly = sum(MONTH.search(heading) is not None for heading in sample.headings) > count / 2
+    if key is None or not key.even or is_monthly:
         return None
     step = usual_step(printed[0].values)
     for length in dict.fromkeys(n for n in (count, *_ROW_LENGTHS) if _FEWEST_ACROSS <= n <= count):

@@ -10,11 +10,13 @@ import pyarrow.compute as pc
 
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.document import UNPLACED, Document
+from comrie.model.labels import PANDAS_EMPTY
 from comrie.notations.marks import plain
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,18}(?:\.[0-9]+)?|\.[0-9]+)")
 _SEXAGESIMAL_MARK = re.compile("[:°′] ?")
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?")
+_NIL = r"^[$£€]? ?(?:[-‐‑‒–—―*~]{1,4} ?%?|(?i:n[./]? ?[am]\.?|nil))$"
 
 
 def rough_numbers(texts: Sequence[str]) -> Floats:
@@ -31,12 +33,16 @@ def _rough_number(text: str) -> float:
 
 
 class Rows:
-    """Arrays with an entry for each row that has any text. `number` is the row as a recipe gives it."""
+    """Arrays with an entry for each row that has any text. `number` is the row as a recipe gives it.
+
+    `amounts` counts the figures that follow the row's label, and `nils` the dashes and the like among them.
+    """
 
     def __init__(self, document: Document) -> None:
         self.document = document
         tokens = document.tokens
-        self._text = pa.chunked_array(pa.array(tokens["text"], pa.large_string())).combine_chunks()
+        self._text = _without_pandas_fillers(pa.array(tokens["text"], pa.large_string()))
+        self._cache: dict[int, list[str]] = {}
         self._column, self._span, self._start, row = (
             tokens[name].to_numpy(np.int64) for name in ("column", "span", "start", "row")
         )
@@ -47,7 +53,8 @@ class Rows:
         def count(tokens: Mask) -> Ints:
             return np.asarray(np.add.reduceat(tokens, firsts, dtype=np.int64)[kept])
 
-        figure, word = self._kinds()
+        figure, word, nil = self._kinds()
+        self._word = word
         self._first, self._stop = firsts[kept], np.append(firsts[1:], len(row))[kept]
         self.number: Ints = row[self._first]
         self.block: Ints = tokens["block"].to_numpy(np.int64)[self._first]
@@ -60,18 +67,31 @@ class Rows:
         self.opens_with_figure: Mask = figure[self._first]
         self.ends_with_figure: Mask = figure[self._stop - 1]
         self.width: Ints = np.where(self.delimited, self._column[self._stop - 1] + 1, self.figures)
+        self.indent: Ints = self._start[self._first]
+        places = np.arange(len(row))
+        last_word = np.maximum.reduceat(np.where(word, places, -1), firsts)
+        after_words = places > np.repeat(last_word, np.diff(firsts, append=len(row)))
+        after_label = np.where(self._column == UNPLACED, after_words, self._column > 0)
+        self.amounts, self.nils = count(figure & after_label), count(nil & after_label)
+        # One phrase alone in a delimited row, though a converter may repeat it in each column that it spans.
+        repeats = np.append(False, pc.equal(self._text[1:], self._text[:-1])) & word & (self._column > 0)
+        self.is_one_phrase: Mask = self.delimited & (self.words > 0) & (self.filled - count(repeats) == 1)
+        self.heading: Mask = np.zeros(len(self), bool)
+        if "heading" in tokens:
+            self.heading = count(tokens["heading"].to_numpy(bool) & printed) > self.filled / 2
 
-    def _kinds(self) -> tuple[Mask, Mask]:
-        """Which tokens are figures, and which are words."""
+    def _kinds(self) -> tuple[Mask, Mask, Mask]:
+        """Which tokens are figures, which are words, and which stand for no amount."""
         simple = np.asarray(pc.ascii_is_decimal(pc.replace_substring(self._text, ".", "")))
         others = np.flatnonzero(~simple)
         texts = pc.replace_substring_regex(
             self._text.take(others), r"</?[A-Za-z][^<>]*>|\\[A-Za-z]+|&\w+;", ""
         )
-        figure, word = simple.copy(), np.zeros_like(simple)
-        word[others] = np.asarray(pc.match_substring_regex(texts, r"\pL{3}"))
+        figure, word, nil = simple.copy(), np.zeros_like(simple), np.zeros_like(simple)
+        nil[others] = np.asarray(pc.match_substring_regex(texts, _NIL))
+        word[others] = np.asarray(pc.match_substring_regex(texts, r"\pL{3}")) & ~nil[others]
         figure[others] = np.asarray(pc.match_substring_regex(texts, "[0-9]")) & ~word[others]
-        return figure, word
+        return figure, word, nil
 
     def __len__(self) -> int:
         return len(self.number)
@@ -115,5 +135,40 @@ class Rows:
         """How many tokens of the whole document match an RE2 pattern."""
         return int(np.count_nonzero(pc.match_substring_regex(self._text, pattern)))
 
+    def matching(self, pattern: str, some: range) -> Ints:
+        """Those of these rows that have a token which holds an RE2 pattern."""
+        first, stop = self._first[some.start], self._stop[some.stop - 1]
+        found = np.flatnonzero(pc.match_substring_regex(self._text[first:stop], pattern)) + first
+        return np.unique(np.searchsorted(self._first, found, "right") - 1)
+
+    def label(self, row: int) -> str:
+        """The text before the row's amounts; in a delimited row, its first cell with a word."""
+        words = np.flatnonzero(self._word[self._first[row] : self._stop[row]])
+        texts = self._plain(row)
+        if not len(words):
+            return texts[0]
+        return texts[words[0]] if self.delimited[row] else " ".join(texts[: words[-1] + 1])
+
+    def phrases(self, row: int) -> list[tuple[int, str]]:
+        """The start and the text of each run of words that only single spaces part."""
+        found: list[tuple[int, str]] = []
+        for start, text in zip(self.starts(row), self.texts(row), strict=True):
+            if found and start - found[-1][0] - len(found[-1][1]) <= 1:
+                found[-1] = (found[-1][0], f"{found[-1][1]} {text}")
+            else:
+                found.append((start, text))
+        return found
+
     def _plain(self, row: int) -> list[str]:
-        return [plain(text) for text in self._text[self._first[row] : self._stop[row]].to_pylist()]
+        if row not in self._cache:
+            self._cache[row] = list(map(plain, self._text[self._first[row] : self._stop[row]].to_pylist()))
+        return self._cache[row]
+
+
+def _without_pandas_fillers(column: pa.Array) -> pa.Array:
+    texts = pa.chunked_array(column).combine_chunks()
+    is_filler = pc.or_(
+        pc.is_in(texts, pa.array(["nan", "NaN"], texts.type)), pc.starts_with(texts, "Unnamed")
+    )
+    fillers = pc.replace_substring_regex(texts.filter(is_filler), f"^(?:{PANDAS_EMPTY})$", "")
+    return pc.replace_with_mask(texts, is_filler, fillers)

@@ -1,5 +1,6 @@
 """A region's cells as columns of text: all of a small table, and a few stretches of a long one."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -7,12 +8,14 @@ from typing import Self
 import numpy as np
 
 from comrie.constraints.series import evenness
+from comrie.infer.bodies import is_period_row
 from comrie.infer.headings import delimited_headings
 from comrie.infer.regions import Part, Region
 from comrie.infer.rows import Rows, rough_numbers
 from comrie.model.arrays import Ints
+from comrie.model.labels import SIGN_AFTER, SIGN_BEFORE, role_of
 from comrie.model.layout import Span
-from comrie.notations.marks import is_blank, is_figure
+from comrie.notations.marks import is_blank, is_dash, is_figure
 
 _MOST_CELLS = 4000
 _FEWEST_ROWS = 60
@@ -23,6 +26,7 @@ _LONG_ROW = 6
 _LEAST_EVENNESS = 0.7
 # A column with fewer cells than this share of the rows holds only strays.
 _STRAY_SHARE = 0.03
+_AMOUNT = re.compile(r"[-+($£€]*[0-9][0-9,.]{2,}[)%]*")
 
 
 @dataclass(frozen=True)
@@ -51,10 +55,13 @@ def sampled_rows(rows: Rows, region: Region) -> tuple[list[Ints], bool]:
     """For each part that is looked at, the rows to look at; and whether those are all."""
     width = int(rows.filled[region.parts[0].body].max())
     budget = max(_MOST_CELLS // width, _FEWEST_ROWS)
-    if sum(len(part.body) for part in region.parts) <= budget:
-        return [np.array(part.body) for part in region.parts], True
-    picked = np.unique(np.linspace(0, len(region.parts) - 1, _MOST_PARTS).round().astype(int))
-    return [_stretches(region.parts[at], budget // len(picked)) for at in picked], False
+    complete = sum(len(part.body) for part in region.parts) <= budget
+    if complete:
+        parts = [np.array(part.body) for part in region.parts]
+    else:
+        picked = np.unique(np.linspace(0, len(region.parts) - 1, _MOST_PARTS).round().astype(int))
+        parts = [_stretches(region.parts[at], budget // len(picked)) for at in picked]
+    return [kept for some in parts if len(kept := np.setdiff1d(some, region.unsampled))] or parts, complete
 
 
 def _stretches(part: Part, budget: int) -> Ints:
@@ -71,19 +78,47 @@ def delimited_sample(rows: Rows, region: Region) -> Sample:
     found = [(at, row) for at, some in enumerate(parts) for row in some[rows.delimited[some]]]
     grid = [(part, cells) for part, row in found for cells in _unmerged(rows.cells(row, width))]
     sample = Sample([], [], [], np.array([part for part, _ in grid], np.int64), complete)
-    for at, heading in enumerate(delimited_headings(rows, region.parts[0].headings, width)):
-        texts = [cells[at] for _, cells in grid]
+    headings = delimited_headings(rows, region.parts[0].headings, width)
+    for span, texts in _with_signs([[cells[at] for _, cells in grid] for at in range(width)]):
+        heading = max(headings[span[0] - 1 : span[1]], key=len)
         filled = sum(not is_blank(text) for text in texts)
         # In a long table, a headed column may have its values in rows that were not looked at.
-        if (filled or not complete) if heading else filled > _STRAY_SHARE * len(texts):
+        is_unseen = heading and not complete and heading not in sample.headings[-1:]
+        # A column of dashes is one of nils.
+        is_nil = heading and sum(map(is_dash, texts)) > len(texts) / 2
+        if (
+            is_unseen
+            or is_nil
+            or filled > (0 if heading else _STRAY_SHARE * len(texts))
+            or any(map(_AMOUNT.fullmatch, texts))
+        ):
             sample.headings.append(heading)
-            sample.places.append((at + 1, at + 1))
+            sample.places.append(span)
             sample.columns.append(texts)
     return sample
 
 
+def _with_signs(columns: Sequence[list[str]]) -> list[tuple[Span, list[str]]]:
+    """The columns, with those that hold only a `$`, a `)` or a `%` joined to their amounts."""
+    found: list[tuple[Span, list[str]]] = []
+    for place, texts in enumerate(columns, 1):
+        if found and _are_signs(found[-1][1], texts):
+            (first, _), before = found.pop()
+            found.append(((first, place), [left + right for left, right in zip(before, texts, strict=True)]))
+        else:
+            found.append(((place, place), texts))
+    return found
+
+
+def _are_signs(left: Sequence[str], right: Sequence[str]) -> bool:
+    """In a row with no sign, the amount may span both columns and so stand in the first."""
+    pairs = [pair for pair in zip(left, right, strict=True) if all(pair)]
+    is_sign = (re.fullmatch(SIGN_BEFORE, one) or re.fullmatch(SIGN_AFTER, other) for one, other in pairs)
+    return bool(pairs) and all(is_sign)
+
+
 def transposed_sample(rows: Rows, region: Region) -> Sample | None:
-    """A few long rows that each start with a name, the first of them a key. None for any other table."""
+    """A few long rows that each start with a name, the first of them an argument. Else None."""
     body, headings = region.parts[0]
     width = int(rows.width[body[0]])
     if len(region.parts) > 1 or width <= max(_LONG_ROW, 2 * len(body) + 2):
@@ -92,6 +127,11 @@ def transposed_sample(rows: Rows, region: Region) -> Sample | None:
     grid = [rows.cells(row, width) for row in printed]
     is_labelled = len(grid) > 1 and not rows.opens_with_figure[printed].any()
     if not is_labelled or evenness(rough_numbers(grid[0][1:])) < _LEAST_EVENNESS:
+        return None
+    # Years across the top, or a total, make it a statistical table, which is published as printed.
+    if is_period_row(rows, printed[0]) or any(
+        role_of(text) != "data" for cells in grid for text in (cells[0], cells[-1])
+    ):
         return None
     numbers = rows.number[printed].tolist()
     places = [(number - numbers[0] + 1,) * 2 for number in numbers]

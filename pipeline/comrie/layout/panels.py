@@ -23,8 +23,10 @@ class GroupCells(NamedTuple):
 
 
 def group_cells(grid: Grid, group: ColumnGroup) -> GroupCells:
-    noise = noise_rows(grid, group)
-    given = _rows_given(grid, group, noise)
+    roles = group.recipe.layout.roles
+    noise = noise_rows(grid, group) & ~np.isin(grid.rows, [row for rows in roles.values() for row in rows])
+    is_heading = np.isin(grid.rows, roles.get("heading", ()))
+    given = {panel: rows | is_heading for panel, rows in _rows_given(grid, group, noise).items()}
     pairs = [(slot, column.name) for slot, held in enumerate(group.columns) for column in held]
     pair_of = {pair: at for at, pair in enumerate(pairs)}
     used = np.zeros((len(grid.rows), len(pairs)), bool)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from comrie.layout.assembly import assemble
 from comrie.layout.assignment import assign_rows
@@ -13,7 +14,10 @@ from comrie.layout.groups import column_groups, printed_columns
 from comrie.layout.merged import unmerge
 from comrie.layout.overflow import trim_names, unplace_pairs
 from comrie.layout.panels import GroupCells, group_cells
+from comrie.layout.records import read_records
 from comrie.layout.shifts import unshift
+from comrie.layout.signs import Signs, with_signs, without_signs
+from comrie.layout.stub import Wraps, with_headings, with_labels, without_label_rows
 from comrie.layout.tokens import TokenArray
 from comrie.model.document import Document
 from comrie.model.errors import InputError
@@ -23,16 +27,25 @@ from comrie.model.recipe import TableRecipe
 from comrie.model.table import Table
 
 
+class Asides(NamedTuple):
+    """Text that stands outside a cell, and is to be read with it."""
+
+    signs: Signs
+    wraps: Wraps
+
+
 def transcribe(document: Document, recipe: TableRecipe, name: str) -> Table:
     """Place the document's text in the recipe's rows and columns."""
     require_filled_columns(recipe, document.source, name)
     tokens = TokenArray.of(document.tokens)
-    blocks = [_block_cells(document, tokens, block, recipe, name) for block in recipe.layout.blocks]
+    asides = Asides({}, {})
+    blocks = [_block_cells(document, tokens, block, recipe, name, asides) for block in recipe.layout.blocks]
     groups = [(number, group) for number, (found, _) in enumerate(blocks) for group in found]
     if not any(len(group.cells) for _, group in groups):
         cause = f"{name} has no values where its recipe places them"
         raise InputError(document.source, cause, "Correct `rows` or `at` in the recipe.")
     table, batches = assemble(document, tokens, groups, recipe, name)
+    table = with_labels(replace(table, cells=with_signs(table.cells, asides.signs)), asides.wraps)
     # Keys first, as branches follow from them, and other values are placed by both.
     table = with_branches(assign_rows(with_branches(table), batches, recipe.key))
     table = assign_rows(table, batches, [field for field in table.grid if field not in recipe.key])
@@ -42,10 +55,13 @@ def transcribe(document: Document, recipe: TableRecipe, name: str) -> Table:
 
 
 def _block_cells(
-    document: Document, tokens: TokenArray, block: Block, recipe: TableRecipe, name: str
+    document: Document, tokens: TokenArray, block: Block, recipe: TableRecipe, name: str, asides: Asides
 ) -> tuple[list[GroupCells], list[Finding]]:
     tokens = block_tokens(document, tokens, block, name)
-    grid = pad(read_block(document, tokens, block, recipe, name))
+    tokens = without_signs(tokens, block, asides.signs)
+    tokens, headings = without_label_rows(tokens, document.lines, block, recipe.layout, asides.wraps)
+    read = read_records if recipe.layout.record_lines > 1 else read_block
+    grid = pad(read(document, tokens, block, recipe, name))
     groups, delimited = column_groups(block, recipe), is_delimited(tokens, recipe)
     shifts: list[Finding] = []
     # The parts of a cell that delimiters cut up do not read alone, so nothing could show them shifted.
@@ -57,5 +73,5 @@ def _block_cells(
         part = select(grid, document.lines, group.spans)
         if delimited:
             part = unplace_pairs(unmerge(trim_names(part, group), group), group)
-        found.append(group_cells(part, group))
+        found.append(group_cells(part if found else with_headings(part, group, headings), group))
     return found, shifts

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import ConfigDict, Field, TypeAdapter, field_validator, model_validator
 
 from comrie.model.expression import Expression
+from comrie.model.layout import ColumnRole
 from comrie.model.registry import Registry
 from comrie.model.strict import Strict
 
@@ -66,6 +67,8 @@ class Column(Strict):
     label: str = ""
     # The printed headings above the column, from the top.
     path: tuple[str, ...] = ()
+    # A total or a mean is made of other columns of its row.
+    role: ColumnRole = "data"
     description: str = ""
     unit: str | None = None
     notation: str = "decimal"

@@ -1,5 +1,6 @@
 """Where a table's cells stand in its file."""
 
+from collections import Counter
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -19,6 +20,7 @@ Span = Annotated[tuple[Ordinal, Ordinal], AfterValidator(_rising)]
 
 # A carried row repeats a sum from another page: "carried forward", "brought forward".
 Role = Literal["data", "heading", "subtotal", "total", "mean", "carried"]
+ColumnRole = Literal["data", "total", "mean"]
 
 
 class Panel(Strict):
@@ -70,6 +72,12 @@ class Layout(Strict):
     transposed: bool = False
     # A column to fill with 1, 2, 3...: a new branch starts wherever the printed key turns back.
     branch: str | None = None
+    # Each row of the table is printed on this many lines.
+    record_lines: Ordinal = 1
+    # The column of row labels. Any before it give the section, and are printed only where they change.
+    stub: tuple[str, ...] = ()
+    # Printed rows that hold one label between them.
+    wrapped: tuple[Span, ...] = ()
     # The printed rows of each role. All others are data.
     roles: dict[Role, tuple[Ordinal, ...]] = Field(default_factory=dict)
     blocks: tuple[Block, ...] = Field(min_length=1)
@@ -78,4 +86,16 @@ class Layout(Strict):
     def _consistent(self) -> Self:
         if self.transposed and self.split != "cells":
             raise ValueError('a transposed table needs split = "cells"')
+        if self.record_lines > 1 and (self.transposed or self.split not in ("cells", "spaces")):
+            raise ValueError(
+                'record_lines needs split = "cells" or "spaces", in a table that is not transposed'
+            )
+        if self.wrapped and not self.stub:
+            raise ValueError("`wrapped` needs a `stub`, the column of the labels that are wrapped")
+        rows = Counter(row for each in self.roles.values() for row in set(each))
+        if twice := [row for row, count in rows.items() if count > 1]:
+            raise ValueError(f"row {twice[0]} has two roles")
+        printed = {name for block in self.blocks for panel in block.panels for name in panel.fields}
+        if unknown := [name for name in self.stub if name not in printed]:
+            raise ValueError(f"the stub {unknown[0]!r} is in no panel's `fields`")
         return self

@@ -47,6 +47,10 @@ class TableRecipe(Strict, defer_build=True):
     sha256: str | None = Field(default=None, pattern=r"^[0-9a-f]{64}$")
     title: str = ""
     description: str = ""
+    page: int | None = None
+    # As printed above the table, and by their marks below it. They change no value.
+    notes: tuple[str, ...] = ()
+    footnotes: dict[str, str] = Field(default_factory=dict)
     read: ReadOptions = ReadOptions()
     witnesses: tuple[WitnessFile, ...] = ()
     # The columns that together identify a row.

@@ -49,7 +49,8 @@ class Table:
     `grid` has a row for each row of the clean table, in the order in which the series runs, and a
     column for each printed field. It holds cell ids, or NO_CELL. Rows may share a cell.
     `labels` has the same rows, and the fields that panels label.
-    `rows` has the same rows: `number`, the printed row as recipes count it, and `role`, a Role.
+    `rows` has the same rows: `number`, the printed row as recipes count it, `role`, a Role,
+    `label`, the whole of its label, and `section`, the headings that it stands under.
     `set_aside` lists, with a reason, all the text that is in no cell.
     """
 

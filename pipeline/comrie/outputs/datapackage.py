@@ -61,13 +61,15 @@ def _resource(folder: Path, name: str, slug: str) -> dict[str, Any]:
         "format": "parquet",
         "mediatype": "application/vnd.apache.parquet",
         **{key: about[key] for key in ("title", "description", "source", "source_sha256") if key in about},
+        **{key: json.loads(about[key]) for key in ("page", "notes", "footnotes") if key in about},
         "schema": {"fields": [_field(field) for field in schema], "missingValues": _MISSING},
     }
     return resource | ({"sources": [{"title": about["citation"]}]} if "citation" in about else {})
 
 
-def _field(field: pa.Field) -> dict[str, str]:
-    return {"name": field.name, "type": _TYPES[field.type], **_texts(field.metadata)}
+def _field(field: pa.Field) -> dict[str, Any]:
+    about = {key: json.loads(text) if key == "path" else text for key, text in _texts(field.metadata).items()}
+    return {"name": field.name, "type": _TYPES[field.type], **about}
 
 
 def _texts(metadata: dict[bytes, bytes] | None) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -24,13 +25,15 @@ class Field(NamedTuple):
     description: str = ""
     unit: str | None = None
     title: str = ""
+    # Its `path` of headings, as JSON, and its `role`.
+    place: Mapping[str, str] = MappingProxyType({})
 
     def about(self) -> dict[str, str]:
-        found = {"title": self.title, "description": self.description, "unit": self.unit}
+        found = {"title": self.title, "description": self.description, "unit": self.unit, **self.place}
         return {key: text for key, text in found.items() if text}
 
 
-def write_parquet(path: Path, fields: Sequence[Field], about: Mapping[str, str]) -> None:
+def write_parquet(path: Path, fields: Sequence[Field], about: Mapping[str, Any]) -> None:
     schema = pa.schema(
         [pa.field(field.name, field.values.type, metadata=field.about()) for field in fields],
         metadata=_footer(fields, {FORMAT_KEY: FORMAT, **about}),
@@ -45,11 +48,15 @@ def write_parquet(path: Path, fields: Sequence[Field], about: Mapping[str, str])
 
 def _footer(fields: Sequence[Field], about: Mapping[str, Any]) -> dict[str, str]:
     units = {field.name: field.unit for field in fields if field.unit}
+    paths = {field.name: json.loads(field.place["path"]) for field in fields if "path" in field.place}
     astropy_header = {"datatype": [{"name": f.name, **f.about()} for f in fields], "meta": dict(about)}
     return {
-        **{key: str(value) for key, value in about.items()},
+        **{
+            key: json.dumps(value) if isinstance(value, list | dict) else str(value)
+            for key, value in about.items()
+        },
         "units": json.dumps(units),
-        "PANDAS_ATTRS": json.dumps({**about, "units": units}),
+        "PANDAS_ATTRS": json.dumps({**about, "units": units, "paths": paths}),
         "table_meta_yaml": yaml.safe_dump(astropy_header),
         **{f"table::len::{f.name}": str(_width(f.values)) for f in fields if f.values.type == pa.string()},
     }

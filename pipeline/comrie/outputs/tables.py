@@ -1,7 +1,9 @@
 """A Parquet file a table: each value with its status beside it."""
 
+import json
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ import pandera.pandas as pandera
 import pyarrow as pa
 
 from comrie.model.column import Column
+from comrie.model.layout import Role
 from comrie.model.recipe import Citation
 from comrie.model.result import SourceResult
 from comrie.model.table import Table
@@ -28,11 +31,16 @@ def write_tables(result: SourceResult, folder: Path) -> list[Path]:
     return list(ready)
 
 
-def _about(table: Table, citation: Citation | None) -> dict[str, str]:
+def _about(table: Table, citation: Citation | None) -> dict[str, Any]:
     about = {
         "table": table.name,
         "title": table.recipe.title,
         "description": table.recipe.description,
+        "page": table.recipe.page,
+        "notes": list(table.recipe.notes),
+        "footnotes": table.recipe.footnotes,
+        "key": list(table.recipe.key),
+        "stub": list(table.recipe.layout.stub),
         "citation": str(citation or ""),
         "source": table.source,
         "source_sha256": table.recipe.sha256,
@@ -58,7 +66,9 @@ def _fields(table: Table) -> list[Field]:
     fields = []
     for column in table.recipe.columns:
         typed = arrow(values[column.name], _type(column, values[column.name]))
-        fields.append(Field(column.name, typed, column.description, column.unit, column.label))
+        fields.append(
+            Field(column.name, typed, column.description, column.unit, column.label, _place_of(column))
+        )
         if column.name in provenance:
             fields.extend(map(unique, _companions(table, column, provenance[column.name])))
         if (name := column.name) in margin:
@@ -67,6 +77,12 @@ def _fields(table: Table) -> list[Field]:
                 unique(Field(f"{name}_margin", arrow(margin[name], pa.float64()), description, column.unit))
             )
     return [*fields, *map(unique, _places(table))]
+
+
+def _place_of(column: Column) -> dict[str, str]:
+    path = column.path or ([column.label] if column.label else [])
+    found = {"path": json.dumps(path, ensure_ascii=False)} if path else {}
+    return found | ({"role": column.role} if column.role != "data" else {})
 
 
 def _type(column: Column, values: pd.Series) -> pa.DataType:
@@ -98,6 +114,11 @@ def _companions(table: Table, column: Column, provenance: Provenance) -> Iterato
 
 
 def _places(table: Table) -> Iterator[Field]:
+    if (sections := table.rows["section"]).any():
+        description = "The headings or the year that the row stands under, from the outermost"
+        yield Field("section", arrow(sections.mask(sections == ""), pa.string()), description)
+    description = f"One of {', '.join(get_args(Role))}; add up only the rows of data"
+    yield Field("role", arrow(table.rows["role"], pa.string()), description)
     yield Field("row", pa.array(np.arange(len(table.grid))), "The row, from 0, as cells.parquet gives it")
     cell_lines = table.cells["line"].to_numpy(float)
     lines = np.full(len(table.grid), np.nan)

@@ -1,0 +1,128 @@
+"""The stub, which is the column of row labels: section headings, wrapped lines, dittos and indents."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from comrie.layout.grid import NO_TOKEN, Grid, pad
+from comrie.layout.groups import ColumnGroup, width_of
+from comrie.layout.sections import LabelledRow, sections
+from comrie.layout.tokens import LINE, TokenArray
+from comrie.model.document import UNPLACED
+from comrie.model.labels import PANDAS_EMPTY, without_leaders
+from comrie.model.layout import Block, Layout
+from comrie.model.table import NO_CELL, Table
+from comrie.notations.marks import is_blank, is_ditto, plain
+
+_DITTO_FOR_PHRASE = re.compile(r"do\.?|ditto", re.IGNORECASE)
+
+# By printed row, the other lines of its label: those before it, and those after.
+Wraps = dict[int, tuple[str, str]]
+
+
+def without_label_rows(
+    tokens: TokenArray, lines: Sequence[str], block: Block, layout: Layout, wraps: Wraps
+) -> tuple[TokenArray, TokenArray]:
+    """The rows that have cells to place, and a token for each section heading. Fills `wraps`."""
+    if not layout.wrapped and "heading" not in layout.roles:
+        return tokens, tokens.take(np.arange(0))
+    spans = [span for span in layout.wrapped if block.rows[0] <= span[0] <= block.rows[1]]
+    headings = layout.roles.get("heading", ())
+    asked = np.isin(tokens["row"], [*headings, *(row for a, b in spans for row in range(a, b + 1))])
+    at = np.flatnonzero(asked & (tokens.lengths > 0) & (tokens["column"] < width_of(block)))
+    at = at[~tokens.matches(f"^(?:{PANDAS_EMPTY})$", at)]
+    # Another table may stand to the left of this one.
+    is_own = tokens["column"][at] >= min(first for panel in block.spans() for first, _ in panel) - 1
+    at = at[is_own | ~np.isin(tokens["row"][at], tokens["row"][at[is_own]])]
+    rows, firsts, counts = np.unique(tokens["row"][at], return_index=True, return_counts=True)
+    lasts = np.where(tokens["column"][at[firsts]] == UNPLACED, firsts + counts - 1, firsts)
+    phrases = tokens.spanning(lines, at[firsts], at[lasts])
+    texts = dict(zip(rows.tolist(), phrases.text.to_pylist(), strict=True))
+    figures = np.bincount(np.searchsorted(rows, tokens["row"][at]), ~tokens.matches(r"\pL{2}|^\.+$", at))
+    taken = set(headings)
+    for first, last in spans:
+        if own := [row for row in texts if first <= row <= last]:
+            kept = max(own, key=lambda row: (row in headings, figures[np.searchsorted(rows, row)], row))
+            before, after = ([texts[row] for row in own if side * row > side * kept] for side in (-1, 1))
+            wraps[kept] = (_joined(before), _joined(after))
+            taken |= set(own) - {kept}
+    is_taken = np.isin(tokens["row"], list(taken))
+    if is_taken.all():
+        return tokens, phrases.take(rows < 0)
+    return tokens.take(~is_taken), phrases.take(np.isin(rows, headings))
+
+
+def with_headings(grid: Grid, group: ColumnGroup, headings: TokenArray) -> Grid:
+    """The grid with a row for each section heading, whose text is in the stub."""
+    if not len(headings):
+        return grid
+    stub = group.recipe.layout.stub
+    places = np.full((len(headings), grid.width), NO_TOKEN)
+    slot = next((slot for slot, held in enumerate(group.columns) if held[0].name in stub[-1:]), 0)
+    places[:, slot] = len(grid.tokens) + np.arange(len(headings))
+    rows = np.append(grid.rows, headings["row"])
+    order = np.argsort(rows, kind="stable")
+    return pad(Grid(grid.tokens + headings, np.vstack([grid.places, places])[order], rows[order]))
+
+
+def with_labels(table: Table, wraps: Wraps) -> Table:
+    """Give each row its whole `label` and its `section`, and each label cell the text to read."""
+    layout, rows = table.recipe.layout, table.rows
+    if not layout.stub and not layout.roles:
+        return replace(table, rows=rows.assign(label="", section=""))
+    field = layout.stub[-1] if layout.stub else next(iter(table.grid))
+    ids, roles = table.grid[field].to_numpy(), rows["role"].to_numpy()
+    shown = table.cells["shown"].to_numpy(object).copy()
+    is_name = table.recipe.column(field).traits.is_name
+    labels = [""] * len(ids)
+    for row in np.flatnonzero((ids != NO_CELL) & (bool(layout.stub) | (roles != "data"))).tolist():
+        before, after = wraps.get(rows["number"].iat[row], ("", "")) if wraps else ("", "")
+        labels[row] = _joined([before, shown[ids[row]], after])
+        if is_name:
+            above = next((label for label in reversed(labels[max(row - 2, 0) : row]) if label), "")
+            shown[ids[row]] = labels[row] = _without_dittos(labels[row], above)
+        elif roles[row] != "data" and (roles[row] == "heading" or not labels[row][:1].isdigit()):
+            # `Total` under the years is a label, and no damaged year.
+            shown[ids[row]] = ""
+    cells = table.cells.assign(shown=shown).astype({"shown": "str"})
+    found = _sections(table, ids, labels, roles) if layout.stub else ""
+    return replace(table, cells=cells, rows=rows.assign(label=labels, section=found))
+
+
+def _sections(table: Table, ids: np.ndarray, labels: list[str], roles: np.ndarray) -> list[str]:
+    shown = table.cells["shown"].to_numpy(object)
+    outer = [table.by_row(field, shown, "") for field in table.recipe.layout.stub[:-1]]
+    places = (table.cells["line"].to_numpy() * LINE + table.cells["start"].to_numpy())[ids]
+    indents = [_indent(table.lines[place // LINE - 1], place % LINE) for place in places.tolist()]
+    groups = [[_joined([text]) if not is_ditto(text) else "" for text in texts] for texts in outer]
+    return sections([LabelledRow(*row) for row in zip(labels, roles, indents, strict=True)], groups)
+
+
+def _indent(line: str, start: int) -> int:
+    before = line[:start].rstrip('"')
+    return len(before) - len(before.rstrip(" \u00a0\u2003"))
+
+
+def _joined(lines: Sequence[str]) -> str:
+    """The lines of a label as one text, without leaders or the hyphen of a broken word."""
+    label = ""
+    for line in (without_leaders(plain(line)) for line in lines if line):
+        if not is_blank(line) and not re.fullmatch(PANDAS_EMPTY, line):
+            is_broken = re.search("[a-z]-$", label) and line[:1].islower()
+            label = label[:-1] + line if is_broken else f"{label} {line}".strip()
+    return label
+
+
+def _without_dittos(label: str, above: str) -> str:
+    """`Do., raw` takes the label above up to its comma; each ditto mark takes the word above it."""
+    words, upper = label.split(), above.split()
+    marks = next((at for at, word in enumerate(words) if not is_ditto(word.rstrip(",") or word)), len(words))
+    if not marks or not above:
+        return label
+    if marks == len(words):
+        return above
+    if marks == 1 and "," in above and _DITTO_FOR_PHRASE.match(words[0]):
+        return " ".join([above.partition(",")[0] + ",", *words[1:]])
+    return " ".join(upper[:marks] + words[marks:])
