@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 from comrie.constraints.relations.comparison import Comparison
 from comrie.constraints.relations.operands import TableView
@@ -17,7 +18,6 @@ from comrie.layout.witnesses import with_copies
 from comrie.localize import localize
 from comrie.localize.checksums import mismatch
 from comrie.localize.locating import bind
-from comrie.localize.position import settle_positions
 from comrie.localize.relations.copies import copy_evidence
 from comrie.localize.relations.findings import settle_relations
 from comrie.model.decision import Decision
@@ -117,13 +117,13 @@ class TableCache:
     def view(self, reference: str) -> TableView:
         name = full_name(self._source, reference)
         if name not in self._views:
-            self._views[name] = TableView(self._with_positions(self._alone(name)))
+            self._views[name] = TableView(self._with_others(name))
         return self._views[name]
 
     def update(self, name: str, outside: Sequence[Expectation]) -> Table:
         """The table, localised again if other tables expect anything of it."""
         if outside:
-            self._views[name] = TableView(self._with_positions(self._localize(name, outside)))
+            self._views[name] = TableView(self._with_others(name, outside))
         return self.view(name).table
 
     def compare(self, relation: Relation) -> Comparison:
@@ -136,19 +136,25 @@ class TableCache:
             )
         return Comparison.of(relation, self.view)
 
-    def _localize(self, name: str, outside: Sequence[Expectation] = ()) -> Table:
+    def _with_others(self, name: str, outside: Sequence[Expectation] = ()) -> Table:
+        named = [full_name(name.partition("/")[0], each) for each in self._table(name).recipe.references()]
+        if not named and not outside:
+            return self._alone(name)
+        at_hand = [each for each in named if each.partition("/")[0] in self._sources]
+        return self._localize(
+            name, outside, {each: self._alone(each) for each in at_hand and [name, *at_hand]}
+        )
+
+    def _localize(self, name: str, *evidence: Any) -> Table:
+        source, _, table = name.partition("/")
+        decisions = [each for each in self._decisions.get(source, ()) if each.table == table]
+        return localize(self._table(name), decisions, *evidence)
+
+    def _table(self, name: str) -> Table:
         if name not in self._placed:
             known = ", ".join(self._placed)
             raise RelationError(f"there is no table {name!r}", f"The tables within reach are {known}.")
-        source, _, table = name.partition("/")
-        decisions = [each for each in self._decisions.get(source, ()) if each.table == table]
-        return localize(self._placed[name], decisions, outside)
-
-    def _with_positions(self, table: Table) -> Table:
-        names = [full_name(table.name.partition("/")[0], each) for each in table.recipe.references()]
-        return settle_positions(
-            table, {n: self._alone(n) for n in names if n.partition("/")[0] in self._sources}
-        )
+        return self._placed[name]
 
 
 @contextmanager

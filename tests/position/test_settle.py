@@ -6,7 +6,6 @@ import pytest
 from comrie.constraints.position.sphere import arc_deg
 from comrie.layout import transcribe
 from comrie.localize import localize
-from comrie.localize.position import settle_positions
 from comrie.model.decision import Decision
 from comrie.model.errors import InputError
 from comrie.notations import notation_for
@@ -17,7 +16,7 @@ POSITION = {"kind": "position", "latitude": "north", "longitude": "east"}
 BY_DISTANCE = {"distance": "arc", "origin": PASADENA}
 
 
-def judged(lines, name="book/own", decisions=(), at=(1, 2, 2, 3), decimals=None, **check):
+def judged(lines, name="book/own", decisions=(), at=(1, 2, 2, 3), decimals=None, references=None, **check):
     """Lines of serial, location and, if the check has one, distance."""
     columns = {
         "x": {"decimals": 0},
@@ -26,11 +25,14 @@ def judged(lines, name="book/own", decisions=(), at=(1, 2, 2, 3), decimals=None,
     } | ({"arc": {}} if "distance" in check else {})
     block = {"rows": (1, len(lines)), "panels": [{"fields": list(columns), "at": at[: len(columns)]}]}
     table = recipe(columns, [block], checks=[POSITION | check])
-    return localize(transcribe(document("\n".join(lines) + "\n"), table, name), decisions)
+    return localize(
+        transcribe(document("\n".join(lines) + "\n"), table, name), decisions, references=references
+    )
 
 
 def settled(lines, other=None, **options):
-    return settle_positions(judged(lines, **options), {other.name: other} if other else {})
+    alone = judged(lines, **options)
+    return judged(lines, references={t.name: t for t in (alone, other)}, **options) if other else alone
 
 
 def verdicts(table):
@@ -100,8 +102,8 @@ def test_without_evidence_a_guess_is_withheld():
         *("normalized", "ok", "ok", "ok"),
     ]
     assert findings(table) == [
-        (1, "north", "warning", "position-ambiguous"),
-        (2, "east", "warning", "position-ambiguous"),
+        (1, "north", "warning", "ambiguous"),
+        (2, "east", "warning", "ambiguous"),
     ]
 
 
@@ -124,7 +126,6 @@ def test_a_listing_by_key_settles_corrects_and_estimates():
     ]
     assert findings(table) == [
         (2, "east", "error", "position-differs"),
-        (3, "east", "warning", "illegible"),
         (3, "north", "warning", "illegible"),
     ]
     assert table.checks_run["north"] == ("book/list",)

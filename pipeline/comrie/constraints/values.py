@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,12 @@ class Values:
     badly_read: bool = False
     # The values are final, so a violation is a plain failure, and not a cell that is merely worth weighing.
     published: bool = False
+    # The cells whose numbers a curator gave.
+    decided: frozenset[int] = frozenset()
+    # The tables that its checks name, and the table itself, each as it was localised alone.
+    references: Mapping[str, Table] = field(default_factory=dict)
+    # What a check keeps from one round to the next, under that check as the key.
+    memo: dict[Any, Any] = field(default_factory=dict)
 
     @cached_property
     def frame(self) -> pd.DataFrame:

@@ -83,7 +83,7 @@ def _by_cell(stated: Iterable[Expectation]) -> dict[int, list[CellExpectation]]:
         trust = (
             np.broadcast_to(part, len(found.cells)) for part in (found.weight, found.bumpy, found.leeway)
         )
-        traits = (found.is_bound, found.is_count, found.is_inexact)
+        traits = (found.is_bound, found.is_count, found.is_inexact, found.joint)
         usable = np.isfinite(found.spread) & (found.spread > 0) & (found.low <= found.high)
         columns = (
             part[usable].tolist() for part in (found.cells, found.low, found.high, found.spread, *trust)

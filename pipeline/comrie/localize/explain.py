@@ -22,6 +22,8 @@ def objecting(evidence: CellEvidence, value: float) -> list[CellExpectation]:
 
 def slip(evidence: CellEvidence, candidate: Candidate) -> str:
     """The likeliest way from a candidate to the text."""
+    if evidence.joint and candidate.is_reading:
+        return "a reading of the text"
     edits = USUAL.edits(*evidence.notation.as_printed(candidate.value, evidence.raw))
     if evidence.twin and (len(edits) > 1 or candidate.is_estimate):
         return f"a copy of the neighbour {evidence.twin}"

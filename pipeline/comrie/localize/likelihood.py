@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from comrie.model.evidence import JointReading
+
 _FLOOR = 1e-300
 _HEAVY_SHARE = 0.3
 _LARGEST_BUMP = 12.0
@@ -23,6 +25,7 @@ class CellExpectation(NamedTuple):
     is_bound: bool
     is_count: bool
     is_inexact: bool
+    joint: JointReading | None
 
     @property
     def is_prediction(self) -> bool:

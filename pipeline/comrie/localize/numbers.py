@@ -1,6 +1,7 @@
 """From the posterior of a cell of numbers to its status and finding."""
 
 import math
+from collections import defaultdict
 from collections.abc import Container
 from dataclasses import replace
 
@@ -11,8 +12,8 @@ from comrie.localize.likelihood import consensus
 from comrie.localize.policy import POLICY
 from comrie.localize.results import Results
 from comrie.localize.rounds import Rounds
-from comrie.localize.weighing import Candidate, Posterior
-from comrie.model.evidence import Run
+from comrie.localize.weighing import Posterior
+from comrie.model.evidence import Candidate, Notice, Run
 from comrie.model.finding import Repair, Severity, Status
 from comrie.notations import notation_for
 from comrie.notations.glyphs import DIGITS, USUAL
@@ -24,13 +25,18 @@ _HEDGES = {Status.DOUBTFUL: "If wrong, it is likeliest", Status.LOST: "Perhaps"}
 def status_of(posterior: Posterior) -> Status:
     evidence = posterior.evidence
     readings = [each for each in posterior.readings[:1] if evidence.notation.column.allows(each.value)]
+    doubtful = POLICY.doubtful_shared if evidence.joint and evidence.joint.is_shared else POLICY.doubtful
     if not math.isnan(evidence.reading):
         if not readings:
             return Status.SUSPECT
-        if posterior.chance_wrong >= POLICY.doubtful:
+        if posterior.chance_wrong >= doubtful:
             sure = posterior.chance_wrong >= POLICY.suspect and not _may_be_a_feature(posterior)
             return Status.SUSPECT if sure else Status.DOUBTFUL
         return Status.OK if readings[0].value == evidence.reading else Status.NORMALIZED
+    if evidence.joint and readings and posterior.chance_wrong < POLICY.doubtful:
+        if readings[0].probability < POLICY.one_reading * (1 - posterior.chance_wrong):
+            return Status.LOST
+        return Status.NORMALIZED if posterior.chance_wrong < doubtful else Status.DOUBTFUL
     predicted = bool(evidence.predictions)
     if readings and (
         readings[0].probability >= POLICY.one_reading if predicted else _is_unopposed(posterior)
@@ -107,6 +113,8 @@ def settle_number(results: Results, rounds: Rounds, cell: int) -> None:
         else posterior.candidates
     )
     results.set(cell, status, published[0].value if published else math.nan)
+    if status in (Status.NORMALIZED, Status.DOUBTFUL):
+        results.uncertainty[cell] = published[0].uncertainty
     if status in (Status.OK, Status.NORMALIZED):
         return
     rivals, share = rounds.rivals.get(cell, ((), 1.0))
@@ -174,16 +182,40 @@ def doubt_rivals(results: Results, decided: Container[int]) -> None:
                 results.set(cell, Status.DOUBTFUL, results.value[cell])
 
 
-def join_unplaced(results: Results) -> None:
-    """Values that one merged line left unplaced, with nothing to propose, are one fault."""
-    first_of: dict[tuple[str, int | None], int] = {}
+def doubt_noticed(results: Results, notice: Notice) -> None:
+    """Cells that cannot all be right get one finding, though none of them is more likely wrong than not."""
+    code, sentence, cell, rivals = notice
+    if results.status(cell) not in (Status.OK, Status.NORMALIZED):
+        return
+    flagged = next(
+        (r for r in rivals or () if results.status(r) in (Status.DOUBTFUL, Status.SUSPECT, Status.LOST)), None
+    )
+    if flagged is None:
+        results.report(cell, Severity.WARNING, code, sentence)
+    elif results.status(flagged) is Status.DOUBTFUL and (finding := results.findings.get(flagged)):
+        more = f" The fault may instead be in {results.raw(cell)!r}."
+        results.findings[flagged] = replace(
+            finding, cells=(*finding.cells, cell), evidence=finding.evidence + more
+        )
+    else:
+        return
+    results.set(cell, Status.DOUBTFUL, results.value[cell])
+
+
+def join_lost(results: Results) -> None:
+    """The values that one merged line left unplaced are one fault, as are those of one illegible text."""
+    groups = defaultdict(list)
     for cell, finding in sorted(results.findings.items()):
-        if finding.code == "unplaced" and finding.proposal is None:
-            first = first_of.setdefault((finding.field, finding.line), cell)
-            if first != cell:
-                cells = (*results.findings[first].cells, results.findings.pop(cell).cells[0])
-                sentence = f"This line has values for {len(cells)} rows, but nothing says which is which."
-                results.findings[first] = replace(results.findings[first], cells=cells, evidence=sentence)
+        if finding.code in ("unplaced", "illegible"):
+            groups[finding.line, finding.start if finding.code == "illegible" else None].append(cell)
+    for (_, start), cells in groups.items():
+        if len(cells) > 1:
+            cause = "nothing says which text is whose" if start is None else "the text is not legible"
+            sentence = f"{len(cells)} values were printed here, but {cause}."
+            if estimated := np.isfinite(results.proposal[cells]).sum():
+                sentence += f" The other evidence gives a proposal for {estimated} of them."
+            first, *_ = [results.findings.pop(cell) for cell in cells]
+            results.findings[cells[0]] = replace(first, cells=tuple(cells), evidence=sentence)
 
 
 def settle_run(results: Results, run: Run) -> None:

@@ -8,6 +8,8 @@ class Policy:
     # The chance of being wrong at which a reading is withheld, and at which it is published with a warning.
     suspect: float = 0.9
     doubtful: float = 0.5
+    # The same where another table's cell may take the other half of the doubt.
+    doubtful_shared: float = 0.35
     # The probability at which a damaged text has just one reading.
     one_reading: float = 0.85
     # The probability at which a key that is given by counting rows is published.

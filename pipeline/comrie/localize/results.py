@@ -28,7 +28,9 @@ class Results:
         self.parsed = parsed
         count = len(parsed.reading)
         self.value = parsed.plain_values()
-        self.proposal, self.confidence, self.expected, self.spread = np.full((4, count), np.nan)
+        self.proposal, self.confidence, self.expected, self.spread, self.uncertainty = np.full(
+            (5, count), np.nan
+        )
         self.text: dict[int, str] = {}
         self.estimate = np.zeros(count, bool)
         self.findings: dict[int, Finding] = {}
@@ -94,7 +96,7 @@ class Results:
         )
 
     def warning(self, notice: Notice) -> Finding:
-        (code, sentence, cell), table = notice, self.parsed.table
+        (code, sentence, cell, _), table = notice, self.parsed.table
         place = (self.field(cell), self.line(cell), int(self._start[cell]), self.raw(cell))
         return Finding(Severity.WARNING, code, table.name, table.source, sentence, *place, subject=code)
 
@@ -127,7 +129,7 @@ class Results:
             expected=self.expected,
             spread=self.spread,
             resolution=parsed.resolution,
-            uncertainty=np.nan,
+            uncertainty=self.uncertainty,
             bracketed=bracketed & (self._status != _STATUSES.index(Status.BLANK)),
             estimate=self.estimate,
         )

@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ from comrie.localize.weighing import Posterior, blend, weigh
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import Check
 from comrie.model.evidence import Expectation, Run
-from comrie.model.table import NO_CELL
+from comrie.model.table import NO_CELL, Table
 from comrie.notations import notation_for
 from comrie.notations.glyphs import USUAL, Confusions, learn
 
@@ -42,10 +43,14 @@ _LARGEST_PAGE = 20_000
 
 
 class Rounds:
-    """`pinned` holds decided values by cell, NaN for a blank. Cells in `exempt` are settled elsewhere."""
+    """`pinned` holds decided values by cell, NaN for a blank."""
 
     def __init__(
-        self, parsed: ParsedCells, pinned: Mapping[int, float], exempt: Mask, outside: Sequence[Expectation]
+        self,
+        parsed: ParsedCells,
+        pinned: Mapping[int, float],
+        outside: Sequence[Expectation],
+        references: Mapping[str, Table],
     ) -> None:
         self.parsed = parsed
         self.posteriors: dict[int, Posterior] = {}
@@ -56,8 +61,9 @@ class Rounds:
         self.confusions: Confusions = USUAL
         self.values: Floats = np.where(parsed.unclear, np.nan, parsed.likeliest)
         self._evidence = EvidenceFinder(parsed, outside)
-        self._open = self._cells_of(list(parsed.fields)) & ~exempt & ~parsed.blank
+        self._open = self._cells_of(list(parsed.fields)) & ~parsed.blank
         self._questioned = parsed.damaged | (parsed.likeliest != parsed.reading) | self._contradicted(outside)
+        self._context: dict[str, Any] = {"decided": frozenset(pinned), "references": references, "memo": {}}
         self._settled = np.zeros(len(self.values), bool)
         self._pinned = np.zeros(len(self.values), bool)
         for cell, value in pinned.items():
@@ -131,7 +137,9 @@ class Rounds:
         """Check, weigh and believe; say whether another round is called for."""
         badly_read = self._is_badly_read()
         thorough = number < _THOROUGH_ROUNDS or badly_read
-        values = replace(self.parsed.values(self.values), thorough=thorough, badly_read=badly_read)
+        values = replace(
+            self.parsed.values(self.values), thorough=thorough, badly_read=badly_read, **self._context
+        )
         frame, schema = (
             pd.DataFrame({"value": values.numbers}),
             [CellCheck(check, values) for check in checks],
@@ -205,6 +213,8 @@ class Rounds:
                 and not best.is_estimate
                 and best.value == self.values[cell]
             )
+            if evidence.joint:
+                continue
             if best and sure and best.value != evidence.reading and evidence.notation.column.name != without:
                 repairs.append((evidence.notation, best.value, evidence.raw))
         cells = self.parsed.table.cells

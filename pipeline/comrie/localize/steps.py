@@ -6,13 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from comrie.constraints.position import PositionCheck
 from comrie.constraints.values import Values
 from comrie.localize import explain
 from comrie.localize.dashes import blank_misread_dashes
 from comrie.localize.decisions import decided_number, match_decisions
 from comrie.localize.margins import VOUCHABLE, Vouching, with_margins
-from comrie.localize.numbers import doubt_rivals, join_unplaced, settle_number, settle_run
+from comrie.localize.numbers import doubt_noticed, doubt_rivals, join_lost, settle_number, settle_run
 from comrie.localize.parsed import ParsedCells, parse_cells
 from comrie.localize.policy import POLICY
 from comrie.localize.results import Results
@@ -28,9 +27,17 @@ _UNSETTLED = (Status.SUSPECT, Status.LOST, Status.DOUBTFUL)
 _OUTCOMES = {"confirm": "confirmed", "blank": "made blank"}
 
 
-def localize(table: Table, decisions: Sequence[Decision] = (), outside: Sequence[Expectation] = ()) -> Table:
-    """`outside` is what other tables expect of this one. In a scan, flagged cells are read a second time."""
-    checked = _localize(table, decisions, outside)
+def localize(
+    table: Table,
+    decisions: Sequence[Decision] = (),
+    outside: Sequence[Expectation] = (),
+    references: Mapping[str, Table] | None = None,
+) -> Table:
+    """`outside` is what other tables expect of this one, and `references` are those that its checks name.
+
+    In a scan, flagged cells are read a second time.
+    """
+    checked = _localize(table, decisions, outside, references or {})
     flagged = checked.cells.index[checked.cells["status"].isin(_UNSETTLED)]
     if table.scan is None or flagged.empty:
         return checked
@@ -38,24 +45,41 @@ def localize(table: Table, decisions: Sequence[Decision] = (), outside: Sequence
 
     second = read_again(table, flagged)
     cells = table.cells.assign(reread=[second.get(cell, "") for cell in table.cells.index])
-    return _localize(replace(table, cells=cells), decisions, outside)
+    return _localize(replace(table, cells=cells), decisions, outside, references or {})
 
 
-def _localize(table: Table, decisions: Sequence[Decision], outside: Sequence[Expectation]) -> Table:
+def _localize(
+    table: Table,
+    decisions: Sequence[Decision],
+    outside: Sequence[Expectation],
+    references: Mapping[str, Table],
+) -> Table:
     recipe = table.recipe
     decided = match_decisions(table, decisions)
     parsed = parse_cells(table)
     pinned = _pinned_values(parsed, decided)
-    # The two halves of a position are read together, by `settle_positions`.
-    halves = [n for c in recipe.checks if isinstance(c, PositionCheck) for n in (c.latitude, c.longitude)]
-    rounds = Rounds(parsed, pinned, table.cells["field"].isin(halves).to_numpy(), outside).run()
+    # To confirm a damaged coordinate is to uphold the reading that the evidence chooses.
+    upheld = [
+        c
+        for c in pinned
+        if decided[c].action == "confirm"
+        and parsed.damaged[c]
+        and recipe.column(decided[c].field).traits.is_half
+    ]
+    rounds = Rounds(parsed, {c: v for c, v in pinned.items() if c not in upheld}, outside, references).run()
+    pinned |= {cell: best.value for cell in upheld for best in rounds.posteriors[cell].readings[:1]}
 
     results = Results(parsed)
     for cell in rounds.posteriors:
         settle_number(results, rounds, cell)
     doubt_rivals(results, decided)
-    join_unplaced(results)
+    final = parsed.values(rounds.values)
+    notices = [notice for constraint in rounds.constraints for notice in constraint.notices(final)]
+    for notice in notices:
+        if notice.rivals is not None and notice.cell not in decided:
+            doubt_noticed(results, notice)
     blank_misread_dashes(results, rounds)
+    join_lost(results)
     for run in rounds.runs:
         settle_run(results, run)
     for column in recipe.columns:
@@ -68,8 +92,7 @@ def _localize(table: Table, decisions: Sequence[Decision], outside: Sequence[Exp
         settle_disagreements(results, vouchings, decided)
     _close_findings(results, rounds, decided)
 
-    final = parsed.values(rounds.values)
-    notices = [notice for constraint in rounds.constraints for notice in constraint.notices(final)]
+    notices = [notice for notice in notices if notice.rivals is None]
     notices += _repeated_keys(parsed.values(results.value))
     findings = [*table.findings, *results.findings.values(), *map(results.warning, notices)]
     findings.sort(key=lambda finding: (finding.line or 0, finding.start or 0, finding.field, finding.code))
@@ -119,7 +142,7 @@ def _close_findings(results: Results, rounds: Rounds, decided: Mapping[int, Deci
 
 def _dispute(rounds: Rounds, cell: int, decision: Decision) -> str:
     value, posterior = float(rounds.values[cell]), rounds.posteriors.get(cell)
-    if decision.action != "correct" or posterior is None or math.isnan(value):
+    if decision.action != "correct" or posterior is None or posterior.evidence.joint or math.isnan(value):
         return ""
     evidence = posterior.evidence
     against = [

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 from comrie.localize.likelihood import CellExpectation, consensus
+from comrie.localize.policy import POLICY
+from comrie.model.evidence import Candidate, JointReading
 from comrie.notations.base import Notation, Reading
 from comrie.notations.error_model import COSTS
 from comrie.notations.glyphs import DIGITS, Confusions
@@ -40,18 +41,14 @@ class CellEvidence:
     def predictions(self) -> list[CellExpectation]:
         return [each for each in self.expectations if each.is_prediction]
 
+    @property
+    def joint(self) -> JointReading | None:
+        return next((each.joint for each in self.expectations if each.joint), None)
+
     def is_printable(self, value: float) -> bool:
         """Whether a value has no more decimals than the column."""
         steps = value / self.resolution
         return self.notation.column.decimals is None or abs(steps - round(steps)) < 1e-3
-
-
-class Candidate(NamedTuple):
-    value: float
-    probability: float
-    # Whether the text says this with no legible digit changed, and whether it says anything about it.
-    is_reading: bool
-    is_estimate: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +79,9 @@ class Posterior:
 
 
 def weigh(evidence: CellEvidence, confusions: Confusions) -> Posterior:
+    if joint := evidence.joint:
+        return _weigh_joint(evidence, joint)
+
     def fit(value: float) -> float:
         return sum([each.log_chance(value, evidence.resolution) for each in evidence.expectations])
 
@@ -115,6 +115,27 @@ def weigh(evidence: CellEvidence, confusions: Confusions) -> Posterior:
     ranked = sorted(scores, key=lambda value: (-scores[value], value))
     candidates = (Candidate(v, math.exp(scores[v] - total), v in readings, v in estimates) for v in ranked)
     return Posterior(evidence, tuple(candidates), -math.expm1(right - total) if readings else 1.0)
+
+
+def _weigh_joint(evidence: CellEvidence, joint: JointReading) -> Posterior:
+    others = [each for each in evidence.expectations if not each.joint]
+    scores = [
+        math.log(c.probability) + sum(each.log_chance(c.value, evidence.resolution) for each in others)
+        for c in joint.candidates
+    ]
+    total, candidates = _log_sum(scores), []
+    for candidate, score in sorted(zip(joint.candidates, scores, strict=True), key=lambda pair: -pair[1]):
+        probability = math.exp(score - total)
+        # Another reading of an undamaged text is a repair, unless the evidence leaves no other.
+        rival = abs(candidate.value - evidence.reading) > 0 and probability < POLICY.one_reading
+        candidates.append(
+            candidate._replace(probability=probability, is_reading=candidate.is_reading and not rival)
+        )
+    chance_wrong = sum(each.probability for each in candidates if not each.is_reading)
+    reading = evidence.reading if candidates else math.nan
+    return Posterior(
+        replace(evidence, raw=joint.text, reading=reading, twin=""), tuple(candidates), chance_wrong
+    )
 
 
 def blend(first: Posterior, second: Posterior) -> Posterior:

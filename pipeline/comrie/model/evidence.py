@@ -8,6 +8,25 @@ from typing import NamedTuple
 from comrie.model.arrays import Floats, Ints, Mask
 
 
+class Candidate(NamedTuple):
+    value: float
+    probability: float
+    # Whether the text says this with no legible digit changed, and whether it says anything about it.
+    is_reading: bool
+    is_estimate: bool
+    # How far the print may be from a reading with an illegible part.
+    uncertainty: float = math.nan
+
+
+class JointReading(NamedTuple):
+    """A cell that can only be read together with others: its part of their text, and what it may hold."""
+
+    text: str
+    candidates: tuple[Candidate, ...]
+    # Their probabilities allow that another table's cell is the wrong one.
+    is_shared: bool = False
+
+
 @dataclass(frozen=True)
 class Expectation:
     """Each of `cells` should hold a value from `low` to `high`, give or take `spread`.
@@ -35,6 +54,8 @@ class Expectation:
     is_count: bool = False
     # Sound values are often one unit of the last digit from it, as those of a computed table are.
     is_inexact: bool = False
+    # For one cell. The candidates take the place of the notation's, and already count this evidence.
+    joint: JointReading | None = None
 
 
 class Violations(NamedTuple):
@@ -60,3 +81,5 @@ class Notice(NamedTuple):
     code: str
     evidence: str
     cell: int
+    # If given, the cell is made doubtful after all, unless the finding of one of these explains it.
+    rivals: tuple[int, ...] | None = None

@@ -189,6 +189,9 @@ class Coordinate(Notation, names=("latitude", "longitude")):
             return figures
         return figures + (self.axis.negative if value < 0 else self.axis.positive)
 
+    def forms(self, value: float) -> list[str]:
+        return [flatten(self.format(value))]
+
     def misread_cost(self, value: float, text: str, confusions: Confusions = USUAL) -> float:
         flat = self.clean(text)
         halves = {flat, *(getattr(cut, self.axis.name) for cut in cuts(flat) if not cut.cost)}

@@ -1,56 +1,121 @@
 """Positions, checked by their printed distance from a place and by other tables that list them."""
 
-from typing import Literal, Self
+from collections.abc import Iterator
 
-from pydantic import model_validator
+import numpy as np
 
 from comrie.constraints.base import Constraint
+from comrie.constraints.position.candidates import Places, coordinate_candidates
+from comrie.constraints.position.check import PositionCheck
+from comrie.constraints.position.listings import LEADING, reference_tables
+from comrie.constraints.position.table import AXES, PositionTable
 from comrie.constraints.values import Values
-from comrie.model.checks import Check
-from comrie.model.evidence import Violations
-from comrie.model.relations import TableReference
-from comrie.model.strict import Strict
+from comrie.model.arrays import Floats, Ints, Mask
+from comrie.model.evidence import Expectation, JointReading, Notice, Violations
+from comrie.model.table import NO_CELL
 
-
-class Listing(Strict):
-    """Another table that gives the positions of some of the same things."""
-
-    table: TableReference
-    # Columns of both tables that are equal for the same thing. With none, a row may be any of its rows.
-    on: tuple[str, ...] = ()
-
-
-class PositionCheck(Check):
-    """A position lies `distance` degrees of arc from `origin`, and where the `listed` tables have it."""
-
-    kind: Literal["position"] = "position"
-    latitude: str
-    longitude: str
-    distance: str | None = None
-    origin: tuple[float, float] | None = None
-    listed: tuple[Listing, ...] = ()
-
-    @model_validator(mode="after")
-    def _origin_is_usable(self) -> Self:
-        if (self.distance is None) != (self.origin is None):
-            raise ValueError("distance and origin go together: give both or neither")
-        if self.origin and (abs(self.origin[0]) > 90 or abs(self.origin[1]) > 180):
-            raise ValueError("origin must be [latitude, longitude] in degrees, south and west negative")
-        return self
-
-    def names(self) -> tuple[str, ...]:
-        keys = (name for listing in self.listed for name in listing.on)
-        return (self.latitude, self.longitude, *([self.distance] if self.distance else []), *keys)
-
-    def tables(self) -> tuple[str, ...]:
-        return tuple(listing.table for listing in self.listed)
+# In standard deviations from its distance: an undamaged position is weighed, and the two disagree.
+_WORTH_WEIGHING, _DISAGREEMENT = 2.0, 5.0
 
 
 class Position(Constraint):
+    """Latitude and longitude are read together, since each limits what the other may be."""
+
     Spec = PositionCheck
+    code = "position-off-distance"
 
     def __init__(self, values: Values, spec: PositionCheck) -> None:
-        super().__init__(values, (), "")
+        self._spec, self._own = spec, PositionTable(values, spec)
+        if spec not in values.memo:
+            values.memo[spec] = reference_tables(values, spec), self._own.spread, {}
+        # The spread stays that of the first round, since readings are chosen to fit it.
+        self._listings, self._own.spread, self._expected = values.memo[spec]
+        bases = [f"the position at its {values.heading(spec.distance)}"] if spec.distance else []
+        basis = " and ".join([*bases, *(listing.name for listing in self._listings)])
+        super().__init__(values, [spec.latitude, spec.longitude, *filter(None, [spec.distance])], basis)
+
+    def has_run_on(self, name: str) -> bool:
+        return bool(self.basis) and super().has_run_on(name)
 
     def violations(self) -> Violations:
-        return Violations(self._cells_in({}))
+        own = self._own
+        if self.values.published:
+            rows = self._is_far(self.values)
+            for listing in self._listings:
+                rows |= listing.is_elsewhere(own.positions(self.values))
+            return Violations(self._cells_in(dict.fromkeys(self.fields, rows)))
+        rows = np.abs(own.misses(self.values)) > _WORTH_WEIGHING * own.spread
+        # A lone 0 passes for either coordinate, but not for both.
+        rows |= own.is_damaged | (own.positions(self.values) == 0).all(axis=1)
+        rows[[row for listing in self._listings for row in listing.partners]] = True
+        return Violations(self._cells_in({self._spec.latitude: rows, self._spec.longitude: rows}))
+
+    def expect_rows(self, name: str, rows: Ints) -> Iterator[Expectation]:
+        if name not in (fields := (self._spec.latitude, self._spec.longitude)):
+            return
+        for row in rows.tolist():
+            key = (row, fields.index(name), str(self._own.distances[row]))
+            if key not in self._expected:
+                self._expected[key] = self._expectation(*key[:2])
+            yield self._expected[key]
+
+    def _expectation(self, row: int, side: int) -> Expectation:
+        own, found = self._own, coordinate_candidates(self._places(row, side), side)
+        # What the text itself says needs no quoting; its likeliest rival does.
+        quoted = next((each.value for each in found if each.value != own.literal(row, side)), None)
+        low, high = (-np.inf, np.inf) if quoted is None else (quoted, quoted)
+        bases = (
+            [f"the printed distance of {own.distances[row]:g}°"] if np.isfinite(own.distances[row]) else []
+        )
+        listed = [listing.name for listing in self._listings if row in listing.partners]
+        return Expectation(
+            "position-differs" if listed else self.code,
+            " with ".join(bases + listed) or "the rest of the position",
+            own.cells[[row], side],
+            *np.array([[low], [high], [self.values.resolution[own.cells[row, side]] / 4]]),
+            joint=JointReading(own.half(row, side), found, is_shared=bool(listed)),
+        )
+
+    def notices(self, final: Values) -> Iterator[Notice]:
+        own, positions = self._own, self._own.positions(final)
+        for row in np.flatnonzero(self._is_far(final)).tolist():
+            coordinates, arc = tuple(own.cells[row].tolist()), own.arcs(positions[row])
+            words = f"{own.shown(positions[row])} is {arc:.1f}° ± {own.spread:.1f} from the origin"
+            cell = (
+                int(final.cells(self._spec.distance)[row]) if self._spec.distance in self.fields else NO_CELL
+            )
+            evidence = f"The distance is given as {own.distances[row]:g}, but {words}."
+            yield Notice(
+                "distance-off-position", evidence, coordinates[0] if cell == NO_CELL else cell, coordinates
+            )
+
+    def margins(self, final: Values) -> Iterator[tuple[Ints, Floats]]:
+        """A coordinate may move as far as the place still lies at its distance."""
+        own, positions, misses = self._own, self._own.positions(final), self._own.misses(final)
+        # A change also moves the table's spread a little, and the reading of an illegible fraction.
+        reach = (_DISAGREEMENT + 1) * own.spread + 1
+        rows = np.flatnonzero(np.isfinite(misses) & ~self._is_far(final))
+        if self._spec.distance not in self.fields:
+            return
+        yield final.cells(self._spec.distance)[rows], np.abs(misses[rows]) + reach
+        for side, axis in enumerate(AXES):
+            tried = np.arange(-axis.limit, axis.limit + 1)
+            moved = np.repeat(positions[rows, None], len(tried), axis=1)
+            moved[..., side] = tried
+            passes = np.abs(own.arcs(moved) - final.column(self._spec.distance)[rows, None]) <= reach + 1
+            changes = np.abs(tried - positions[rows, side, None])
+            yield own.cells[rows, side], np.where(passes, changes, 0).max(axis=1) + 1
+
+    def _is_far(self, values: Values) -> Mask:
+        return np.asarray(np.abs(self._own.misses(values)) > _DISAGREEMENT * self._own.spread)
+
+    def _places(self, row: int, side: int) -> Places:
+        """The row's places as probabilities. A decision on this side is left out, so that it is checked."""
+        own = self._own
+        fixed = (1 - side,) if own.decided[row, 1 - side] else ()
+        copies = [each.places(row).likeliest(LEADING) for each in self._listings if each.by_key and not fixed]
+        places = Places.joined([own.places(row, fixed), *(copy.as_estimates() for copy in copies)])
+        likelihood = own.distance_likelihood(row, places)
+        for listing in self._listings:
+            likelihood = likelihood * listing.likelihood(row, places)
+        return places.weighed(likelihood)

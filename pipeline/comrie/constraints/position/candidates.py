@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comrie.model.arrays import Floats, Ints, Mask
+from comrie.model.evidence import Candidate
 from comrie.notations.error_model import COSTS
-from comrie.notations.fractions import Mixed
+from comrie.notations.fractions import QUARTERS, Mixed
 from comrie.notations.glyphs import DIGITS, USUAL
 from comrie.notations.position import Axis
 
@@ -20,6 +21,11 @@ from comrie.notations.position import Axis
 _WORTH_ALTERING = 3.0
 # The cost of a text that has nothing to do with the print.
 _GARBLED = 22.0
+# Readings this close differ only in their fraction.
+_SAME_DEGREE = QUARTERS[-1]
+# A reading with this share of the best one's probability widens the published uncertainty.
+_PLAUSIBLE = 0.05
+_MOST_CANDIDATES = 12
 
 
 class Derivation(IntEnum):
@@ -113,3 +119,29 @@ def pairs(halves: Sequence[Floats], cost: float) -> Places:
     values, costs, kinds = np.moveaxis(np.stack([halves[0][first], halves[1][second]], axis=1), 2, 0)
     places = Places(values, kinds.astype(np.int64), np.exp(-costs.sum(axis=1) - cost))
     return places.take((kinds == Derivation.ALTERED).sum(axis=1) < 2)
+
+
+def coordinate_candidates(places: Places, side: int) -> tuple[Candidate, ...]:
+    """One coordinate's values, likeliest first. Readings that differ only in their fraction are one."""
+    places = places.take(np.isfinite(places.coordinates[:, side]) & (places.weights > 0)).likeliest(
+        len(places)
+    )
+    values, kinds = places.coordinates[:, side], places.kinds[:, side]
+    _, first, group = np.unique(
+        values + 1j * (kinds < Derivation.ALTERED), return_index=True, return_inverse=True
+    )
+    totals = np.bincount(group, places.weights)
+    order = np.argsort(-totals, kind="stable")
+    values, kinds, totals = values[first[order]], kinds[first[order]], totals[order]
+    read, uncertainty = np.flatnonzero(kinds < Derivation.ALTERED), np.full(len(values), np.nan)
+    if len(read):
+        best, near = read[0], read[np.abs(values[read] - values[read[0]]) <= _SAME_DEGREE]
+        gaps = np.abs(values[near] - values[best])[totals[near] >= _PLAUSIBLE * totals[best]]
+        if kinds[best] == Derivation.FRACTION_GUESSED:
+            # It may be any quarter, however likely the guess.
+            gaps = np.append(gaps, np.abs(abs(values[best]) % 1 - np.array(QUARTERS)))
+        uncertainty[best], totals[best], totals[near[1:]] = gaps.max() or np.nan, totals[near].sum(), 0
+    kept = np.union1d(np.argsort(-totals)[:_MOST_CANDIDATES], read[:1])
+    columns = (values, totals, kinds < Derivation.ALTERED, kinds == Derivation.ESTIMATED, uncertainty)
+    candidates = map(Candidate._make, zip(*(column[kept].tolist() for column in columns), strict=True))
+    return tuple(sorted((c for c in candidates if c.probability), key=lambda c: -c.probability))

@@ -1,21 +1,28 @@
 """What another table's positions say of a row's."""
 
+from __future__ import annotations
+
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from comrie.constraints.position import Listing, PositionCheck
 from comrie.constraints.position.candidates import Places
+from comrie.constraints.position.check import Listing, PositionCheck
 from comrie.constraints.position.sphere import arc_deg
 from comrie.constraints.position.table import PositionTable, recipe_error
-from comrie.model.arrays import Floats
+from comrie.constraints.values import Values
+from comrie.model.arrays import Floats, Mask
+from comrie.model.finding import Status
 from comrie.model.relations import full_name
 from comrie.model.table import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # Two listings give one thing the very same position, or were worked out apart, or are not of one thing.
 _UNRELATED = 0.05
@@ -29,23 +36,40 @@ LEADING = 6
 
 
 class ReferenceTable:
-    def __init__(self, own: PositionTable, listing: Listing, other: Table) -> None:
+    """`own` and `other` are localised tables, so that their keys are known."""
+
+    def __init__(self, own: Table, listing: Listing, other: Table) -> None:
         checks = (check for check in other.recipe.checks if isinstance(check, PositionCheck))
         if (check := next(checks, None)) is None:
             remedy = f"Give {other.name} a position check of its own, to name its coordinates."
-            raise recipe_error(own.table, f"finds no positions in {other.name}", remedy)
+            raise recipe_error(own, f"finds no positions in {other.name}", remedy)
         self.name = other.name
         self.by_key = bool(listing.on)
         is_copy = self.by_key and set(listing.on) == set(other.recipe.key)
         self._nearby = _NEARBY_IN_A_COPY if is_copy else _NEARBY
-        self._other = PositionTable(other, check)
-        if missing := [name for name in listing.on if name not in self._other.values]:
+        cells, frame = other.cells, other.best_values()
+        # An estimate may have been taken from the table that is now being checked.
+        decided = frozenset(cells.index[(cells["status"] == Status.CORRECTED) & ~cells["estimate"]])
+        numbers = cells["value"].fillna(cells["proposal"]).to_numpy()
+        self._other = PositionTable(
+            Values(other, numbers, cells["resolution"].to_numpy(), decided=decided), check
+        )
+        if missing := [name for name in listing.on if name not in frame]:
             remedy = "List in `on` only columns that both tables have."
-            raise recipe_error(own.table, f"finds no column {missing[0]!r} in {other.name}", remedy)
+            raise recipe_error(own, f"finds no column {missing[0]!r} in {other.name}", remedy)
         rows: dict[tuple[object, ...], list[int]] = defaultdict(list)
-        for row, key in _keys(self._other.values, listing.on).items():
+        for row, key in _keys(frame, listing.on).items():
             rows[key].append(row)
-        self.partners = {row: rows[key] for row, key in _keys(own.values, listing.on).items() if key in rows}
+        self.partners = {
+            row: rows[key] for row, key in _keys(own.best_values(), listing.on).items() if key in rows
+        }
+
+    def is_elsewhere(self, positions: Floats) -> Mask:
+        """For each row, whether all its partners lie further off than two determinations of a place do."""
+        theirs, apart = self._other.positions(self._other.values), np.zeros(len(positions), bool)
+        for row, partners in self.partners.items():
+            apart[row] = (arc_deg(*positions[row], *theirs[partners].T) > 4 * _NEARBY_SPREAD).all()
+        return apart
 
     def places(self, row: int) -> Places:
         """Where the other table puts this row, as probabilities."""
@@ -96,7 +120,10 @@ def _keys(values: pd.DataFrame, names: tuple[str, ...]) -> dict[int, tuple[objec
     return {row: tuple(key) for row, *key in known.itertuples(name=None)}
 
 
-def reference_tables(own: PositionTable, others: Mapping[str, Table]) -> list[ReferenceTable]:
+def reference_tables(values: Values, check: PositionCheck) -> list[ReferenceTable]:
     """One for each listing that is at hand."""
-    named = [(each, full_name(own.table.name.partition("/")[0], each.table)) for each in own.check.listed]
-    return [ReferenceTable(own, listing, others[name]) for listing, name in named if name in others]
+    name, tables = values.table.name, values.references
+    named = [(each, full_name(name.partition("/")[0], each.table)) for each in check.listed]
+    return [
+        ReferenceTable(tables[name], listing, tables[other]) for listing, other in named if other in tables
+    ]

@@ -1,20 +1,21 @@
 """One table's positions, row by row: what the text allows, and what the printed distance says of it."""
 
 import math
-from functools import cached_property
+from collections.abc import Collection
+from functools import cached_property, lru_cache
 from pathlib import PurePosixPath
 
 import numpy as np
 
 from comrie.constraints.bounds import MonotonicCheck
-from comrie.constraints.position import PositionCheck
 from comrie.constraints.position.candidates import Derivation, Places, one_edit_away, options, pairs
+from comrie.constraints.position.check import PositionCheck
 from comrie.constraints.position.sphere import arc_deg
-from comrie.model.arrays import Floats
+from comrie.constraints.values import Values
+from comrie.model.arrays import Floats, Mask
+from comrie.model.column import Column
 from comrie.model.errors import InputError
-from comrie.model.finding import Status
-from comrie.model.table import NO_CELL, Table
-from comrie.notations import notation_for
+from comrie.model.table import Table
 from comrie.notations.fractions import has_figure
 from comrie.notations.position import (
     DEAREST_LOCATION,
@@ -48,27 +49,25 @@ def _normal(miss: Floats, spread: float) -> Floats:
     return np.exp(-0.5 * (miss / spread) ** 2) / (spread * math.sqrt(2 * math.pi))
 
 
+@lru_cache(maxsize=4096)
+def _literal(column: Column, text: str) -> float | None:
+    return Coordinate(column).read(text)
+
+
 class PositionTable:
-    def __init__(self, table: Table, check: PositionCheck) -> None:
-        self.table, self.check = table, check
-        self.values = table.best_values()
-        fields = [check.latitude, check.longitude]
+    def __init__(self, values: Values, check: PositionCheck) -> None:
+        self.values, self.table, self.check = values, values.table, check
+        table, fields = values.table, [check.latitude, check.longitude]
         self.notations = [self._coordinate(name, axis.name) for name, axis in zip(fields, AXES, strict=True)]
-        if check.distance and self.values[check.distance].dtype.kind != "f":
+        if check.distance and table.recipe.column(check.distance).is_text:
             raise recipe_error(table, f"takes {check.distance} for a distance", "Name a column of numbers.")
+        self.distances = self._distances(values)
         # Each of these has a row for each row of the table, and the latitude first.
         self.cells = table.grid[fields].to_numpy()
-        self.provisional = self.values[fields].to_numpy(float)
-        self.statuses = np.column_stack([table.statuses(name) for name in fields])
-        decided = {(decision.field, decision.line, decision.start) for decision in table.decisions}
-        self.decided = self._at(table.cells.set_index(["field", "line", "start"]).index.isin(decided), False)
-        # To confirm a damaged text is to uphold the reading that the evidence chooses.
-        damaged = np.isnan(self._at(table.cells["read"].to_numpy(), math.nan))
-        self.decided &= ~(damaged & (self.statuses == Status.CONFIRMED))
-        self._raw = self._at(table.cells["raw"].where(~table.cells["unplaced"], "").to_numpy(object), "")
+        self.decided = np.isin(self.cells, list(values.decided))
+        self._raw = self._at(table.cells["shown"].where(~table.cells["unplaced"], "").to_numpy(object), "")
         place = [self._at(table.cells[name].to_numpy(), -1) for name in ("line", "start")]
         self._in_one_cell = np.logical_and(*(each[:, 0] == each[:, 1] for each in place))
-        self._repairs = {finding.cells[0]: finding.repairs for finding in table.findings if finding.cells}
         self._alone: dict[int, Places] = {}
 
     def _coordinate(self, field: str, name: str) -> Coordinate:
@@ -82,60 +81,77 @@ class PositionTable:
     def _at(self, per_cell: np.ndarray, missing: object) -> np.ndarray:
         return np.append(per_cell, np.array([missing], per_cell.dtype))[self.cells]
 
-    def places(self, row: int) -> Places:
-        """What the row's text may say. A coordinate that is missing, but not with its partner, is NaN."""
-        texts = [notation.clean(raw) for notation, raw in zip(self.notations, self._raw[row], strict=True)]
-        together = self._in_one_cell[row] and not self.decided[row].all()
-        ways = cuts(texts[0]) if together else [Halves(texts[0], texts[1], 0.0)]
-        places = Places.joined(
-            pairs([self._options(row, side, text, together) for side, text in enumerate(way[:2])], way.cost)
-            for way in ways
-        )
-        legible = places.weights.max(initial=0) >= math.exp(-DEAREST_LOCATION)
-        return places if legible else Places.joined([])
+    def positions(self, values: Values) -> Floats:
+        return self._at(values.numbers, math.nan)
 
-    def _options(self, row: int, side: int, text: str, together: bool) -> Floats:
-        axis = AXES[side]
-        if self.decided[row, side]:
-            value = self.table.cells["value"].iat[self.cells[row, side]]
-        else:
-            found = options(coordinate_readings(text, axis, self.notations[side].column.decimals), axis)
-            if together or (len(found) and has_figure(text)):
-                return found
-            value = math.nan
-        return np.array([[value, 0.0, Derivation.READ]])
+    def literal(self, row: int, side: int) -> float | None:
+        return _literal(self.notations[side].column, self._raw[row, side])
+
+    @property
+    def is_damaged(self) -> Mask:
+        return np.array(
+            [None in (self.literal(row, 0), self.literal(row, 1)) for row in range(len(self.cells))], bool
+        )
+
+    def half(self, row: int, side: int) -> str:
+        """The part of the text that is this coordinate's."""
+        text = self.notations[side].clean(self._raw[row, side])
+        ways = cuts(text) if self._in_one_cell[row] else []
+        return str(min(ways, key=lambda way: way.cost)[side]) if ways else text
+
+    def places(self, row: int, fixed: Collection[int]) -> Places:
+        """What the row's text may say, with some sides fixed at their values.
+
+        A coordinate that is missing, but not with its partner, is NaN.
+        """
+        texts = [notation.clean(raw) for notation, raw in zip(self.notations, self._raw[row], strict=True)]
+        together = self._in_one_cell[row] and len(fixed) < 2
+
+        def options_of(side: int, text: str) -> Floats:
+            if side in fixed:
+                return np.array([[self.values.numbers[self.cells[row, side]], 0.0, Derivation.READ]])
+            axis, decimals = AXES[side], self.notations[side].column.decimals
+            found = options(coordinate_readings(text, axis, decimals), axis)
+            legible = together or (len(found) and has_figure(text))
+            return found if legible else np.array([[math.nan, 0.0, Derivation.READ]])
+
+        ways = cuts(texts[0]) if together else [Halves(texts[0], texts[1], 0.0)]
+        places = Places.joined(pairs([*map(options_of, (0, 1), way[:2])], way.cost) for way in ways)
+        return places if places.weights.max(initial=0) >= math.exp(-DEAREST_LOCATION) else Places.joined([])
 
     def alone(self, row: int) -> Places:
         """The row's places as probabilities, on this table's own evidence."""
         if row not in self._alone:
-            places = self.places(row)
+            places = self.places(row, np.flatnonzero(self.decided[row]))
             self._alone[row] = places.weighed(self.distance_likelihood(row, places))
         return self._alone[row]
+
+    def shown(self, position: Floats) -> str:
+        halves = zip(self.notations, position.tolist(), strict=True)
+        return " ".join(notation.format(value) if np.isfinite(value) else "?" for notation, value in halves)
 
     def arcs(self, coordinates: Floats) -> Floats:
         return arc_deg(coordinates[..., 0], coordinates[..., 1], *(self.check.origin or (math.nan, math.nan)))
 
-    @cached_property
-    def distances(self) -> Floats:
-        name = self.check.distance
-        return self.values[name].to_numpy(float) if name else np.full(len(self.cells), np.nan)
+    def _distances(self, values: Values) -> Floats:
+        return (
+            values.column(self.check.distance)
+            if self.check.distance
+            else np.full(len(self.table.grid), np.nan)
+        )
 
-    def distance_cell(self, row: int) -> int:
-        grid = self.table.grid
-        return int(grid[self.check.distance].iat[row]) if self.check.distance in grid else NO_CELL
-
-    @cached_property
-    def misses(self) -> Floats:
-        """How far each row's distance is from that of its cheapest reading."""
-        return np.abs(self.arcs(self.provisional) - self.distances)
+    def misses(self, values: Values) -> Floats:
+        """How far each row's position is from its distance."""
+        return self.arcs(self.positions(values)) - self._distances(values)
 
     @cached_property
     def spread(self) -> float:
         """How closely this table's distances follow its positions, as one standard deviation."""
-        misses = self.misses[np.isfinite(self.misses)]
-        if len(misses) < _ROWS_FOR_A_SPREAD:
+        misses = np.abs(self.misses(self.values))
+        if np.isfinite(misses).sum() < _ROWS_FOR_A_SPREAD:
             return _USUAL_SPREAD
-        return float(np.clip(_MEDIAN_TO_SPREAD * np.median(misses), _LEAST_SPREAD, 2 * _USUAL_SPREAD))
+        spread = _MEDIAN_TO_SPREAD * np.nanmedian(misses)
+        return float(np.clip(spread, _LEAST_SPREAD, 2 * _USUAL_SPREAD))
 
     def distance_likelihood(self, row: int, places: Places) -> Floats:
         arcs = self.arcs(places.coordinates)
@@ -149,10 +165,7 @@ class PositionTable:
 
     def _printed_distances(self, row: int) -> list[tuple[float, float]]:
         """What the distance may have been, with the chance of each."""
-        distance, cell = float(self.distances[row]), self.distance_cell(row)
-        if cell != NO_CELL and self.table.cells["status"].iat[cell] in (Status.SUSPECT, Status.LOST):
-            repairs = self._repairs.get(cell, ())
-            return [(r.value, r.probability) for r in repairs if r.value is not None] or [(distance, 0.0)]
+        distance = float(self.distances[row])
         if self._is_sorted:
             return [(distance, 1.0)]
         part, whole = math.modf(abs(distance))
@@ -166,7 +179,3 @@ class PositionTable:
         """In a list that is sorted by distance, a misread one has already shown itself."""
         checks = self.table.recipe.checks
         return any(isinstance(c, MonotonicCheck) and self.check.distance in c.fields for c in checks)
-
-    def shown_distance(self, distance: float) -> str:
-        column = self.table.recipe.column(self.check.distance or "")
-        return notation_for(column).format(round(distance, 1 if column.decimals is None else column.decimals))
