@@ -66,6 +66,10 @@ class TableRecipe(Strict, defer_build=True):
         """The other tables that its checks read."""
         return [table for check in self.checks for table in check.tables()]
 
+    def files(self) -> list[tuple[str, ReadOptions]]:
+        """Its own file, then its witnesses."""
+        return [(self.file, self.read), *((each.file, each.read) for each in self.witnesses)]
+
     def axes(self) -> list[Axis]:
         return [axis for check in self.checks for axis in check.axes()]
 

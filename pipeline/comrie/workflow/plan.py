@@ -137,9 +137,10 @@ def _recipe(name: str) -> SourceRecipe | None:
 
 @cache
 def _printed_files(name: str) -> list[Path]:
-    """The files that a source's tables are read from, and the images that those describe."""
+    """The files of a source's tables and their witnesses, and the images that those describe."""
     recipe, found = _recipe(name), set()
-    for file, options in {(table.file, table.read) for table in recipe.tables.values()} if recipe else ():
+    tables = recipe.tables.values() if recipe else ()
+    for file, options in {each for table in tables for each in table.files()}:
         found.add(path := recipe_path(HERE, name).parent / file)
         with suppress(InputError, OSError):
             found.add(image_beside(path, options) or path)
