@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from comrie.model.arrays import Floats
 from comrie.model.errors import InputError
 
+EARTH_RADIUS_KM = 6371.0
+
 Number = float | Floats
 
 
@@ -26,6 +28,10 @@ def as_result(values: Floats) -> Number:
 
 def distinct(*caveats: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(caveat for each in caveats for caveat in each))
+
+
+def caveat_if(applies: ArrayLike, sentence: str) -> list[str]:
+    return [sentence] if np.any(applies) else []
 
 
 def require(table: str, values: Floats, covers: str, **arguments: Floats) -> Floats:

@@ -11,18 +11,28 @@ from comrie.seismology.arguments import OutOfRange
 
 _WITHHELD = (Status.SUSPECT, Status.LOST)
 _WORTH_SAYING = (Status.CORRECTED, Status.DOUBTFUL)
+_BRACKETS = {
+    "nelson": ", which its author doubted",
+    "jeffreys-bullen": ", which is the time of another phase, a reflection",
+}
 
 
 def cell_caveats(table: str, rows: pd.DataFrame, fields: Sequence[str], keys: Sequence[str]) -> Iterator[str]:
-    """A sentence for each cell of these rows that is corrected, doubtful or withheld."""
+    """A sentence for each cell of these rows that is corrected, doubtful, withheld or bracketed."""
     for field in fields:
-        for _, row in rows[_statuses(rows, field).isin((*_WORTH_SAYING, *_WITHHELD))].iterrows():
-            status = row[f"{field}_status"]
-            verb = "Bridges" if status in _WITHHELD else "Rests on"
-            estimate = ", which is an estimate" if row.get(f"{field}_estimate", False) else ""
+        flagged = _statuses(rows, field).isin((*_WORTH_SAYING, *_WITHHELD))
+        bracketed = rows.get(f"{field}_bracketed", pd.Series(False, rows.index)).eq(True)
+        for at, row in rows[flagged | bracketed].iterrows():
             known = [key for key in keys if key != field and pd.notna(row[key])]
             place = ", ".join(_in_words(key, row[key]) for key in known)
-            yield f"{verb} a {status} cell{estimate}: {table} {field}{' at ' if known else ''}{place}."
+            cell = f"{table} {field}{' at ' if known else ''}{place}"
+            if flagged[at]:
+                status = row[f"{field}_status"]
+                verb = "Bridges" if status in _WITHHELD else "Rests on"
+                estimate = ", which is an estimate" if row.get(f"{field}_estimate", False) else ""
+                yield f"{verb} a {status} cell{estimate}: {cell}."
+            if bracketed[at]:
+                yield f"Rests on a bracketed value{_BRACKETS.get(table.partition('/')[0], '')}: {cell}."
 
 
 def _in_words(key: str, value: float | str) -> str:

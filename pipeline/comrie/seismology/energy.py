@@ -8,7 +8,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 import comrie
-from comrie.seismology.arguments import Number, OutOfRange, as_arrays, as_result, distinct, require, span
+from comrie.model.arrays import Floats
+from comrie.seismology.arguments import (
+    Number,
+    OutOfRange,
+    as_arrays,
+    as_result,
+    caveat_if,
+    distinct,
+    require,
+    span,
+)
 from comrie.seismology.curves import Curve, cell_caveats
 
 Component = Literal["horizontal", "vertical"]
@@ -19,6 +29,15 @@ _FIELDS = {"horizontal": "a_u", "vertical": "a_w"}
 _G, _GREAT = 0.25, 7.0
 # Shocks to 60 km are normal; deeper ones go with the nearer of 100 and 200 km.
 _DEEPEST_KM = {"normal": 60.0, "100 km": 150.0, "200 km": 250.0}
+_TRACE_FACTORS = "nelson/table-07"
+# The smallest and largest shocks of the thesis's lists, and the periods of its Table VII.
+_MAGNITUDES_STUDIED, _PERIODS_STUDIED_S = (6.7, 8.25), (1, 10)
+
+
+class TraceMagnitude(NamedTuple):
+    magnitude: Number
+    amplitude_um: Number
+    caveats: tuple[str, ...]
 
 
 class Magnitude(NamedTuple):
@@ -55,7 +74,34 @@ def magnitude(
     correction, regional = (0.0, ()) if region is None else _correction(region, depth_class)
     uncorrected = parameter + np.log10(amplitude / period) - correction
     solved = np.where(uncorrected > _GREAT, _GREAT + (uncorrected - _GREAT) / (1 - _G), uncorrected)
-    return Magnitude(as_result(solved), correction, distinct(curve.caveats(degrees), regional))
+    beyond = [
+        *_outside(solved, _MAGNITUDES_STUDIED, "magnitudes"),
+        *_outside(period, _PERIODS_STUDIED_S, "periods"),
+    ]
+    return Magnitude(as_result(solved), correction, distinct(curve.caveats(degrees), regional, beyond))
+
+
+def trace_magnitude(
+    north_south_mm: ArrayLike, east_west_mm: ArrayLike, period_s: ArrayLike, distance_deg: ArrayLike
+) -> TraceMagnitude:
+    """The magnitude from SKS on Huancayo's two horizontal traces, which Table VII turns into microns."""
+    *traces, period = as_arrays(north_south_mm, east_west_mm, period_s)
+    if not np.greater_equal(traces, 0).all():
+        raise OutOfRange(_TRACE_FACTORS, "a trace amplitude must not be negative", "Give millimetres.")
+    table = comrie.load(_TRACE_FACTORS)
+    curves = [Curve(_TRACE_FACTORS, table, "period_s", field) for field in ("north_south", "east_west")]
+    factors = [
+        require(_TRACE_FACTORS, c.at(period), span("period_s", c.span), period_s=period) for c in curves
+    ]
+    amplitude = np.hypot(*np.multiply(traces, factors))
+    found = magnitude(amplitude, period, distance_deg)
+    caveats = distinct(*(curve.caveats(period) for curve in curves), found.caveats)
+    return TraceMagnitude(found.magnitude, as_result(amplitude), caveats)
+
+
+def _outside(values: Floats, studied: tuple[float, float], name: str) -> list[str]:
+    sentence = f"Lies outside the {span(name, studied)} that the thesis studied."
+    return caveat_if((values < studied[0]) | (values > studied[1]), sentence)
 
 
 def _depth_class(depth_km: float) -> str:

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 import pandas as pd
 
 from comrie.laws import LawUnavailable, Prediction
 from comrie.model.arrays import Floats
 from comrie.seismology.arguments import OutOfRange
+from comrie.seismology.core import sks4_interval_s
 from comrie.seismology.curves import Family
+from comrie.seismology.methods import epicentral_distance
 from comrie.seismology.rays import Layers, fit_layers
 
 
@@ -48,6 +51,23 @@ def gershanik_location(
         raise LawUnavailable(f"in the focus table, {error.cause}") from None
     depth_km = intervals.level(s_p_s, scs_p_s)
     return Prediction(depth_km if gives == "depth_km" else distances.at(s_p_s, depth_km))
+
+
+def great_circle(
+    observed: Floats,
+    latitudes_deg: Sequence[float],
+    longitudes_deg: Sequence[float],
+    station: tuple[float, float],
+) -> Prediction:
+    """The distance in degrees from a station to each row's epicentre."""
+    if not len(latitudes_deg) == len(longitudes_deg) == len(observed):
+        raise ValueError(f"it needs a latitude and a longitude for each of the {len(observed)} rows")
+    return Prediction(np.asarray(epicentral_distance(latitudes_deg, longitudes_deg, *station).distance_deg))
+
+
+def nelson_sks4(observed: Floats, distance_deg: Floats) -> Prediction:
+    """The interval from SKS to its fourth phase, as Nelson's text gives it."""
+    return Prediction(sks4_interval_s(distance_deg))
 
 
 def _fitted(distance_km: Floats, branches: Sequence[Floats]) -> Layers:
