@@ -97,18 +97,23 @@ def test_a_lost_point_is_not_a_change_of_precision(tmp_path):
     assert_values(only(tmp_path, printed([("n", "root"), *rows])), "root", ROOT)
 
 
-def test_commas_that_could_be_either_are_refused_until_the_option_settles_them(tmp_path):
+def test_commas_that_could_be_either_part_thousands_with_a_note_until_the_option_settles_them(tmp_path):
     text = printed(
         [("n", "v"), *((n, f"{v:.3f}".replace(".", ",")) for n, v in zip(X, ROOT, strict=True))], "\t"
     )
-    with pytest.raises(InputError, match=r":2: 4,583 may be 4583 or 4\.583.*--decimal"):
-        only(tmp_path, text)
+    assumed = only(tmp_path, text)
+    assert_values(assumed, "v", np.multiply(ROOT, 1000).round())
+    assert [(f.severity, f.code, f.raw) for f in assumed.findings] == [("note", "assumed-thousands", "4,583")]
+    conflicting = printed([("a", "b", "c"), *((f"{n},5", f"{n}.25", f"4,5{n}3") for n in range(9))], "\t")
+    with pytest.raises(InputError, match=r":2: 4,503 may be 4503 or 4\.503.*--decimal"):
+        only(tmp_path, conflicting)
+    assert only(tmp_path, text, decimal=".").findings == ()
     assert_values(only(tmp_path, text, decimal=","), "v", ROOT)
     assert_values(only(tmp_path, text, decimal="."), "v", np.multiply(ROOT, 1000).round())
     assert_values(only(tmp_path, text.replace("\t", ";"), "semicolons.csv"), "v", ROOT)
 
 
-@pytest.mark.parametrize("form", ["{0}-{1}", "1901-02-{0:02}", "Station {0}", "$1{0}.50", "A{0}"])
+@pytest.mark.parametrize("form", ["{0}-{1}", "1901-02-{0:02}", "Station {0}", "19{0:02}-{1}", "A{0}"])
 def test_what_is_no_number_is_published_as_text(tmp_path, form):
     texts = [form.format(n, n + 9) for n in range(1, 21)]
     table = only(tmp_path, printed([("what", "v"), *zip(texts, ROOT, strict=False)], "\t"))

@@ -10,7 +10,6 @@ import numpy as np
 from comrie.constraints.series import evenness, has_round_step, trend, typical, usual_step
 from comrie.constraints.smooth.smoothness import is_smooth
 from comrie.infer.keys import find_key
-from comrie.infer.marks import DecimalMark
 from comrie.infer.samples import Sample
 from comrie.infer.stubs import are_labels
 from comrie.infer.styles import infer_column
@@ -18,6 +17,7 @@ from comrie.model.arrays import Floats
 from comrie.model.column import Column
 from comrie.model.labels import MONTH, role_of
 from comrie.notations.base import unnamed
+from comrie.notations.conventions import Conventions
 from comrie.notations.marks import is_word
 from comrie.notations.parsing import resolutions, values_of
 
@@ -46,14 +46,14 @@ class SampledField:
 
     @classmethod
     def of(
-        cls, heading: str, texts: list[str], mark: DecimalMark, *, is_stub: bool = False
+        cls, heading: str, texts: list[str], conventions: Conventions, *, is_stub: bool = False
     ) -> "SampledField":
         # `Total` under a column of years is no value of it.
         own = [
             "" if not text[:1].isdigit() and is_word(text) and role_of(text) != "data" else text
             for text in texts
         ]
-        column = infer_column(own, mark, heading)
+        column = infer_column(own, conventions, heading)
         if is_stub and not column.traits.is_name and are_labels(own) and not _are_whole_dates(column, own):
             column = unnamed(notation="text")
         return cls(heading, column, texts if column.traits.is_name else own, values_of(column, own))
@@ -76,13 +76,13 @@ def _are_whole_dates(column: Column, texts: Sequence[str]) -> bool:
     return column.is_text and all(any(map(str.isdigit, text)) for text in printed)
 
 
-def reshape(sample: Sample, mark: DecimalMark) -> Shape:
+def reshape(sample: Sample, conventions: Conventions) -> Shape:
     fields = [
-        SampledField.of(heading, texts, mark, is_stub=_is_stub(sample, at))
+        SampledField.of(heading, texts, conventions, is_stub=_is_stub(sample, at))
         for at, (heading, texts) in enumerate(zip(sample.headings, sample.columns, strict=True))
     ]
     as_printed = Shape(fields, [{at: at for at in range(len(fields))}])
-    return _side_by_side(sample, fields, mark) or _across(sample, fields, mark) or as_printed
+    return _side_by_side(sample, fields, conventions) or _across(sample, fields, conventions) or as_printed
 
 
 def _is_stub(sample: Sample, at: int) -> bool:
@@ -90,7 +90,7 @@ def _is_stub(sample: Sample, at: int) -> bool:
     return not at or (sample.headings[at] == sample.headings[0] and any(sample.headings))
 
 
-def _side_by_side(sample: Sample, printed: Sequence[SampledField], mark: DecimalMark) -> Shape | None:
+def _side_by_side(sample: Sample, printed: Sequence[SampledField], conventions: Conventions) -> Shape | None:
     width, columns = len(printed), sample.columns
     parts = [np.flatnonzero(sample.part == part).tolist() for part in np.unique(sample.part)]
     for size in (size for size in range(2, width // 2 + 1) if width % size == 0):
@@ -111,7 +111,8 @@ def _side_by_side(sample: Sample, printed: Sequence[SampledField], mark: Decimal
                 pieces.sort(key=lambda piece: piece[0])
             texts = [[columns[s + at][row] for s, rows in pieces for row in rows] for at in range(size)]
             fields = [
-                SampledField.of(sample.headings[at], texts[at], mark, is_stub=not at) for at in range(size)
+                SampledField.of(sample.headings[at], texts[at], conventions, is_stub=not at)
+                for at in range(size)
             ]
             cuts = np.cumsum([len(rows) for _, rows in pieces])[:-1]
             may_skip = is_repeated or not sample.complete
@@ -150,7 +151,7 @@ def _is_continuous(pieces: Sequence[Floats], may_skip: bool) -> bool:
     return True
 
 
-def _across(sample: Sample, printed: Sequence[SampledField], mark: DecimalMark) -> Shape | None:
+def _across(sample: Sample, printed: Sequence[SampledField], conventions: Conventions) -> Shape | None:
     """Log tables: the columns after the key are the steps between one row's key and the next."""
     key, count = find_key([printed[0].values]), len(printed) - 1
     is_monthly = sum(MONTH.search(heading) is not None for heading in sample.headings) > count / 2
@@ -159,12 +160,14 @@ def _across(sample: Sample, printed: Sequence[SampledField], mark: DecimalMark) 
     step = usual_step(printed[0].values)
     for length in dict.fromkeys(n for n in (count, *_ROW_LENGTHS) if _FEWEST_ACROSS <= n <= count):
         has_text = any(each.column.is_text for each in printed[1 : 1 + length])
-        if has_text or not _reads_across(sample.columns[1 : 1 + length], printed[0].values, step, mark):
+        if has_text or not _reads_across(
+            sample.columns[1 : 1 + length], printed[0].values, step, conventions
+        ):
             continue
         # The last column may repeat the next row's first, as 60′ does.
         repeats = length < count and np.mean(printed[length + 1].values[:-1] == printed[1].values[1:]) > 0.5
         taken = length + int(repeats)
-        series = SampledField.of("", [*chain(*zip(*sample.columns[1 : 1 + taken], strict=True))], mark)
+        series = SampledField.of("", [*chain(*zip(*sample.columns[1 : 1 + taken], strict=True))], conventions)
         others = [_padded(each, taken) for each in printed[1 + taken :]]
         panels = [{0: 0, 1: 1 + at} for at in range(taken)]
         panels[0] |= {2 + at: 1 + taken + at for at in range(len(others))}
@@ -175,10 +178,12 @@ def _across(sample: Sample, printed: Sequence[SampledField], mark: DecimalMark) 
     return None
 
 
-def _reads_across(columns: Sequence[Sequence[str]], keys: Floats, step: float, mark: DecimalMark) -> bool:
+def _reads_across(
+    columns: Sequence[Sequence[str]], keys: Floats, step: float, conventions: Conventions
+) -> bool:
     """Whether the step from a row's last value to the next row's first is like the steps within the rows."""
     count = min(len(keys), _FIRST_ROWS)
-    series = SampledField.of("", [column[row] for row in range(count) for column in columns], mark)
+    series = SampledField.of("", [column[row] for row in range(count) for column in columns], conventions)
     if series.column.is_text or count < _FEWEST_ACROSS:
         return False
     grid, unit = series.values.reshape(count, -1), typical(resolutions(series.column, series.texts))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from comrie.infer.headings import spaced_headings
-from comrie.infer.marks import DecimalMark, decimal_mark
+from comrie.infer.marks import DecimalMark, table_conventions
 from comrie.infer.regions import Region
 from comrie.infer.rows import Rows
 from comrie.infer.samples import Sample, sampled_rows
@@ -48,8 +48,8 @@ def spaced_sample(rows: Rows, region: Region, mark: DecimalMark | None) -> Sampl
     # Aligning is slow. It is needed where many rows are odd, or where columns start late or stop early.
     if regular.mean() >= _ENOUGH_REGULAR and regular[:2].any() and regular[-2:].any():
         return Sample.of(headings, list(zip(*rough.columns, strict=True)), part_of, complete)
-    mark = mark or decimal_mark(rough.columns) or "."
-    columns = [infer_column(texts, mark) for texts in rough.columns]
+    conventions = table_conventions(rows, rough.columns, mark)
+    columns = [infer_column(texts, conventions) for texts in rough.columns]
     grid = [row for some in parts for row in _aligned(rows, some, columns)]
     return Sample.of(headings, grid, part_of, complete)
 

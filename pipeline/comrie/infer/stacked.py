@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from comrie.infer.marks import DecimalMark, decimal_mark
+from comrie.infer.marks import DecimalMark, table_conventions
 from comrie.infer.regions import Region
 from comrie.infer.rows import Rows
 from comrie.infer.samples import Sample
@@ -31,22 +31,26 @@ def stacked_sample(rows: Rows, region: Region, mark: DecimalMark | None) -> Samp
     fills_file = np.mean((rows.figures > 0) & (rows.words == 0)) >= _LEAST_FILE_SHARE
     if len(texts) < (_FEWEST_ROWS if fills_file else 3 * _FEWEST_ROWS):
         return None
-    mark = mark or decimal_mark([texts]) or "."
+    conventions = table_conventions(rows, [texts], mark)
     headings = [rows.text(row) for row in region.parts[0].headings]
     rough = _best_grid(
-        texts if len(texts) < _LINES_TO_SAMPLE // 3 else texts[:_LINES_TO_COUNT], mark, len(headings)
+        texts if len(texts) < _LINES_TO_SAMPLE // 3 else texts[:_LINES_TO_COUNT],
+        conventions.point,
+        len(headings),
     )
     width = len(rough[0])
     if width == 1 and not fills_file:
         return None
-    grid = _grid(texts, arrange(texts, [infer_column(cells, mark) for cells in zip(*rough, strict=True)]))
+    grid = _grid(
+        texts, arrange(texts, [infer_column(cells, conventions) for cells in zip(*rough, strict=True)])
+    )
     complete = len(region.parts) == 1 and len(part.body) <= _LINES_TO_SAMPLE
     return Sample.of(
         headings[-width:] if len(headings) >= width else [""] * width, grid, [0] * len(grid), complete
     )
 
 
-def _best_grid(texts: list[str], mark: DecimalMark, headings: int) -> list[list[str]]:
+def _best_grid(texts: list[str], mark: str, headings: int) -> list[list[str]]:
     """The lines in the number of columns that makes them simplest, in their values and their precision."""
     is_time = np.mean([":" in text for text in texts]) > _LEAST_TIME_SHARE
     any_number = Column(name="any", point=mark, notation="minutes" if is_time else "decimal")

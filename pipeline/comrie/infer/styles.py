@@ -10,6 +10,7 @@ from comrie.infer.samples import Sample
 from comrie.model.column import NOTATIONS, Column
 from comrie.notations import notation_for
 from comrie.notations.base import ColumnSample, Detectable, unnamed
+from comrie.notations.conventions import Conventions
 from comrie.notations.omissions import with_omissions
 from comrie.notations.parsing import quick_readings
 
@@ -18,15 +19,15 @@ _LEAST_LEGIBLE = 0.4
 _SLIGHT_DAMAGE = 5.5
 
 
-def infer_column(texts: Sequence[str], mark: str, heading: str = "") -> Column:
+def infer_column(texts: Sequence[str], conventions: Conventions, heading: str = "") -> Column:
     """A column, as yet unnamed, that reads these texts. They come in the order of their series."""
-    sample = ColumnSample(texts, mark, heading, runs_smoothly, is_exact)
+    sample = ColumnSample(texts, conventions, heading, runs_smoothly, is_exact)
     for column in filter(None, (kind.detect(sample) for kind in _notations())):
         if column.is_text:
             return column
         if (found := with_omissions(column, sample)) is not column or _is_legible(column, sample.printed):
             return found
-    return unnamed(notation="text")
+    return unnamed(notation="text", assumed=("illegible",))
 
 
 def paired(sample: Sample, spaced: bool) -> Sample:
@@ -57,6 +58,7 @@ def _is_legible(column: Column, texts: Sequence[str]) -> bool:
     unread = [text for text, value in zip(texts, notation.read_all(texts), strict=True) if np.isnan(value)]
     illegible = sum(
         notation.literal(text) is None
+        and not notation.affixes.absence(text)
         and all(each.cost > _SLIGHT_DAMAGE for each in quick_readings(column, text))
         for text in unread
     )

@@ -10,7 +10,7 @@ from comrie.infer.bodies import is_period_row
 from comrie.infer.declaring import Declared, declare, declare_across
 from comrie.infer.headings import LEVEL
 from comrie.infer.lookalikes import is_contents, is_table
-from comrie.infer.marks import DecimalMark, ambiguous_text, decimal_mark
+from comrie.infer.marks import DecimalMark, table_conventions
 from comrie.infer.names import named
 from comrie.infer.regions import Region
 from comrie.infer.reshaping import SampledField, Shape, reshape
@@ -21,19 +21,16 @@ from comrie.infer.stacked import stacked_sample
 from comrie.infer.stubs import RowRoles, row_roles
 from comrie.infer.styles import paired
 from comrie.model.column import Column
-from comrie.model.errors import InputError
 from comrie.model.labels import MONTHS, YEAR, role_of
 from comrie.model.layout import Block, Layout, Panel
 from comrie.model.recipe import TableRecipe
 from comrie.notations.base import unnamed
 from comrie.notations.marks import is_ditto, is_word
 from comrie.notations.parsing import values_of
-from comrie.notations.precision import loosened
 
 # Past this, one block that passes over the repeated headings is more readable, and faster.
 _MOST_BLOCKS = 40
 _PERIOD = re.compile(rf"(?:{YEAR}|{MONTHS})\b", re.IGNORECASE)
-_FEWEST_DECIMALS_SEEN = 10
 
 
 def infer_table(
@@ -48,7 +45,7 @@ def infer_table(
     sample = _sample(rows, region, decimal)
     if sample is None or not sample.columns or not sample.part.size:
         return None
-    shape = reshape(sample, decimal or _decimal_mark(rows, region, sample))
+    shape = reshape(sample, table_conventions(rows, sample.columns, decimal))
     fields = [_under_heading(field) for field in shape.fields]
     if all(field.column.is_text for field in fields):
         return None
@@ -60,11 +57,6 @@ def infer_table(
     columns, declared = _declared(fields, shape.offsets, _is_statistical(rows, region, fields, found))
     if not is_table(rows, region, fields, bool(declared.checks)):
         return None
-    guarded = {name for check in declared.checks for name in check.names()}
-    columns[: len(fields)] = [
-        column if column.name in guarded else loosened(column, field.texts)
-        for column, field in zip(columns, fields, strict=False)
-    ]
     layout = _layout(rows, region, sample, shape, [column.name for column in columns])
     if not sample.transposed:
         layout = layout.model_copy(update=_row_layout(rows, found, _stub(columns, fields)))
@@ -113,25 +105,6 @@ def _sample(rows: Rows, region: Region, decimal: DecimalMark | None) -> Sample |
     if region.split == "cells":
         return transposed_sample(rows, region) or paired(delimited_sample(rows, region), spaced=False)
     return (spaced_sample if region.split == "spaces" else stacked_sample)(rows, region, decimal)
-
-
-def _decimal_mark(rows: Rows, region: Region, sample: Sample) -> DecimalMark:
-    if mark := decimal_mark(sample.columns):
-        return mark
-    if (text := ambiguous_text(sample.columns)) is None:
-        return "."
-    if rows.has_semicolons:
-        return ","
-    # The rest of the document may show which mark it uses, and never the other.
-    points, commas = (rows.count(rf"^[0-9]+\{mark}([0-9]{{1,2}}|[0-9]{{4,}})$") for mark in ".,")
-    if max(points, commas) >= _FEWEST_DECIMALS_SEEN and not min(points, commas):
-        return "." if points else ","
-    body = region.parts[0].body
-    line = rows.line(next((row for row in body if text in rows.text(row)), body[0]))
-    whole, fraction = text.replace(",", ""), text.replace(",", ".")
-    cause = f"{text} may be {whole} or {fraction}, and nothing in the table says which"
-    remedy = "Give --decimal point if commas part thousands, or --decimal comma if they mark decimals."
-    raise InputError(rows.document.source, cause, remedy, line)
 
 
 def _under_heading(field: SampledField) -> SampledField:

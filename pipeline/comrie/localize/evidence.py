@@ -49,6 +49,7 @@ class EvidenceFinder:
                 chosen["reread"].fillna("").tolist() if "reread" in chosen else [""] * len(cells),
                 chosen["ocr_confidence"].tolist() if "ocr_confidence" in chosen else [np.nan] * len(cells),
                 [bool((parsed.likeliest[members] < 0).any())] * len(cells),
+                parsed.evident[cells].tolist(),
                 strict=True,
             )
             yield from zip(cells.tolist(), (CellEvidence(notation, *fact) for fact in facts), strict=True)

@@ -38,8 +38,11 @@ def status_of(posterior: Posterior) -> Status:
             return Status.LOST
         return Status.NORMALIZED if posterior.chance_wrong < doubtful else Status.DOUBTFUL
     predicted = bool(evidence.predictions)
-    if readings and (
-        readings[0].probability >= POLICY.one_reading if predicted else _is_unopposed(posterior)
+    may_stand = evidence.notation.may_stand(evidence.raw)
+    if (
+        readings
+        and may_stand
+        and (readings[0].probability >= POLICY.one_reading if predicted else _is_unopposed(posterior))
     ):
         return Status.NORMALIZED if evidence.is_printable(readings[0].value) else Status.DOUBTFUL
     if readings and _is_plain(posterior) and posterior.chance_wrong < POLICY.suspect:
@@ -56,7 +59,7 @@ def status_of(posterior: Posterior) -> Status:
     counted = any(each.is_count for each in evidence.expectations) and best.probability > POLICY.counted
     return (
         Status.NORMALIZED
-        if counted and evidence.raw and not any(map(str.isdigit, evidence.raw))
+        if counted and may_stand and evidence.raw and not any(map(str.isdigit, evidence.raw))
         else Status.LOST
     )
 
@@ -78,7 +81,7 @@ def _may_be_a_feature(posterior: Posterior) -> bool:
 
 
 def _is_unopposed(posterior: Posterior) -> bool:
-    """With no prediction to go by, a reading stands if it is within bounds, alone, and uses every letter."""
+    """With no prediction to go by, a reading must be within bounds, alone, and borne out by its column."""
     evidence, best = posterior.evidence, posterior.readings[0]
     if any(each.miss(best.value, evidence.resolution) for each in evidence.expectations):
         return False
@@ -87,7 +90,8 @@ def _is_unopposed(posterior: Posterior) -> bool:
     parted = ("", " ") in edits and not evidence.expectations and evidence.notation.is_plain
     dropped = parted or any(not printed and seen.isalnum() for printed, seen in edits)
     return (
-        not dropped
+        evidence.evident
+        and not dropped
         and posterior.chance_wrong < POLICY.doubtful
         and best.probability >= POLICY.one_reading * (1 - posterior.chance_wrong)
     )
@@ -100,7 +104,8 @@ def _is_plain(posterior: Posterior) -> bool:
         return False
     edits = USUAL.edits(*evidence.notation.as_printed(readings[0].value, evidence.raw))
     only_marks = not any(glyph.isalnum() for edit in edits for glyph in "".join(edit))
-    return len(edits) <= 1 and only_marks
+    may_be_two = any(seen == " " for _, seen in edits) and not evidence.evident
+    return len(edits) <= 1 and only_marks and not may_be_two
 
 
 def settle_number(results: Results, rounds: Rounds, cell: int) -> None:

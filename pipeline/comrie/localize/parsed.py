@@ -9,7 +9,7 @@ from comrie.constraints.values import Values
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.column import Column
 from comrie.model.table import NO_CELL, Table
-from comrie.notations.parsing import parse_column, resolutions
+from comrie.notations.parsing import annotation, parse_column, resolutions
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,28 @@ class ParsedCells:
     blank: Mask
     damaged: Mask
     unclear: Mask
+    evident: Mask
+    nil: Mask
+    trace: Mask
+    missing: Mask
 
     def plain_values(self) -> Floats:
         """The parsed values before validation: what confirming a cell publishes."""
         return np.where(self.damaged, self.likeliest, self.reading)
+
+    def annotations(self) -> tuple[pd.api.extensions.ExtensionArray, Floats]:
+        """Each cell's footnote marks, and the number after its ±."""
+        shown = self.table.cells["shown"]
+        dressed = shown.str.contains(r"[^-0-9.,: ]").to_numpy(bool)
+        marks, plus_minus = {}, np.full(len(shown), np.nan)
+        for name, members in self.fields.items():
+            if len(cells := members[dressed[members]]):
+                column = self.table.recipe.column(name)
+                for cell, text in zip(cells.tolist(), shown.array.take(cells).tolist(), strict=True):
+                    marks[cell], plus_minus[cell] = annotation(column, text)
+        places = np.full(len(shown), -1)
+        places[list(marks)] = np.arange(len(marks))
+        return pd.array(list(marks.values()), dtype="str").take(places, allow_fill=True), plus_minus
 
     def values(self, numbers: Floats) -> Values:
         return Values(self.table, numbers.copy(), self.resolution)
@@ -43,7 +61,7 @@ def cells_of(table: Table, name: str) -> Ints:
 
 def parse_cells(table: Table) -> ParsedCells:
     columns = [c for c in table.recipe.columns if c.name in table.grid and not c.is_text]
-    numbers, masks = np.full((5, len(table.cells)), np.nan), np.zeros((3, len(table.cells)), bool)
+    numbers, masks = np.full((5, len(table.cells)), np.nan), np.zeros((7, len(table.cells)), bool)
     out = ParsedCells(table, {c.name: cells_of(table, c.name) for c in columns}, *numbers, *masks)
     out.inherited[:] = 0
     for column in columns:

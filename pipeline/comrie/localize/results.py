@@ -115,6 +115,7 @@ class Results:
         marked = [column.name for column in parsed.table.recipe.columns if column.brackets]
         bracketed = cells["field"].isin(marked).to_numpy(copy=True)
         bracketed[bracketed] = cells["shown"][bracketed].str.contains(r"^\(.*\d|\d.*\)$").to_numpy(bool)
+        mark, plus_minus = parsed.annotations()
         text_of = np.full(len(cells), -1)
         text_of[list(self.text)] = np.arange(len(self.text))
         return cells.assign(
@@ -130,6 +131,8 @@ class Results:
             spread=self.spread,
             resolution=parsed.resolution,
             uncertainty=self.uncertainty,
+            mark=mark,
+            plus_minus=plus_minus,
             bracketed=bracketed & (self._status != _STATUSES.index(Status.BLANK)),
             estimate=self.estimate,
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from comrie.constraints.values import Values
 from comrie.localize import explain
+from comrie.localize.assumptions import assumptions
 from comrie.localize.dashes import blank_misread_dashes
 from comrie.localize.decisions import decided_number, match_decisions
 from comrie.localize.margins import VOUCHABLE, Vouching, with_margins
@@ -94,7 +95,12 @@ def _localize(
 
     notices = [notice for notice in notices if notice.rivals is None]
     notices += _repeated_keys(parsed.values(results.value))
-    findings = [*table.findings, *results.findings.values(), *map(results.warning, notices)]
+    findings = [
+        *table.findings,
+        *assumptions(table),
+        *results.findings.values(),
+        *map(results.warning, notices),
+    ]
     findings.sort(key=lambda finding: (finding.line or 0, finding.start or 0, finding.field, finding.code))
     checks_run = _checks_run(rounds, outside)
     return replace(

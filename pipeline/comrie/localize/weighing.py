@@ -36,6 +36,8 @@ class CellEvidence:
     ocr_confidence: float = math.nan
     # Whether any value of its column reads as negative.
     signed: bool = True
+    # Whether the rest of its column bears out the likeliest reading of a damaged text.
+    evident: bool = False
 
     @property
     def predictions(self) -> list[CellExpectation]:

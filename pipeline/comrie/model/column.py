@@ -89,6 +89,8 @@ class Column(Strict):
     brackets: bool = False
     # Constant text after the number that is no part of it, such as "°" or "%".
     suffix: str = ""
+    # What inference took for granted. Each gives a finding until the curator deletes it.
+    assumed: tuple[Literal["thousands", "labels", "illegible"], ...] = ()
     range: tuple[float, float] | None = None
     derive: Expression | None = None
     # A UTC timestamp, made of a date column and a time-of-day column.

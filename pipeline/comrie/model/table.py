@@ -44,6 +44,7 @@ class Table:
       expected, spread      what the checks expect, and one standard deviation; null where they do not say
       resolution            one unit of the last printed digit
       uncertainty           how far a published `value` may be from the print; null where it is exact
+      mark, plus_minus      the footnote marks and the ± that are printed with the number
       bracketed, estimate   printed in parentheses; decided as an estimate
 
     `grid` has a row for each row of the clean table, in the order in which the series runs, and a

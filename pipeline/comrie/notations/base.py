@@ -1,20 +1,25 @@
 """What every notation can do."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from comrie.model.arrays import Floats
 from comrie.model.column import Column, Traits
 from comrie.model.finding import Status
+from comrie.notations.affixes import AffixKeys, affixes_of
+from comrie.notations.conventions import Conventions, bare
 from comrie.notations.glyphs import USUAL, Confusions, plain_edits
-from comrie.notations.marks import is_blank, is_ditto, is_figure, plain
+from comrie.notations.marks import is_blank, is_ditto, is_figure, is_word
 
 _REMEMBERED = 4096
+# Runs of letters that are no words: 1,OOO and TSS.
+_DIGITS_IN_LETTERS = re.compile(r"(?=.*[0-9])[-+0-9.,: OoIl]+|[-+0-9.,: BGSTZl]+")
 # Shares of a column's cells, for detection.
 MAJORITY, LARGE_MAJORITY = 0.6, 0.85
 
@@ -31,7 +36,7 @@ class ColumnSample:
     """What a notation is detected from: a column's texts in the order of their series, and its context."""
 
     texts: Sequence[str]
-    mark: str
+    conventions: Conventions
     heading: str
     # Given values and their unit: whether they are plainly smooth, and whether to the last digit.
     runs_smoothly: Callable[[Floats, float], bool]
@@ -39,11 +44,12 @@ class ColumnSample:
 
     @cached_property
     def printed(self) -> list[str]:
-        return [text for text in self.texts if not is_blank(text) and not is_ditto(text)]
+        """The texts that are neither blank, nor dittos, nor signs such as `*` that stand for a number."""
+        return [text for text in self.texts if bare(text) and not is_blank(text) and not is_ditto(text)]
 
     @cached_property
     def figures(self) -> list[str]:
-        return [text for text in self.printed if is_figure(text)]
+        return [text for text in self.printed if is_figure(bare(text))]
 
 
 def unnamed(**keys: Any) -> Column:
@@ -68,8 +74,11 @@ class Detectable(Traits, ABC):
 class Notation(Detectable):
     """A way of printing numbers."""
 
+    Options: ClassVar[type[AffixKeys]] = AffixKeys
+
     def __init__(self, column: Column) -> None:
         super().__init__(column)
+        self.affixes = affixes_of(self.options, column.suffix, column.brackets, self.is_plain)
         # One cell's candidates are priced, and then explained, several times over.
         self._compared = lru_cache(maxsize=_REMEMBERED)(self._near_forms)
 
@@ -118,13 +127,17 @@ class Notation(Detectable):
         return 0 <= value < (self.column.carry or 0) and self.is_short(self.as_printed(value, text)[0])
 
     def clean(self, text: str) -> str:
-        """The text without what is no part of the number: markup, declared parentheses and suffix."""
-        text = plain(text)
-        if self.column.brackets and text.startswith("(") and text.endswith(")"):
-            text = text[1:-1].strip()
-        if text[1:2] == " " and text[0] in "+-":
-            text = text[0] + text[1:].lstrip()
-        return text.removesuffix(self.column.suffix).rstrip()
+        """The text without what is no part of the number: markup, marks, currency and suffix."""
+        return self.affixes.strip(text).number
+
+    def mark(self, text: str) -> str:
+        """The footnote marks and the like that are printed with a number, or in its place."""
+        return self.affixes.strip(text).mark
+
+    def may_stand(self, text: str) -> bool:
+        """Whether a reading of this text may be published. One of a word may only be proposed."""
+        seen = self.clean(text)
+        return not is_word(seen) or _DIGITS_IN_LETTERS.fullmatch(seen) is not None
 
     def misread_cost(self, value: float, text: str, confusions: Confusions = USUAL) -> float:
         """Minus the log of the chance that OCR makes `text` of a cell that holds `value`."""

@@ -4,35 +4,63 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from decimal import Decimal as Exact
 from typing import Any
 
 import numpy as np
 
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
+from comrie.notations.affixes import AffixKeys
 from comrie.notations.base import MAJORITY, ColumnSample, unnamed
-from comrie.notations.figures import Figures, decorations
-from comrie.notations.marks import GROUPED_FRACTION, share
+from comrie.notations.decorations import decorations
+from comrie.notations.figures import Figures
+from comrie.notations.marks import GROUPED_FRACTION, plain, share
 from comrie.notations.omissions import FEWEST_SHORT
-from comrie.notations.precision import decimals_of
+from comrie.notations.precision import borrowed_decimals, decimals_of, varies
+from comrie.notations.separators import Separators, is_grouped
 
-_MOST_DIGITS = 18
+_MOST_DIGITS, _MOST_DECIMALS = 18, 24
+# Arrow pays for itself on a column this long.
+_LONG_COLUMN = 300
 _MARKED = re.compile(r"[-+]?[0-9]*([.,·°•'’:-])[0-9]+")
-_SUFFIX = re.compile(r"(?<=[0-9]) ?([%‰°′″'.]|°[CF]|[^\W\d_]{1,4}\.?)$")
-_GROUPS = ",. '’"
+_ORDINARY = re.compile(r"-?[0-9.,]*[0-9]")
+_LAKH_PLACES = re.compile(r"(?<=[0-9])(?=(?:[0-9]{2})*[0-9]{3}$)")
+_LAKHS = re.compile(r"-?[0-9]{1,2},[0-9]{2},[0-9]{2}")
+# A fraction that is neither pandas' `.0` nor three digits after a misread comma.
+_TENTHS = re.compile(r"\.(?:[1-9]|[0-9]{2}|[0-9]{4,})$|^-?0?\.[0-9]{3}$")
+_LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_RAISED_POWER = "[⁻⁺]?[⁰¹²³⁴-⁹]{1,2}"
+_POWER = re.compile(f"([1-9][0-9]?)({_RAISED_POWER})")
+_SCIENTIFIC = re.compile(
+    r"(?P<mantissa>[-+]?(?:[0-9]{1,18}(?:[.,·][0-9]{0,18})?|\.[0-9]{1,18}))?"
+    rf"(?:(?<=[0-9.])(?:[eE]|D(?=[-+]))(?P<e>[-+]?0?[0-9]{{1,2}})|(?:^|(?<=[0-9]) ?[×x·*] ?)10\^?"
+    rf"(?P<power>{_RAISED_POWER}|(?<=\^)[-+]?[0-9]{{1,2}}))"
+)
+_SURELY_SCIENTIFIC = re.compile(rf"(?![-+]?[0-9]+[eE][0-9]|10[⁰¹²³⁴-⁹]){_SCIENTIFIC.pattern}")
+_WRITTEN_OUT = re.compile(r"(-?)([0-9]+)(?:\.([0-9]+))?")
 _FIGURES = re.compile(r"([0-9]*)(?:[.,·]([0-9]{1,15}))?")
 
 
 class Decimal(Figures, names=("decimal",)):
     is_plain, rank = True, 3
 
+    class Options(AffixKeys):
+        # Above the thousands, digits are grouped in twos: 12,34,567.
+        lakhs: bool = False
+        # Raised digits are powers, and `4E5` is a number, as `4.0E5` and `4E+5` are anyway.
+        exponents: bool = False
+
     def __init__(self, column: Column) -> None:
         super().__init__(column)
         points = "".join(sorted({column.point, ".", "·"} - {column.thousands}))
         whole = f"[0-9]{{0,{_MOST_DIGITS}}}"
         if column.thousands:
-            whole = f"[0-9]{{1,3}}(?:{re.escape(column.thousands)}[0-9]{{3}}){{1,5}}|{whole}"
-        self._number = re.compile(f"([-+]?)({whole})(?:[{re.escape(points)}]([0-9]{{1,{_MOST_DIGITS}}}))?")
+            group = "['’]" if column.thousands in "'’" else re.escape(column.thousands)
+            higher = f"[0-9]{{1,2}}(?:{group}[0-9]{{2}}){{0,7}}{group}[0-9]{{3}}|" * self.options.lakhs
+            whole = f"{higher}[0-9]{{1,3}}(?:{group}[0-9]{{3}}){{1,5}}|{whole}"
+        self._number = re.compile(f"([-+]?)({whole})(?:[{re.escape(points)}]([0-9]{{1,{_MOST_DECIMALS}}}))?")
+        self._ungrouped = dict.fromkeys(map(ord, "'’" + (column.thousands or "")))
         # Under a carry of 0.01, 0.30535 is printed as 535.
         fractional = column.carry is not None and column.carry < 1 and column.decimals is not None
         self._short_digits = round(math.log10((column.carry or 1) / self.resolution())) if fractional else 0
@@ -40,20 +68,33 @@ class Decimal(Figures, names=("decimal",)):
     @classmethod
     def detect(cls, sample: ColumnSample) -> Column:
         keys, texts = decorations(sample)
-        if share(GROUPED_FRACTION, texts) > MAJORITY:
+        table = sample.conventions
+        if _has_exponents(sample.figures):
+            return unnamed(**keys, point=table.point, exponents=True)
+        if (
+            sum(bool(_SURELY_SCIENTIFIC.fullmatch(text)) for text in texts if not text.isdigit())
+            > table.is_worn
+        ):
+            keys["decimals"] = None
+        if any(" " in text for text in texts) and share(GROUPED_FRACTION, texts) > MAJORITY:
             texts = [text.replace(" ", "") for text in texts]
-        suffixes = Counter(match[1] for text in texts if (match := _SUFFIX.search(text)))
-        for suffix, count in suffixes.most_common(1):
-            if count > MAJORITY * len(texts):
-                keys["suffix"] = suffix
-                texts = [text.removesuffix(suffix).rstrip() for text in texts]
-        if group := _thousands(texts, sample.mark):
-            texts = [text.replace(group, "") for text in texts]
+        floats = sum(text.endswith(".0") for text in texts)
+        if table.from_pandas and floats and not keys["suffix"] and not any(map(_TENTHS.search, texts)):
+            keys["suffix"], texts = ".0", [text.removesuffix(".0") for text in texts]
+        # Among per cents such as 11.810, a comma is a misread point.
+        are_rates = keys["suffix"] == "%" and any(text[-4:-3] == table.point for text in texts)
+        if not are_rates and (group := _thousands(texts, table.separators)):
+            keys |= {"thousands": group} | ({"lakhs": True} if any(map(_LAKHS.match, texts)) else {})
+            keys["assumed"] = ("thousands",) * (table.separators.is_assumed and group in ".,")
+            texts = _ungrouped(texts, group)
         marks = Counter(match[1] for text in texts if (match := _MARKED.fullmatch(text.lstrip("-"))))
         point = next(
-            (p for p in "°·" if marks[p] > MAJORITY * max(marks.total(), len(texts) / 2)), sample.mark
+            (p for p in "°·" if marks[p] > MAJORITY * max(marks.total(), len(texts) / 2)), table.point
         )
-        return unnamed(**keys, thousands=group, point=point, decimals=decimals_of(texts))
+        decimals = decimals_of(texts)
+        decimals = decimals or borrowed_decimals(texts, table.pointed) or decimals
+        column = unnamed(**{"point": point, "decimals": decimals} | keys)
+        return column.model_copy(update={"decimals": None}) if varies(column, sample) else column
 
     def carries(self, texts: Sequence[str]) -> Iterator[dict[str, Any]]:
         bare = (text.replace(self.column.thousands or " ", "").replace(" ", "") for text in texts if text)
@@ -71,17 +112,46 @@ class Decimal(Figures, names=("decimal",)):
         return printed if self.column.thousands else printed.replace(self.column.point, ".")
 
     def clean(self, text: str) -> str:
-        text = super().clean(text)
-        if " " not in text or not GROUPED_FRACTION.fullmatch(text):
+        if _ORDINARY.fullmatch(text) and not self.column.suffix:
             return text
-        closed = text.replace(" ", "")
-        return closed if len(re.split("[.,·]", closed)[1]) == self.column.decimals else text
+        seen, mark, _ = self.affixes.strip(text)
+        if self.options.exponents and (power := _POWER.fullmatch(plain(text))):
+            return f"{Exact(power[1]) ** int(power[2].translate(_LOWERED)):f}"
+        if mark[-1:].isalpha() and text.endswith(seen + mark) and self._lacks_a_digit(seen):
+            return seen + mark
+        if (number := self._in_full(plain(text) if "10" in seen and mark else seen)) is not None:
+            return number
+        if " " not in seen or not GROUPED_FRACTION.fullmatch(seen):
+            return seen
+        closed = seen.replace(" ", "")
+        return closed if len(re.split("[.,·]", closed)[1]) == self.column.decimals else seen
+
+    def mark(self, text: str) -> str:
+        mark = super().mark(text)
+        # A power, or a letter in a digit's place, is part of the number.
+        return mark if mark and self.clean(text) == self.clean(self.affixes.strip(text).number) else ""
+
+    def _lacks_a_digit(self, seen: str) -> bool:
+        """Whether a letter after this text stands where the column's form has a digit: `1,30r`."""
+        return self.read(seen) is None and self.read(seen + "1") is not None
+
+    def _in_full(self, seen: str) -> str | None:
+        """A number with an exponent, written out."""
+        match = (_SCIENTIFIC if self.options.exponents else _SURELY_SCIENTIFIC).fullmatch(seen)
+        # Among fixed decimals, 3.1E3 is a misread 3.163.
+        if not match or (self.column.decimals is not None and re.search("[eE][0-9]", seen)):
+            return None
+        mantissa = (match["mantissa"] or "1").replace(",", ".").replace("·", ".")
+        exponent = (match["e"] or match["power"]).translate(_LOWERED)
+        return f"{Exact(f'{mantissa}E{exponent}'):f}"
 
     def _parts(self, text: str) -> tuple[str, str, str] | None:
-        match = self._number.fullmatch(self.clean(text))
+        match = self._number.fullmatch(seen := self.clean(text))
+        if not match and seen != text:
+            match = _WRITTEN_OUT.fullmatch(seen) if _SCIENTIFIC.search(text) else None
         if not match or not (match[2] or match[3]):
             return None
-        return match[1], match[2].replace(self.column.thousands or " ", ""), match[3] or ""
+        return match[1], match[2].translate(self._ungrouped), match[3] or ""
 
     def literal(self, text: str) -> float | None:
         parts = self._parts(text)
@@ -100,21 +170,23 @@ class Decimal(Figures, names=("decimal",)):
         return None if lost_point or (self.column.signed and value and not sign) else value
 
     def read_all(self, texts: Sequence[str]) -> Floats:
-        import pyarrow as pa
-        import pyarrow.compute as pc
-
         column = self.column
         if (
-            column.signed
+            len(texts) < _LONG_COLUMN
+            or column.signed
             or column.thousands == "."
             or self._short_digits
             or (column.range and column.decimals is None)
         ):
             return super().read_all(texts)
+        import pyarrow as pa
+        import pyarrow.compute as pc
+
         fraction = {None: r"(\.[0-9]{1,18})?", 0: ""}.get(column.decimals, rf"\.[0-9]{{{column.decimals}}}")
         strings = pa.array(texts, pa.large_string())
-        ordinary = pc.match_substring_regex(strings, rf"^-?[0-9]{{1,18}}{fraction}$")
-        values = np.asarray(pc.cast(pc.if_else(ordinary, strings, "nan"), pa.float64())) + 0.0
+        whole = "([0-9]{1,18}|[0-9]{1,3}(,[0-9]{3}){1,5})" if column.thousands == "," else "[0-9]{1,18}"
+        ordinary = pc.if_else(pc.match_substring_regex(strings, rf"^-?{whole}{fraction}$"), strings, "nan")
+        values = np.asarray(pc.cast(pc.replace_substring(ordinary, ",", ""), pa.float64())) + 0.0
         others = np.flatnonzero(np.isnan(values))
         values[others] = super().read_all(strings.take(others).to_pylist())
         return values
@@ -174,25 +246,48 @@ class Decimal(Figures, names=("decimal",)):
         if not self.column.thousands:
             return self.sign(value) + f"{abs(value):.{decimals}f}".replace(".", self.column.point)
         marks = str.maketrans({",": self.column.thousands, ".": self.column.point})
-        return self.sign(value) + f"{abs(value):,.{decimals}f}".translate(marks)
+        text = f"{abs(value):,.{decimals}f}"
+        if self.options.lakhs:
+            whole, point, fraction = text.replace(",", "").partition(".")
+            text = _LAKH_PLACES.sub(",", whole) + point + fraction
+        return self.sign(value) + text.translate(marks)
 
 
-def _thousands(texts: Sequence[str], mark: str) -> str | None:
-    """The mark that groups most of the numbers that are long enough to have one."""
-    long = sum(
-        re.match("[-+]?[0-9]{5}" if mark == "," else "[-+]?[0-9]{4}", text) is not None for text in texts
-    )
-    for group in _GROUPS.replace(mark, ""):
-        grouped = re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{3}})+(?:[{mark}·][0-9]+)?")
-        count = sum(grouped.fullmatch(text) is not None for text in texts)
-        # Among numbers with three decimals, it is a misread point.
-        thousandths = sum(
-            re.fullmatch(rf"[-+]?[0-9]*[{mark}·][0-9]{{3}}", text) is not None for text in texts
-        )
-        fewer = sum(re.match(r"[-+]?[0-9]{4}(?![0-9])", text) is not None for text in texts)
-        if count > max((long - fewer if count > 2 else long), thousandths) and not _are_merged(texts, group):
+def _thousands(texts: Sequence[str], separators: Separators) -> str | None:
+    """The table's mark if this column has it, or else a space or apostrophe that parts most long numbers."""
+    if separators.group and is_grouped(texts, separators):
+        return separators.group
+    joined = "\n".join(texts)
+    if separators.point == "," and "." in joined and is_grouped(texts, separators):
+        return "."
+    for group in (group for group in " '’" if group in joined):
+        count = share(
+            re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+(?:[.,·][0-9]+)?"), texts
+        ) * len(texts)
+        # Many styles leave four digits unparted.
+        long = re.findall(rf"(?m)^[-+]?[0-9]{{{5 if count > 2 or separators.point == ',' else 4}}}", joined)
+        thousandths = re.findall(r"(?m)^[-+]?[0-9]*[.,·][0-9]{3}$", joined)
+        if round(count) > max(len(long), len(thousandths)) and not (
+            separators.group or _are_merged(texts, group)
+        ):
             return group
     return None
+
+
+def _ungrouped(texts: Sequence[str], group: str) -> list[str]:
+    """Without the thousands marks, nor the points and spaces that OCR made of them."""
+    marks = re.compile(r"(?<=[0-9])(?<!^0)[.,'’ ]{1,2}(?=[0-9]{3}(?![0-9]))")
+    return [marks.sub("", text).replace(group, "") for text in texts]
+
+
+def _has_exponents(texts: Sequence[str]) -> bool:
+    """Whether 10² and 4E5 are powers, and not a footnote and a misread digit."""
+    powers = [match for text in texts if (match := _POWER.fullmatch(text))]
+    bases = Counter(match[1] for match in powers)
+    is_series = len({match[2] for match in powers}) > 1 and len(bases) == 1
+    if is_series and ("10" in bases or len(powers) > MAJORITY * len(texts)):
+        return True
+    return share(_SCIENTIFIC, texts) > MAJORITY
 
 
 def _are_merged(texts: Sequence[str], group: str) -> bool:

@@ -2,20 +2,20 @@
 
 import itertools
 import math
+import re
 from abc import abstractmethod
-from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import Any
 
 from comrie.model.column import Column
-from comrie.notations.base import MAJORITY, ColumnSample, Notation, Reading
+from comrie.notations.base import Notation, Reading
 from comrie.notations.error_model import COSTS
 from comrie.notations.glyphs import DIGITS, LOOKS_LIKE, MINUS_MARKS, USUAL, Confusions
-from comrie.notations.marks import is_blank
 
 _MOST_SPELLINGS = 200
 _MOST_GLYPHS = 30
+# Three letters in a row, as words have them, with one among them that is no close likeness of a digit.
+_WORD = re.compile(r"(?=[A-Z]?[a-z]{0,8}[a-hj-kmnp-ru-y])(?<![0-9])[A-Za-z][a-z]{2}(?![a-z]*[0-9])")
 _REMEMBERED = 2048
 # More damage than this, and a "reading" would be a guess.
 _DEAREST_READING = 17.0
@@ -35,7 +35,7 @@ class Figures(Notation):
 
     def _readings(self, text: str) -> list[Reading]:
         seen = self.clean(text)
-        if len(seen) > _MOST_GLYPHS:
+        if len(seen) > _MOST_GLYPHS or _WORD.search(seen):
             return []
         values = {
             sign * magnitude + 0.0
@@ -63,9 +63,10 @@ class Figures(Notation):
 
     def _signs(self, seen: str) -> tuple[int, ...]:
         lead = "".join(itertools.takewhile(lambda glyph: glyph not in DIGITS, seen))
+        is_marked = any(glyph in MINUS_MARKS for glyph in lead) or (self.options.negatives and ")" in seen)
         if "+" in lead:
             return (1,)
-        return (1, -1) if self.column.signed or any(glyph in MINUS_MARKS for glyph in lead) else (1,)
+        return (1, -1) if self.column.signed or is_marked else (1,)
 
     def sign(self, value: float) -> str:
         return "-" if value < 0 else "+" if value > 0 and self.column.signed else ""
@@ -74,18 +75,6 @@ class Figures(Notation):
         """The part of a value that is printed when its leading figures are carried."""
         carry = self.column.carry or math.inf
         return max(round(value - carry * math.floor(round(value / carry, 9)), 10), 0.0)
-
-
-def decorations(sample: ColumnSample) -> tuple[dict[str, Any], list[str]]:
-    """The keys for a column's dashes, parentheses and signs, and its figures without the parentheses."""
-    texts, figures = sample.texts, sample.figures
-    signs = Counter(text[0] for text in figures if text.strip("0.,"))
-    keys = {
-        "dashes": sum(is_blank(text) and bool(text.strip(" .")) for text in texts) >= max(2, len(texts) / 20),
-        "brackets": sum(text.startswith("(") and text.endswith(")") for text in figures) >= 2,
-        "signed": signs["+"] >= max(2, MAJORITY * (signs.total() - signs["-"])),
-    }
-    return keys, [text.strip("()") for text in figures] if keys["brackets"] else figures
 
 
 @lru_cache(maxsize=1024)

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from comrie.model.column import Column
 from comrie.notations.base import ColumnSample, Notation, Reading, unnamed
+from comrie.notations.conventions import bare
+from comrie.notations.decorations import decorations
 from comrie.notations.error_model import COSTS
 from comrie.notations.glyphs import DIGITS, LOOKS_LIKE, USUAL, Confusions
 from comrie.notations.marks import plain, share
@@ -18,8 +20,8 @@ _LATEX_FRACTION = re.compile(r"\\[dts]?frac *(?:\{([^{}]*)\}|([0-9])) *(?:\{([^{
 _LATEX_DEGREE = re.compile(r"\^(?:\\circ|o|\{(?:\\circ|o)\})")
 _MARKUP = re.compile(r"</?[A-Za-z][^<>]*>|\\(?:text|mathrm|[,;! ])|[$^]")
 _LATEX_GROUP = re.compile(r"_?\{([^{}]*)\}")
-_MIXED = re.compile(r"([0-9]{1,15}(?:\.[0-9]{1,15})?)|(?:([0-9]{1,15}) )?([0-9]{1,2})/([0-9]{1,3})")
-_FRACTION = re.compile(r"[0-9]* ?(?:[¼½¾⅓⅔⅛⅜⅝⅞]|\\[dt]?frac.*)|[0-9]+ [0-9]/[0-9]{1,2}")
+_MIXED = re.compile(r"([0-9]{1,15}(?:\.[0-9]{1,15})?)|(?:([0-9]{1,15})[ -])?([0-9]{1,2})/([0-9]{1,3})")
+_FRACTION = re.compile(r"[0-9]* ?(?:[¼½¾⅓⅔⅛⅜⅝⅞]|\\[dt]?frac.*)|[0-9]+[ -][0-9]{1,2}/[0-9]{1,2}")
 _LEAST_FRACTIONS = 0.15
 _RANGE_MARK = re.compile(r"(?<=[^\s-]) ?(?:[-–—]|to) ?")
 
@@ -128,7 +130,9 @@ def cheapest(readings: list[Reading]) -> list[Reading]:
 class Fraction(Notation, names=("fraction",)):
     @classmethod
     def detect(cls, sample: ColumnSample) -> Column | None:
-        return unnamed(notation="fraction") if share(_FRACTION, sample.printed) > _LEAST_FRACTIONS else None
+        if share(_FRACTION, [bare(text) for text in sample.printed]) <= _LEAST_FRACTIONS:
+            return None
+        return unnamed(notation="fraction", **decorations(sample, is_plain=False)[0])
 
     def clean(self, text: str) -> str:
         return super().clean(flatten(text))

@@ -15,10 +15,10 @@ MINUS_MARKS = '-~–—‐‑‒―=_“"”'
 # What each digit turns into when it stops looking like a digit.
 _DISGUISES = {
     "0": "OoCcDQGUu©®€¢()Øø@aenθО",
-    "1": "IlLi|!][)(}{JjtTfr/\\⊥",
+    "1": "IlLi|!][)(}{JjtTfr/\\⊥£",
     "2": "Zz?eua",
     "3": "B§&SsJjЗ",
-    "4": "Aa&hH+",
+    "4": "Aa&hH+£",
     "5": "Ss§$&DH",
     "6": "GbéE€§&Ceo",
     "7": "T?Z/Fv",

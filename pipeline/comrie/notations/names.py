@@ -8,12 +8,13 @@ from comrie.model.column import Column
 from comrie.model.finding import Status
 from comrie.model.strict import Strict
 from comrie.notations.base import LARGE_MAJORITY, MAJORITY, ColumnSample, TextNotation, TextReading, unnamed
-from comrie.notations.marks import is_blank, is_ditto, is_word, plain, share
+from comrie.notations.conventions import bare
+from comrie.notations.marks import is_ditto, is_empty, is_word, plain, share
 
 # OCR makes two figures or two marks of the two strokes of a ditto: 11, 99, **, ††.
 _MISREAD_DITTOS = re.compile(r"(?:(?:[^\w\s]|[\d_]){1,2}(?: |$))+")
 # Figures that no notation reads, and that would be misread as damaged ones.
-_FOREIGN = re.compile(r"[$£€] ?[0-9][0-9,.]*|[0-9.]+[-–/][0-9.]+[-–/][0-9.]+")
+_FOREIGN = re.compile(r".*[0-9]+[-–/][0-9.]+[-–/][0-9.]+.*|(?:1[5-9]|20)[0-9]{2}[-–/](?:[0-9]{2}|[A-Z]{1,2})")
 _RANGE = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?(?:--?|[–—]) ?([0-9]+(?:\.[0-9]+)?)")
 _CODE = re.compile(r"(?![OoIl])[A-Za-z]{1,2}[-. ]?[0-9]+[A-Za-z]?")
 _LETTERED = re.compile(r"[0-9][0-9.°′' ]*[A-Za-z]")
@@ -33,8 +34,12 @@ class Names(TextNotation, names=("text",)):
     @classmethod
     def detect(cls, sample: ColumnSample) -> Column | None:
         figures = sample.figures
-        are_words = len(figures) <= len(sample.printed) / 2 or share(_FOREIGN, figures) > MAJORITY
-        return unnamed(notation="text") if are_words or _are_ranges(figures) or _are_codes(figures) else None
+        if len(figures) <= len(sample.printed) / 2:
+            return unnamed(notation="text")
+        numbers = [bare(text) for text in figures]
+        if share(_FOREIGN, figures) > MAJORITY or _are_ranges(figures) or _are_codes(numbers):
+            return unnamed(notation="text", assumed=("labels",))
+        return None
 
     def read_column(self, texts: Sequence[str]) -> list[TextReading]:
         distinct = {text: self._read(text) for text in set(texts)}
@@ -47,7 +52,7 @@ class Names(TextNotation, names=("text",)):
 
     def _read(self, text: str) -> TextReading | None:
         """None for a ditto."""
-        if is_blank(text):
+        if is_empty(text):
             return TextReading(None, Status.BLANK)
         if is_ditto(text):
             return None
@@ -84,7 +89,7 @@ def _repeated(above: TextReading | None, legible: bool) -> TextReading:
 
 
 def _nearest(name: str, vocabulary: Sequence[str]) -> TextReading:
-    likeness = {word: SequenceMatcher(None, _bare(word), _bare(name)).ratio() for word in vocabulary}
+    likeness = {word: SequenceMatcher(None, _folded(word), _folded(name)).ratio() for word in vocabulary}
     ranked = sorted(vocabulary, key=lambda word: -likeness[word])
     best, rival = [*(likeness[word] for word in ranked), 0.0][:2]
     if best >= _ALIKE and best - rival >= _MARGIN:
@@ -93,5 +98,5 @@ def _nearest(name: str, vocabulary: Sequence[str]) -> TextReading:
     return TextReading(None, Status.SUSPECT, tuple(ranked[:_MOST_REPAIRS]), evidence)
 
 
-def _bare(name: str) -> str:
+def _folded(name: str) -> str:
     return name.casefold().replace(" ", "")

@@ -1,5 +1,6 @@
 """The one column parser: texts to numbers, before any check has run."""
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,13 +10,21 @@ import numpy as np
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.column import Column
 from comrie.notations import notation_for
-from comrie.notations.base import Reading
+from comrie.notations.affixes import Absence
+from comrie.notations.base import Notation, Reading
+from comrie.notations.glyphs import USUAL
 from comrie.notations.leading_digits import restore_leading
-from comrie.notations.marks import is_blank, is_ditto
+from comrie.notations.marks import is_ditto
 
 _CLEAR_COST = 7.0
 _NO_READING = Reading(np.nan, np.inf)
 _MOST_STRAYS = 3
+_FEWEST_SIZES = 3
+_SEPARATORS = set(".,·'’")
+_NO_SPECK = re.compile("[/$£€¥§&%?]")
+_INNER_MARK = re.compile(r"(?<=[0-9])[-,.:](?=[0-9])")
+# A repair that nothing checks may be this many times its column's largest sound number.
+_MOST_BEYOND = 1.5
 
 
 class ParsedColumn(NamedTuple):
@@ -26,9 +35,15 @@ class ParsedColumn(NamedTuple):
     literal: Floats
     likeliest: Floats
     inherited: Floats
+    # No value is printed; and of those: nil, less than half a unit, and not available.
     blank: Mask
+    nil: Mask
+    trace: Mask
+    missing: Mask
     # Damaged so that the likeliest reading is too much of a guess to judge other cells by.
     unclear: Mask
+    # Damaged, but the form and the size of the column's other numbers bear out the likeliest reading.
+    evident: Mask
 
 
 def parse_column(
@@ -38,12 +53,14 @@ def parse_column(
     notation = notation_for(column)
     reading = np.array(notation.read_all(texts), float)
     literal, likeliest, inherited = reading.copy(), reading.copy(), np.zeros(len(texts))
-    blank, unclear = np.zeros((2, len(texts)), bool)
+    absence, (unclear, evident) = np.zeros(len(texts), int), np.zeros((2, len(texts)), bool)
+    sound = np.abs(reading[np.isfinite(reading)])
+    sizes = (sound.min(), sound.max()) if len(sound) >= _FEWEST_SIZES else (0.0, np.inf)
     unread = np.flatnonzero(np.isnan(reading))
     around = _medians(reading, 3) if rough and len(unread) else reading
     for at, text in zip(unread.tolist(), _taken(texts, unread), strict=True):
-        if is_blank(text):
-            blank[at] = True
+        if kind := notation.affixes.absence(text):
+            absence[at] = kind
         elif is_ditto(text) and at and np.isfinite(reading[at - 1]):
             reading[at] = literal[at] = likeliest[at] = reading[at - 1]
         elif rough:
@@ -55,6 +72,7 @@ def parse_column(
             best, second, *_ = (*notation.readings(text), _NO_READING, _NO_READING)
             likeliest[at] = best.value
             unclear[at] = not column.carry and best.cost > min(_CLEAR_COST, second.cost - 1)
+            evident[at] = best is not _NO_READING and _is_evident(notation, text, best.value, sizes)
     if column.carry:
         texts = list(texts)
         inherited, likeliest = restore_leading(notation, texts, reading, series)
@@ -65,7 +83,50 @@ def parse_column(
         angle = np.unwrap(np.arctan2(_medians(turns.imag, 4), _medians(turns.real, 4)))
         inherited = np.nan_to_num(period * np.round(angle / (2 * np.pi) - likeliest / period))
         reading, likeliest = (reading + inherited).round(10), (likeliest + inherited).round(10)
-    return ParsedColumn(reading, literal, likeliest, inherited, blank, unclear)
+    kinds = (absence == kind for kind in (Absence.NIL, Absence.TRACE, Absence.MISSING))
+    return ParsedColumn(reading, literal, likeliest, inherited, absence > 0, *kinds, unclear, evident)
+
+
+def _is_evident(notation: Notation, text: str, value: float, sizes: tuple[float, float]) -> bool:
+    """Whether the column alone bears out this value of a damaged text. `sizes` bound its sound numbers."""
+    column = notation.column
+    if not notation.is_plain:
+        return True
+    printed, seen = notation.as_printed(value, text)
+    edits = USUAL.edits(printed, seen)
+    as_digits = {now for was, now in edits if was.isdigit()}
+    # A letter at either end may be a mark, unless the number is incomplete without it.
+    rest = "".join(glyph for glyph in seen if glyph not in as_digits)
+    ends = seen[-1:] if column.range else seen[:1] + seen[-1:]
+    if as_digits.intersection(ends) and notation.read(rest) is not None:
+        return False
+    if column.range or column.signed or column.carry:
+        return True
+    if (
+        all(was in _SEPARATORS and now in _SEPARATORS for was, now in edits)
+        or seen.replace(", ", ",") == printed
+    ):
+        return True
+    # 10,68 is not 1068, nor 7-704 7,704, nor 57/ 57, nor £62 62, nor 88 .88.
+    kept = _INNER_MARK.findall(seen) + _NO_SPECK.findall(seen)
+    if any(len(was) > 1 or (now in kept and (not was or was + now == ",-")) for was, now in edits):
+        return False
+    if sum(map(str.isdigit, seen)) < max(1, sum(map(str.isalpha, seen))) or (
+        printed[0] == "." and seen[0].isalnum()
+    ):
+        return False
+    # With no point, it may have been printed whole; with a space, it may be two numbers.
+    return abs(value) <= _MOST_BEYOND * sizes[1] and not (
+        seen.isdigit() and sizes[0] <= int(seen) <= sizes[1] < np.inf
+    )
+
+
+def annotation(column: Column, text: str) -> tuple[str | None, float]:
+    """A text's footnote marks, and the number after its ±."""
+    notation, plus_minus = notation_for(column), None
+    if printed := notation.affixes.strip(text).plus_minus:
+        plus_minus = notation.literal(printed)
+    return notation.mark(text) or None, np.nan if plus_minus is None else plus_minus
 
 
 def values_of(column: Column, texts: Sequence[str]) -> Floats:
@@ -87,8 +148,9 @@ def plausible(column: Column, text: str) -> tuple[Reading, ...]:
 
 def quick_readings(column: Column, text: str) -> tuple[Reading, ...]:
     """Nothing for a text so damaged that its readings would be slow to list, and tell nothing."""
-    strays = sum(not glyph.isdigit() for glyph in text)
-    return plausible(column, text) if strays <= _MOST_STRAYS and sum(map(str.isalpha, text)) <= 1 else ()
+    seen = notation_for(column).clean(text)
+    strays = sum(not glyph.isdigit() for glyph in seen)
+    return plausible(column, text) if strays <= _MOST_STRAYS and sum(map(str.isalpha, seen)) <= 1 else ()
 
 
 def resolutions(column: Column, texts: Sequence[str], values: Floats | None = None) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 
 from comrie.model.column import Column
 from comrie.notations import notation_for
-from comrie.notations.base import MAJORITY
+from comrie.notations.base import MAJORITY, ColumnSample
 
 _NUMBER = re.compile(r"[-+]?([0-9]{0,18})(?:([.,·°•'’:-])([0-9]{1,15}))?\W?")
 # Points are lost more often than specks become points.
@@ -18,6 +18,10 @@ _FEWEST_MARKED = 0.15
 # The share of a column that must lie in runs of one precision.
 _LEAST_IN_RUNS = 0.8
 _RUN = 3
+_MOST_DIGITS = 12
+# One whole number among this many with decimals has probably lost its point.
+_FEWEST_FIXED = 9
+_MISREAD_COMMA = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _NEIGHBOURS = 3
 
 
@@ -58,6 +62,21 @@ def decimals_of(texts: Sequence[str]) -> int | None:
     return None if varies else usual
 
 
+def borrowed_decimals(texts: Sequence[str], pointed: Sequence[str]) -> int | None:
+    """The table's usual decimals, for a column that has lost nearly all its points. `pointed` have them."""
+    wholes = [text for text in texts if text.isascii() and text.isdigit() and len(text) < _MOST_DIGITS]
+    if len(pointed) < _FEWEST_FIXED or not wholes:
+        return None
+    decimals = len(pointed[0].partition(".")[2])
+    traces = len(set(pointed).intersection(texts)) + sum(
+        text[0] == "0" and len(text) > decimals for text in wholes
+    )
+    low, high = np.quantile(np.array(pointed, float), [0.05, 0.95])
+    return (
+        decimals if traces > 1 and low <= np.median(np.array(wholes, float)) / 10**decimals <= high else None
+    )
+
+
 def _truly_whole(numbers: Sequence[_Number], decimals: int) -> set[int]:
     """The numbers with no point that are nearer to their pointed neighbours as they stand than with one."""
     marked = np.array([at for at, number in enumerate(numbers) if number.fraction])
@@ -96,16 +115,23 @@ def _drops_zeros(numbers: Sequence[_Number], usual: int) -> bool:
     return all(len(fraction) <= usual and not fraction.endswith("0") for fraction in fractions)
 
 
-def loosened(column: Column, texts: Sequence[str]) -> Column:
-    """For a column that no check guards: let its decimals vary if the odd cells make sense as they stand."""
-    if not column.traits.is_plain or column.decimals is None or column.carry:
-        return column
+def varies(column: Column, sample: ColumnSample) -> bool:
+    """Whether cells with other decimals than their column's were printed so, like per cents among amounts."""
+    if column.decimals is None or sample.conventions.is_worn:
+        return False
     notation = notation_for(column)
-    read = notation.read_all(texts)
-    odd = [notation.literal(text) for text, value in zip(texts, read, strict=True) if np.isnan(value)]
-    literal = np.array([value for value in odd if value is not None])
-    if not len(literal) or np.isnan(read).all():
-        return column
+    read = notation.read_all(sample.figures)
+    unread = (text for text, value in zip(sample.figures, read, strict=True) if np.isnan(value))
+    odd = {text: value for text in unread if (value := notation.literal(text)) is not None}
+    if column.thousands:
+        odd = {text: value for text, value in odd.items() if not _MISREAD_COMMA.fullmatch(text)}
+    if not odd or sample.runs_smoothly(read, notation.resolution()):
+        return False
+    if np.isnan(read).all() or sample.conventions.alike_in_row.intersection(odd):
+        return True
+    # OCR loses points, but seldom makes one, and never makes a sign or a thousands mark with it.
+    if not all(text.lstrip("-").isdigit() for text in odd):
+        return True
     low, high = np.nanmin(read), np.nanmax(read)
-    within = (literal >= low - (high - low) / 2) & (literal <= high + (high - low) / 2)
-    return column.model_copy(update={"decimals": None}) if within.mean() > 0.5 else column
+    within = [low - (high - low) / 2 <= value <= high + (high - low) / 2 for value in odd.values()]
+    return bool(np.mean(within) > 0.5) and (len(odd) > 1 or len(read) < _FEWEST_FIXED)

@@ -8,10 +8,11 @@ from typing import Any, Literal
 import numpy as np
 
 from comrie.model.column import Column
-from comrie.model.strict import Strict
 from comrie.notations import notation_for
+from comrie.notations.affixes import AffixKeys
 from comrie.notations.base import LARGE_MAJORITY, MAJORITY, ColumnSample, unnamed
-from comrie.notations.figures import Figures, decorations
+from comrie.notations.decorations import decorations
+from comrie.notations.figures import Figures
 from comrie.notations.marks import share
 from comrie.notations.parsing import values_of
 
@@ -30,6 +31,7 @@ _IN_FULL = (
     ("hours", 2, rf"{_FIRST}(?::| ?h ?| )[0-5][0-9](?::| ?m ?| )(?=[0-9]{{2}}){_SECONDS} ?s?"),
     ("minutes", 2, rf"{_FIRST}(?::(?=[0-9]{{2}})| ?m ?| (?=[0-9]{{2}}(?![0-9])|[0-9][.,·])){_SECONDS} ?s?"),
 )
+_PARTED = re.compile("[0-9] ?[:°ºhm ] ?[0-9]")
 _SHORT = re.compile(rf"{_SECONDS} ?[′'’]?")
 _LEAST_MARKED = 0.3
 # Two lengths of fraction are rivals if each has this share of a column, and they change places this often.
@@ -54,7 +56,7 @@ _HIGH_PART = 40
 class Sexagesimal(Figures, names=("minutes", "hours", "degrees")):
     rank = 2
 
-    class Options(Strict):
+    class Options(AffixKeys):
         # In a `degrees` cell: 2 for degrees and minutes, 3 with seconds.
         parts: Literal[2, 3] = 2
 
@@ -73,7 +75,9 @@ class Sexagesimal(Figures, names=("minutes", "hours", "degrees")):
     @classmethod
     def detect(cls, sample: ColumnSample) -> Column | None:
         """Many cells must be in full, or a few while the rest print only their last part."""
-        keys, texts = decorations(sample)
+        if not any(map(_PARTED.search, sample.figures)):
+            return None
+        keys, texts = decorations(sample, is_plain=False, suffixed=False)
         for name, parts, pattern in _IN_FULL:
             if not (full := list(filter(None, map(re.compile(pattern).fullmatch, texts)))):
                 continue
@@ -84,7 +88,9 @@ class Sexagesimal(Figures, names=("minutes", "hours", "degrees")):
             if len(full) > (_LEAST_MARKED if is_marked else MAJORITY) * len(texts) or (
                 is_marked and with_short
             ):
-                style = {"notation": name, "point": sample.mark} | ({"parts": 3} if parts == 3 else {})
+                style = {"notation": name, "point": sample.conventions.point} | (
+                    {"parts": 3} if parts == 3 else {}
+                )
                 return unnamed(**keys, **style, decimals=_last_decimals(style, full, usual, sample))
         return unnamed(**keys, notation="degrees", decimals=0) if _are_minutes_of_arc(texts, sample) else None
 

@@ -27,6 +27,8 @@ COLUMNS = {
     "checked_by": (_TEXT, "The kinds of evidence behind the margin, parted by commas"),
     "estimate": (pa.bool_(), "Whether the value was decided as an estimate"),
     "uncertainty": (_NUMBER, "How far the value may be from the print; null where it is exact"),
+    "mark": (_TEXT, "The footnote marks printed with the number, or the sign that stands for it"),
+    "plus_minus": (_NUMBER, "The number printed after ±"),
     "page": (_WHOLE, "For a scan, the page, from 1"),
     **{
         edge: (_NUMBER, f"For a scan, the {edge} of its box, in pixels")

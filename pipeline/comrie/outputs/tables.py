@@ -107,6 +107,13 @@ def _companions(table: Table, column: Column, provenance: Provenance) -> Iterato
     if column.brackets:
         bracketed = table.by_row(name, table.cells["bracketed"].to_numpy(bool), False)
         yield Field(f"{name}_bracketed", pa.array(bracketed), f"Whether {name} is printed in parentheses")
+    marks = table.cells["mark"].array.take(table.grid[name].to_numpy(), allow_fill=True)
+    if not marks.isna().all():
+        yield Field(f"{name}_mark", arrow(pd.Series(marks), pa.string()), f"The marks printed with {name}")
+    plus_minus = table.by_row(name, table.cells["plus_minus"].to_numpy(float))
+    if not np.isnan(plus_minus).all():
+        description = f"The number printed after the ± of {name}"
+        yield Field(f"{name}_plus_minus", arrow(plus_minus, pa.float64()), description, column.unit)
     uncertainty = table.by_row(name, table.cells["uncertainty"].to_numpy(float))
     if not np.isnan(uncertainty).all():
         description = f"How far {name} may be from the print; null where it is exact"

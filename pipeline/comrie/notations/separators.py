@@ -1,0 +1,148 @@
+"""Which mark is a table's decimal point, and which parts its thousands."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from math import log10
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+
+_OTHER = {".": ",", ",": "."}
+_SWAPPED = str.maketrans(".,", ",.")
+_SHAPE = str.maketrans("23456789·", "11111111.", "+-")
+_SECONDS = re.compile(r"^[01]+[:°] ?(?=[01]{1,2}[.,])")
+# Shapes of numbers, with 1 for every digit but 0, in a table whose decimal mark is the point.
+_KINDS = re.compile(
+    r"(?P<grouped>1[01]{0,2}(?:, ?| ,)[01]{3})|(?P<either>1[01]{0,2}\. ?[01]{3})|(?P<small>1[01]{0,2})"
+    r"|(?P<long>1[01]{0,2}(?:,[01]{2,3})*,[01]{3}(?:\.[01]+)?|1[01]{0,2}(?:\.[01]{3})*,[01]{3}\.[01]{3})"
+    r"|(?P<thousandths>[01]*\.[01]{3})|(?P<decimal>(?:[01]*|[01]{1,3}(?:[ '’][01]{3})+)\.[01]+\D?)"
+)
+# A column with fewer marks than this share may owe them all to OCR.
+_LEAST_MARKED = 0.2
+_FEWEST_VOTES, _FEWEST_IN_DOCUMENT = 4, 10
+# How likely it must be that OCR took every comma of a column for a point.
+_LEAST_CHANCE = 0.01
+
+
+class Separators(NamedTuple):
+    point: str = "."
+    # The other of the point and the comma, where the table parts thousands with it.
+    group: str | None = None
+    # How many of those marks OCR took for the decimal mark, and what share of them that is.
+    slips: int = 0
+    slip_rate: float = 0.0
+    # Nothing but the three digits after each mark says that it parts thousands.
+    is_assumed: bool = False
+
+
+class ConflictError(ValueError):
+    """Its argument is a number such as 1,234, where the evidence for both readings is strong."""
+
+
+def separators_of(
+    columns: Sequence[Sequence[str]], count: Callable[[str], int], given: str | None
+) -> Separators:
+    kinds = {point: [_kinds(texts, point) for texts in columns] for point in ".,"}
+    point, is_sure = (given, True) if given else _point(columns, kinds, count)
+    grouped = [own for texts, own in zip(columns, kinds[point], strict=True) if _shows_groups(texts, own)]
+    if not grouped:
+        return Separators(point)
+    slips, kept = sum(own["either"] for own in grouped), sum(own["grouped"] + own["long"] for own in grouped)
+    return Separators(point, _OTHER[point], slips, slips / (slips + kept), not is_sure)
+
+
+def is_grouped(texts: Sequence[str], separators: Separators) -> bool:
+    """Whether a column parts thousands as its table does, though OCR may have made the marks points."""
+    own = _kinds(texts, separators.point)
+    if _shows_groups(texts, own):
+        return True
+    if not own["either"] or own["thousandths"] + own["decimal"] > own["small"]:
+        return False
+    return separators.slip_rate ** own["either"] > _LEAST_CHANCE or _has_hundreds(texts)
+
+
+def is_orderly(texts: Sequence[str], least: float = 0.8) -> bool:
+    """Whether the digits mostly rise or mostly fall, or turn gently, as a function's do."""
+    digits = (re.sub("[^0-9]", "", text)[:15] for text in texts)
+    values = np.array([int(number) for number in digits if number], float)
+    if len(values) < 6:
+        return False
+    steps = np.diff(values)
+    is_gentle = np.quantile(np.abs(np.diff(steps)), least - 0.2) < np.median(np.abs(steps)) / 3
+    return bool(max(np.mean(steps >= 0), np.mean(steps <= 0)) >= least or is_gentle)
+
+
+def _kinds(texts: Sequence[str], point: str) -> Counter[str]:
+    """How many numbers there are of each shape, supposing this decimal mark."""
+    joined = "\0".join(texts)
+    kinds: Counter[str] = Counter()
+    for shape, many in Counter(
+        (joined.translate(_SWAPPED) if point == "," else joined).translate(_SHAPE).split("\0")
+    ).items():
+        match = _KINDS.fullmatch(_SECONDS.sub("0", shape))
+        kinds[(match and match.lastgroup) or "other"] += many * bool(shape)
+    # A raised point is never a comma.
+    return Counter(other=kinds.total()) if point == "," and 2 * joined.count("·") > kinds.total() else kinds
+
+
+def _point(
+    columns: Sequence[Sequence[str]], kinds: dict[str, list[Counter[str]]], count: Callable[[str], int]
+) -> tuple[str, bool]:
+    """The decimal mark, and whether any number proves it."""
+    points, commas = (sum(map(_votes, kinds[point])) for point in ".,")
+    totals = sum(kinds["."], Counter())
+    doubtful = [t for t, own in zip(columns, kinds["."], strict=True) if 2 * own["grouped"] > own.total()]
+    doubtful = [texts for texts in doubtful if not _has_hundreds(texts)]
+    _refuse_conflict(doubtful, points, commas, _FEWEST_VOTES)
+    # 950 beside 1,050 shows that the comma parts thousands.
+    beside_small = sum(own["grouped"] for own in kinds["."] if own["small"])
+    if commas > points + beside_small and commas >= min(_FEWEST_VOTES, _LEAST_MARKED * totals.total()):
+        # Among numbers such as 1.234, a few commas are misread points.
+        is_proved = sum(own["long"] for own in kinds[","]) > totals["grouped"]
+        return "," if 4 * commas >= totals["either"] or is_proved else ".", True
+    if points or not totals["grouped"] + totals["either"]:
+        return ".", True
+    if not totals["grouped"] and any(_has_hundreds(texts, 2) for texts in columns):
+        return ",", False
+    points, commas = (
+        count(rf"^[0-9]+\{mark}([0-9]{{1,2}}|[0-9]{{4,}})$|^[0-9]{{1,3}}(\{_OTHER[mark]}[0-9]{{3}}){{2,}}$")
+        for mark in ".,"
+    )
+    _refuse_conflict(doubtful, points, commas, _FEWEST_IN_DOCUMENT)
+    if not beside_small and commas >= _FEWEST_IN_DOCUMENT and commas > points:
+        return ",", True
+    return ".", points >= _FEWEST_IN_DOCUMENT
+
+
+def _votes(kinds: Counter[str]) -> int:
+    """How many numbers of a column read only with the supposed decimal mark."""
+    telling = kinds["decimal"] + kinds["thousandths"]
+    return kinds["long"] + telling * (telling + kinds["either"] >= _LEAST_MARKED * kinds.total())
+
+
+def _refuse_conflict(doubtful: Sequence[Sequence[str]], points: int, commas: int, fewest: int) -> None:
+    if doubtful and min(points, commas) >= max(fewest, max(points, commas) / 2):
+        raise ConflictError(next(text for text in doubtful[0] if _kinds([text], ".")["grouped"]))
+
+
+def _shows_groups(texts: Sequence[str], kinds: Counter[str]) -> bool:
+    marked, either = kinds["grouped"] + kinds["long"], kinds["either"]
+    # Among numbers with three decimals, it is a misread point.
+    if not marked or kinds["thousandths"] > 3 * (marked + kinds["small"]):
+        return False
+    if marked > either or (marked >= max(2, _LEAST_MARKED * (marked + either)) and not is_orderly(texts)):
+        return True
+    return not kinds["thousandths"] and _has_hundreds(texts)
+
+
+def _has_hundreds(texts: Sequence[str], fewest: int = 1) -> bool:
+    """Whether unmarked numbers such as 950 stand among ones such as 1.050, and not as a series' lost `0.`."""
+    small = [int(text) for text in texts if re.fullmatch("[1-9][0-9]{0,2}", text)]
+    wholes = [int(m[1]) for text in texts if (m := re.fullmatch(r"([1-9][0-9]{0,2})[.,][0-9]{3}", text))]
+    if not wholes or len(small) < max(fewest, len(wholes) / 20):
+        return False
+    is_nearer = log10(median(small) / min(wholes)) > 1.5
+    has_commas = sum("," in text for text in texts) * 2 > len(wholes)
+    return is_nearer and (has_commas or not is_orderly(texts))
