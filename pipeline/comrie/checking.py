@@ -1,10 +1,7 @@
 """Check many files that have no recipe, on all cores, and write the outputs."""
 
-import multiprocessing
-import os
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
-from functools import partial
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 from tqdm import tqdm
@@ -18,8 +15,11 @@ from comrie.outputs.cells import write_cells
 from comrie.outputs.findings import write_findings
 from comrie.outputs.report import write_report
 from comrie.outputs.tables import write_tables
+from comrie.parallel import shared_map
 from comrie.pipeline import CheckOptions, check_file
 
+# Its monitor is a thread, which a fork would cut off.
+tqdm.monitor_interval = 0
 # A table of this name would overwrite `cells.parquet`.
 RESERVED_NAME = "cells"
 # Less work than this is done before other processes could start.
@@ -54,18 +54,9 @@ def write_outputs(results: Sequence[SourceResult], failed: Mapping[str, str], fo
 def _outcomes(
     sources: Sequence[str], stems: Sequence[str], options: CheckOptions
 ) -> Iterator[SourceResult | str]:
-    attempt = partial(_attempt, options)
     size = sum(path.stat().st_size for path in map(Path, sources) if path.is_file())
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    workers = min(len(sources), cores)
-    if workers < 2 or (len(sources) < _FEWEST_FILES_SHARED and size < _FEWEST_BYTES_SHARED):
-        yield from map(attempt, sources, stems)
-        return
-    # A plain fork is unsafe once Arrow has started its threads.
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([__name__, "comrie.localize"])
-    with ProcessPoolExecutor(workers, context) as pool:
-        yield from pool.map(attempt, sources, stems)
+    fewest = 2 if size >= _FEWEST_BYTES_SHARED else _FEWEST_FILES_SHARED
+    return shared_map(lambda file: _attempt(options, *file), list(zip(sources, stems, strict=True)), fewest)
 
 
 def _attempt(options: CheckOptions, source: str, stem: str) -> SourceResult | str:

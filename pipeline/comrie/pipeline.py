@@ -1,6 +1,6 @@
 """The steps from a file to validated tables. `check`, `run`, `decide` and the Python API all take them."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -28,6 +28,7 @@ from comrie.model.recipe import WitnessFile
 from comrie.model.relations import Relation, RelationError, full_name
 from comrie.model.result import SourceResult
 from comrie.model.table import Table
+from comrie.parallel import shared_map
 from comrie.readers import read_document
 from comrie.recipes import line_of, load_source
 from comrie.workspace import RAW, decisions_path, recipe_path, require_inside
@@ -49,7 +50,8 @@ def check_file(path: str | Path, options: CheckOptions = _DEFAULTS, stem: str | 
     """With no recipe. Raises InputError if the file cannot be read, or has no table."""
     tables = transcribe_file(str(path), options, stem)
     decisions = bind(options.decisions.get(str(path), ()), tables)
-    return SourceResult(str(path), None, tuple(localize(table, decisions) for table in tables))
+    checked = _for_each(lambda table: localize(table, decisions), tables)
+    return SourceResult(str(path), None, tuple(checked))
 
 
 def transcribe_file(source: str, options: CheckOptions, stem: str | None = None) -> list[Table]:
@@ -57,8 +59,21 @@ def transcribe_file(source: str, options: CheckOptions, stem: str | None = None)
     document = read_document(Path(source), source, options.read)
     recipes = infer_tables(document, Path(source).name, options.decimal, stem)
     about = {"sha256": checksum(Path(source)), "read": options.read, "witnesses": options.witnesses}
-    tables = [transcribe(document, recipe.model_copy(update=about), name) for name, recipe in recipes.items()]
+    tables = _for_each(
+        lambda name: transcribe(document, recipes[name].model_copy(update=about), name), recipes
+    )
     return with_copies(tables, lambda witness: read_document(Path(witness.file), witness.file, witness.read))
+
+
+def _for_each(step: Callable[[Any], Table], items: Iterable[Any]) -> list[Table]:
+    """Do a step for each table of one file, on all cores. The file's text comes back with the first alone."""
+
+    def without_text(numbered: tuple[int, Any]) -> Table:
+        table = step(numbered[1])
+        return replace(table, lines=()) if numbered[0] else table
+
+    tables = list(shared_map(without_text, list(enumerate(items))))
+    return [replace(table, lines=tables[0].lines) for table in tables]
 
 
 def transcribe_source(root: Path, name: str, only: Collection[str] | None = None) -> list[Table]:

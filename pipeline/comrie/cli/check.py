@@ -12,6 +12,7 @@ import click
 
 from comrie.cli import CANNOT_RUN
 from comrie.cli.reading import check_options, reading_options
+from comrie.parallel import use_all_cores
 from comrie.runtime import tune_for_checking
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ def command(files: tuple[str, ...], out: Path, decisions: Path | None, **reading
     errors, 1 if there are, and 2 if any file could not be checked.
     """
     tune_for_checking()
+    use_all_cores()
     options = check_options(**reading)
     from comrie.checking import check_files, write_outputs
     from comrie.localize.locating import decisions_by_file

@@ -19,6 +19,7 @@ from comrie.infer.tables import infer_table
 from comrie.model.document import Document
 from comrie.model.errors import InputError
 from comrie.model.recipe import TableRecipe
+from comrie.parallel import shared_map
 
 
 def table_stem(file_name: str) -> str:
@@ -45,8 +46,12 @@ def _recipes(rows: Rows, infer: InferTable) -> list[TableRecipe]:
     regions = find_regions(rows)
     recipes: list[TableRecipe] = []
     floor = 0
-    for region, page in zip(regions, pages_of(rows, [each.body[0] for each in regions]), strict=True):
-        if not (found := side_by_side(rows, region, infer) or in_records(rows, region, infer)):
+    inferred = shared_map(
+        lambda each: side_by_side(rows, each, infer) or in_records(rows, each, infer), regions
+    )
+    pages = pages_of(rows, [each.body[0] for each in regions])
+    for region, page, found in zip(regions, pages, inferred, strict=True):
+        if not found:
             continue
         labels = [column.label for recipe in found for column in recipe.columns]
         headings, stop = region.parts[0].headings, region.parts[-1].body.stop

@@ -1,0 +1,50 @@
+"""Share a list of work among the cores, in forked processes that inherit all that has been read."""
+
+import multiprocessing
+import os
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, TypeVar
+
+Item, Result = TypeVar("Item"), TypeVar("Result")
+
+_CHUNKS_A_CORE = 16
+# Only a command may fork: a program that calls comrie may hold threads and locks of its own.
+_cores = 1
+_work: Callable[[int], Any]
+
+
+def use_all_cores() -> None:
+    global _cores
+    _cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1
+
+
+def shared_map(
+    function: Callable[[Item], Result], items: Sequence[Item], fewest: int = 12
+) -> Iterator[Result]:
+    """As `map`. Fewer items than `fewest` are done before other processes could start."""
+    global _work
+    workers = min(_cores, len(items))
+    if workers < 2 or len(items) < fewest:
+        yield from map(function, items)
+        return
+    _work = lambda at: function(items[at])  # noqa: E731
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _use_one_core)
+    try:
+        with warnings.catch_warnings():
+            # The only other threads are Arrow's, which it starts again after a fork.
+            warnings.filterwarnings("ignore", "This process .* is multi-threaded", DeprecationWarning)
+            results = pool.map(_do, range(len(items)), chunksize=1 + len(items) // (_CHUNKS_A_CORE * workers))
+        yield from results
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _use_one_core() -> None:
+    global _cores
+    _cores = 1
+
+
+def _do(at: int) -> Any:
+    return _work(at)
