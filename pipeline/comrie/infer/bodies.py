@@ -110,7 +110,9 @@ def _is_heading(rows: Rows, row: int, stop: int) -> bool:
     below = [texts for other in later if (texts := rows.texts(other))]
     own = [text for text in rows.texts(row) if any(map(str.isalnum, text))]
     if not own or not below:
-        return bool(rows.heading[row]) or (is_period_row(rows, row) and not _is_headed(rows, row))
+        return bool(rows.heading[row]) or (
+            is_period_row(rows, row) and not (rows.words[row] and _is_headed(rows, row))
+        )
     has_names = bool(np.mean(rows.words[later] > 0) > 0.5)
     shapes = {text.translate(_SHAPE) for texts in below for text in texts[1:] or texts}
     likeness = np.mean(
@@ -125,6 +127,8 @@ def _is_heading(rows: Rows, row: int, stop: int) -> bool:
     is_dated = rows.words[row] and re.match(rf"(?i){YEAR}\b|(?:{MONTHS})\b", own[0])
     if (has_names or is_dated) and amounts and (_is_headed(rows, row) or any(map(_MONEY.search, amounts))):
         return False
+    if has_names and len(own) > 2 and not amounts and not _is_headed(rows, row):
+        return True  # classes, such as `0-4 5-9`
     if rows.words[row] and role_of(rows.label(row)) != "data" and amounts:
         return False
     return _is_unlike_data(rows, row, own, below, float(likeness), has_names)
@@ -158,7 +162,7 @@ def _is_unlike_data(
         return False
     numbers = rough_numbers(own)
     if rows.opens_with_figure[row] and not rows.words[row]:
-        if _is_second_argument(numbers, below):
+        if not _is_headed(rows, row) and _is_second_argument(numbers, below):
             return True
         if not _rise(own[1:]) or _is_near(numbers[0], [texts[0] for texts in below]):
             return False
@@ -176,22 +180,20 @@ def _is_unlike_data(
 
 
 def _is_second_argument(numbers: Floats, below: Sequence[Sequence[str]]) -> bool:
-    """Rising figures such as depths, which neither the key nor the columns below lead up to."""
+    """Round figures that rise along the row, such as depths, above values that are not round."""
     width = len(below[0])
     full = np.array([rough_numbers(texts) for texts in below if len(texts) == width])
-    labels = numbers[-(width - 1) :]
-    if (
-        len(full) < 3
-        or width < 4
-        or len(numbers) not in (width - 1, width)
-        or not (np.diff(labels) > 0).all()
-    ):
+    if len(full) < 3 or width < 4 or len(numbers) not in (width - 1, width):
         return False
+    labels, values = numbers[1 - width :], full[:, 1:]
+    is_round = any((labels % unit == 0).all() and (values % unit == 0).mean() < 0.5 for unit in (1, 5))
+    if not is_round or not (np.diff(labels) > 0).all():
+        return False
+    # A function's first row is often round, but its key and its values lead up to the rows below.
     steps = np.diff(full, axis=0)
-    if len(numbers) == width and np.isclose(numbers[0], full[0, 0] - steps[0, 0]):
-        return False
-    is_off = np.abs(labels - full[0, 1:]) > _FEWEST_STEPS_OFF * np.abs(steps[:, 1:]).max(axis=0)
-    return bool(is_off.mean() > 0.5)
+    is_off = np.abs(labels - values[0]) > _FEWEST_STEPS_OFF * np.abs(steps[:, 1:]).max(axis=0)
+    is_keyed = len(numbers) == width and np.isclose(numbers[0], full[0, 0] - steps[0, 0])
+    return bool(not is_keyed or is_off.mean() > 0.5)
 
 
 def _is_in_order(labels: Sequence[str]) -> bool:
@@ -213,7 +215,7 @@ def _is_headed(rows: Rows, row: int) -> bool:
     """Whether a row of years stands above, or one with a word for each of this one's cells."""
     nearby = range(row - 1, max(row - 1 - MOST_HEADING_ROWS, -1), -1)
     above = next((other for other in nearby if not _is_sparse(rows, other)), None)
-    if above is None or rows.block[above] != rows.block[row]:
+    if above is None or rows.text(above).startswith("#") or rows.block[above] != rows.block[row]:
         return False
     if rows.figures[above]:
         return bool(rows.heading[above]) or is_period_row(rows, above)

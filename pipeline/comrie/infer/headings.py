@@ -89,7 +89,8 @@ def _by_count(rows: Rows, row: int, width: int) -> Layer | None:
     for phrases in (by_gap,) if is_padded else (by_gap, with_units, words, legible, with_minutes):
         if len(phrases) == width:
             return phrases
-    if len(by_gap) == 1 and len(by_capital) == width and words[0][0].isupper():
+    is_adjacent = rows.number[row + 1] - rows.number[row] == 1
+    if len(by_gap) == 1 and len(by_capital) == width and words[0][0].isupper() and is_adjacent:
         return by_capital
     # The corner above the key is often empty.
     is_over_values = rows.indent[row] > rows.indent[row + 1] + 1 or all(word[0].isdigit() for word in words)
@@ -102,7 +103,10 @@ def _by_position(
 ) -> Layer | None:
     """Each phrase over the columns under it. In the lowest row, single spaces may part two headings."""
     phrases = [(start, text.strip("-_= ")) for start, text in rows.phrases(row)]
-    if centres is None or (len(phrases) < 2 and (below is None or phrases[0][0] <= centres[0])):
+    if centres is None:
+        return None
+    # A lone phrase is a title, unless it stands over the amounts only and above other headings.
+    if len(phrases) < 2 and (below is None or phrases[0][0] < centres[1] - np.diff(centres).min()):
         return None
     layer = [""] * len(centres)
     for start, text in phrases if below else zip(rows.starts(row), rows.texts(row), strict=True):

@@ -16,6 +16,7 @@ from comrie.notations.marks import plain
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,18}(?:\.[0-9]+)?|\.[0-9]+)")
 _SEXAGESIMAL_MARK = re.compile("[:°′] ?")
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?")
+_MOST_NAME_WORDS, _LEAST_INDENT = 6, 6
 _NIL = r"^[$£€]? ?(?:[-‐‑‒–—―*~]{1,4} ?%?|(?i:n[./]? ?[am]\.?|nil))$"
 
 
@@ -76,6 +77,10 @@ class Rows:
         # One phrase alone in a delimited row, though a converter may repeat it in each column that it spans.
         repeats = np.append(False, pc.equal(self._text[1:], self._text[:-1])) & word & (self._column > 0)
         self.is_one_phrase: Mask = self.delimited & (self.words > 0) & (self.filled - count(repeats) == 1)
+        # Figures on the line below their name, and to the right of its start.
+        is_name = ~self.delimited & (self.words > 0) & (self.figures == 0) & (self.filled <= _MOST_NAME_WORDS)
+        is_indented = np.append(False, is_name[:-1] & (np.diff(self.indent) > _LEAST_INDENT))[: len(self)]
+        self.is_under_name: Mask = is_indented & (self.words == 0)
         self.heading: Mask = np.zeros(len(self), bool)
         if "heading" in tokens:
             self.heading = count(tokens["heading"].to_numpy(bool) & printed) > self.filled / 2

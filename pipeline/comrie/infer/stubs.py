@@ -35,7 +35,7 @@ class RowRoles(NamedTuple):
 def has_labels(rows: Rows, body: range) -> bool:
     """Whether the rows are told apart by names, months or years, and not by an argument."""
     some = [row for row in body[:_ROWS_READ] if rows.figures[row]]
-    if not some or np.mean(rows.words[some] > 0) >= 0.5:
+    if not some or np.mean((rows.words[some] > 0) | rows.is_under_name[some]) >= 0.5:
         return True
     firsts = [rows.label(row) for row in some]
     return 2 * sum(bool(re.match(rf"{YEAR}\b", text)) for text in firsts) >= len(some) or are_labels(firsts)
@@ -180,8 +180,7 @@ def _runs_on(rows: Rows, row: int, text: str, body: range) -> bool:
         return False
     if not rows.words[row + 1]:
         # A name on one line, and its amounts on the next.
-        is_spaced_below = rows.indent[row + 1] > rows.indent[row] + len(text) // 2
-        return not rows.cells(row + 1, 1)[0] if rows.delimited[row + 1] else bool(is_spaced_below)
+        return not rows.cells(row + 1, 1)[0] if rows.delimited[row + 1] else bool(rows.is_under_name[row + 1])
     following = rows.label(row + 1)
     is_lower = following[:1].islower() and (text[:1].isupper() or _is_capital(rows, row - 1))
     return _UNFINISHED.search(text) is not None or (

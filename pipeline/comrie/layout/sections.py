@@ -58,7 +58,7 @@ def _parents(rows: Sequence[LabelledRow]) -> list[list[str]]:
             ends = (level for level, each in enumerate(stack) if _ends(each, row, rank, follows_heading))
             del stack[next(ends, len(stack)) :]
         elif row.role != "data":
-            stack = [parent for parent in stack if parent.rank is not None]
+            stack = _totalled(stack, rows, at)
         found.append([parent.text for parent in stack])
         below = rows[at + 1] if at + 1 < len(rows) else row
         is_indented_below = (
@@ -71,6 +71,18 @@ def _parents(rows: Sequence[LabelledRow]) -> list[list[str]]:
         elif row.role in ("total", "subtotal") and stack and not follows_heading:
             stack.pop()
     return found
+
+
+def _totalled(stack: Sequence[_Parent], rows: Sequence[LabelledRow], at: int) -> list[_Parent]:
+    """The sections that a total is in: down to one that it names, and none if it is the whole table's."""
+    headings = [parent for parent in stack if parent.rank is not None]
+    named = [level for level, each in enumerate(headings) if each.text.lower() in rows[at].label.lower()]
+    if named:
+        return headings[: named[-1] + 1]
+    if at < len(rows) - 1 or rows[at].role != "total":
+        return headings
+    roles = [row.role for row in rows[:at]]
+    return headings if "total" in roles and "subtotal" not in roles else []
 
 
 def _ends(parent: _Parent, row: LabelledRow, rank: int | None, follows_heading: bool) -> bool:

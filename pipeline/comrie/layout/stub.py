@@ -9,7 +9,7 @@ import numpy as np
 from comrie.layout.grid import NO_TOKEN, Grid, pad
 from comrie.layout.groups import ColumnGroup, width_of
 from comrie.layout.sections import LabelledRow, sections
-from comrie.layout.tokens import LINE, TokenArray
+from comrie.layout.tokens import TokenArray
 from comrie.model.document import UNPLACED
 from comrie.model.labels import PANDAS_EMPTY, without_leaders
 from comrie.model.layout import Block, Layout
@@ -18,8 +18,8 @@ from comrie.notations.marks import is_blank, is_ditto, plain
 
 _DITTO_FOR_PHRASE = re.compile(r"do\.?|ditto", re.IGNORECASE)
 
-# By printed row, the other lines of its label: those before it, and those after.
-Wraps = dict[int, tuple[str, str]]
+# By printed row, the other lines of its label: those before it, those after, and the first's indent.
+Wraps = dict[int, tuple[str, str, int]]
 
 
 def without_label_rows(
@@ -40,13 +40,15 @@ def without_label_rows(
     lasts = np.where(tokens["column"][at[firsts]] == UNPLACED, firsts + counts - 1, firsts)
     phrases = tokens.spanning(lines, at[firsts], at[lasts])
     texts = dict(zip(rows.tolist(), phrases.text.to_pylist(), strict=True))
+    places = zip(rows.tolist(), phrases["line"].tolist(), phrases["start"].tolist(), strict=True)
+    indents = {row: _indent(lines[line - 1], start) for row, line, start in places}
     figures = np.bincount(np.searchsorted(rows, tokens["row"][at]), ~tokens.matches(r"\pL{2}|^\.+$", at))
     taken = set(headings)
     for first, last in spans:
         if own := [row for row in texts if first <= row <= last]:
             kept = max(own, key=lambda row: (row in headings, figures[np.searchsorted(rows, row)], row))
             before, after = ([texts[row] for row in own if side * row > side * kept] for side in (-1, 1))
-            wraps[kept] = (_joined(before), _joined(after))
+            wraps[kept] = (_joined(before), _joined(after), indents[own[0]])
             taken |= set(own) - {kept}
     is_taken = np.isin(tokens["row"], list(taken))
     if is_taken.all():
@@ -76,9 +78,9 @@ def with_labels(table: Table, wraps: Wraps) -> Table:
     ids, roles = table.grid[field].to_numpy(), rows["role"].to_numpy()
     shown = table.cells["shown"].to_numpy(object).copy()
     is_name = table.recipe.column(field).traits.is_name
-    labels = [""] * len(ids)
+    labels, numbers = [""] * len(ids), rows["number"].tolist()
     for row in np.flatnonzero((ids != NO_CELL) & (bool(layout.stub) | (roles != "data"))).tolist():
-        before, after = wraps.get(rows["number"].iat[row], ("", "")) if wraps else ("", "")
+        before, after, _ = wraps.get(numbers[row], ("", "", 0))
         labels[row] = _joined([before, shown[ids[row]], after])
         if is_name:
             above = next((label for label in reversed(labels[max(row - 2, 0) : row]) if label), "")
@@ -87,15 +89,19 @@ def with_labels(table: Table, wraps: Wraps) -> Table:
             # `Total` under the years is a label, and no damaged year.
             shown[ids[row]] = ""
     cells = table.cells.assign(shown=shown).astype({"shown": "str"})
-    found = _sections(table, ids, labels, roles) if layout.stub else ""
+    found = _sections(table, ids, labels, wraps) if layout.stub else ""
     return replace(table, cells=cells, rows=rows.assign(label=labels, section=found))
 
 
-def _sections(table: Table, ids: np.ndarray, labels: list[str], roles: np.ndarray) -> list[str]:
+def _sections(table: Table, ids: np.ndarray, labels: list[str], wraps: Wraps) -> list[str]:
     shown = table.cells["shown"].to_numpy(object)
     outer = [table.by_row(field, shown, "") for field in table.recipe.layout.stub[:-1]]
-    places = (table.cells["line"].to_numpy() * LINE + table.cells["start"].to_numpy())[ids]
-    indents = [_indent(table.lines[place // LINE - 1], place % LINE) for place in places.tolist()]
+    lines, starts = (table.cells[name].to_numpy()[ids].tolist() for name in ("line", "start"))
+    indents = [
+        wraps[number][2] if number in wraps else _indent(table.lines[line - 1], start)
+        for number, line, start in zip(table.rows["number"].tolist(), lines, starts, strict=True)
+    ]
+    roles = table.rows["role"].tolist()
     groups = [[_joined([text]) if not is_ditto(text) else "" for text in texts] for texts in outer]
     return sections([LabelledRow(*row) for row in zip(labels, roles, indents, strict=True)], groups)
 
@@ -125,4 +131,5 @@ def _without_dittos(label: str, above: str) -> str:
         return above
     if marks == 1 and "," in above and _DITTO_FOR_PHRASE.match(words[0]):
         return " ".join([above.partition(",")[0] + ",", *words[1:]])
-    return " ".join(upper[:marks] + words[marks:])
+    comma = "," * (words[marks - 1].endswith(".,") and not " ".join(upper[:marks]).endswith(","))
+    return " ".join([" ".join(upper[:marks]) + comma, *words[marks:]])
