@@ -41,7 +41,9 @@ _SPLIT = "Split it into several files."
 
 TEXT_BYTES = Limit(100 * MEGABYTE, "bytes in a text file", _SPLIT)
 SCAN_BYTES = Limit(2000 * MEGABYTE, "bytes in a PDF or image file", _SPLIT)
-UNPACKED_BYTES = Limit(200 * MEGABYTE, "bytes in an unpacked workbook", "Save its sheets as CSV.")
+UNPACKED_BYTES = Limit(
+    200 * MEGABYTE, "bytes in an unpacked workbook or Word file", "Split it, or save it as CSV."
+)
 LINES = Limit(5_000_000, "lines", _SPLIT)
 CELLS = Limit(10_000_000, "cells and words", _SPLIT)
 LINE_LENGTH = Limit(100_000, "characters in a row", "Check that the file has kept its line breaks.")

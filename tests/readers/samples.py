@@ -32,12 +32,26 @@ def assert_tokens_stand_in_place(document):
     for text, line, start in zip(tokens["text"], tokens["line"], tokens["start"], strict=True):
         assert 0 <= start <= len(document.lines[line - 1])
         assert document.lines[line - 1][start : start + len(text)] == text == text.strip()
+    file_lines = document.source_maps[-1].source_lines if document.source_maps else document.lines
+    places = document.locate(tokens["line"].to_numpy(), tokens["start"].to_numpy(), tokens["text"].tolist())
+    for line, start, raw in zip(*places, strict=True):
+        assert 0 <= start <= len(file_lines[line - 1])
+        assert file_lines[line - 1][start : start + len(raw)] == raw == raw.strip()
     assert tokens["row"].is_monotonic_increasing
     assert (tokens["span"] >= 1).all()
 
 
 def rows(document, what="text"):
     return [row[what].tolist() for _, row in document.tokens.groupby("row")]
+
+
+def raws(document):
+    """By rows, the text in the file itself of each token."""
+    tokens = document.tokens
+    _, _, texts = document.locate(
+        tokens["line"].to_numpy(), tokens["start"].to_numpy(), tokens["text"].tolist()
+    )
+    return [row["raw"].tolist() for _, row in tokens.assign(raw=texts).groupby("row")]
 
 
 def delimited(table, mark, left="", right=""):

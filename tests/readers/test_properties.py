@@ -49,7 +49,9 @@ def test_any_bytes(tmp_path_factory, data):
 def test_any_mix_of_syntax_keeps_the_files_own_lines(tmp_path_factory, parts, name):
     text = "".join(parts) + "."
     with suppress(InputError):
-        assert read(tmp_path_factory.getbasetemp(), name, text).lines == re.split("\r\n|\r|\n", text)
+        document = read(tmp_path_factory.getbasetemp(), name, text)
+        lines = document.source_maps[-1].source_lines if document.source_maps else document.lines
+        assert lines == re.split("\r\n|\r|\n", text)
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -2,7 +2,7 @@ import pytest
 
 from comrie.model.document import TOKEN_COLUMNS, UNPLACED
 from comrie.model.errors import InputError
-from readers.samples import FILES, TABLE, delimited, html, latex, markdown, read, rows
+from readers.samples import FILES, TABLE, delimited, html, latex, markdown, raws, read, rows
 
 WORDS = [UNPLACED] * 3
 
@@ -59,7 +59,8 @@ def test_a_double_rule_is_no_empty_column(tmp_path):
 
 def test_markdown_without_outer_bars_with_emphasis_and_escapes(tmp_path):
     document = read(tmp_path, "a.md", "# Logs\n\nx | \\|y\\|\n:-:|--:\n**1** | 2*\n3 |\n")
-    assert rows(document) == [["#", "Logs"], ["x", "\\|y\\|"], ["1", "2*"], ["3", ""]]
+    assert rows(document) == [["#", "Logs"], ["x", "|y|"], ["1", "2*"], ["3", ""]]
+    assert raws(document)[1] == ["x", "\\|y\\|"]
 
 
 @pytest.mark.parametrize("write", [markdown, html, latex])
@@ -86,12 +87,15 @@ def test_html_cells_lose_what_wraps_them_and_keep_what_is_inside(tmp_path):
     cells = ["\n <b>1.5</b>&nbsp;", "&nbsp;", "&minus;2", "4<sup>·</sup>7", "<!-- 9 -->8", "&#x; &#"]
     page = f"<!DOCTYPE html><title>No</title><script>'<td>'</script><p>One</p><p>Two</p>{html([cells])}"
     expected = [["One"], ["Two"], ["1.5", "", "&minus;2", "4<sup>·</sup>7", "8", "&#x; &#"]]
-    assert rows(read(tmp_path, "a.txt", page)) == expected
+    document = read(tmp_path, "a.txt", page)
+    assert raws(document) == expected
+    assert rows(document)[2] == ["1.5", "", "−2", "4·7", "8", "&#x; &#"]
 
 
-def test_a_cell_on_two_lines_gives_two_tokens_in_one_place(tmp_path):
+def test_a_cell_on_two_lines_is_one_token(tmp_path):
     document = read(tmp_path, "a.html", html([["time\n  in s", "x"]]))
-    assert (rows(document), rows(document, "column")) == ([["time", "in s", "x"]], [[0, 0, 1]])
+    assert (rows(document), rows(document, "column")) == ([["time in s", "x"]], [[0, 1]])
+    assert raws(document) == [["time", "x"]]
 
 
 def test_a_table_that_frames_another_is_page_layout(tmp_path):
@@ -110,7 +114,8 @@ def test_latex_rules_comments_and_wrappers(tmp_path):
 1 & $-2$ & \phantom{0}3
 """
     document = read(tmp_path, "a.tex", text)
-    assert rows(document)[1:] == [["$x$", r"P \& S"], ["", "4%", r"5\%"], ["1", "$-2$", "3"]]
+    assert rows(document)[1:] == [["x", "P & S"], ["", "4%", "5%"], ["1", "-2", "3"]]
+    assert raws(document)[1:] == [["$x$", r"P \& S"], ["", "4%", r"5\%"], ["1", "$-2$", "3"]]
     assert rows(document, "span")[1] == [1, 2]
 
 

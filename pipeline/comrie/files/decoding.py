@@ -127,5 +127,6 @@ def _refuse_binary(text: str) -> None:
     sample = text[:_SAMPLE]
     if "\0" in text or len(_CONTROL.findall(sample)) > 1 + _MOST_CONTROL_SHARE * len(sample):
         raise ContentError(
-            "this is binary data, not text", "Give text, CSV, HTML, xlsx, OCR XML, PDF, PNG, JPEG or TIFF."
+            "this is binary data, not text",
+            "Give text, a workbook, a Word file, OCR output, a PDF or an image.",
         )

@@ -8,6 +8,7 @@ from comrie.layout.assembly import assemble
 from comrie.layout.assignment import assign_rows
 from comrie.layout.blocks import block_tokens, is_delimited, read_block
 from comrie.layout.branches import with_branches
+from comrie.layout.file_positions import with_file_positions
 from comrie.layout.filling import require_filled_columns
 from comrie.layout.grid import pad, select
 from comrie.layout.groups import column_groups, printed_columns
@@ -51,7 +52,7 @@ def transcribe(document: Document, recipe: TableRecipe, name: str) -> Table:
     table = assign_rows(table, batches, [field for field in table.grid if field not in recipe.key])
     # Blocks that stand side by side see the same shifts.
     notes = {(note.line, note.start): note for _, notes in blocks for note in notes}
-    return replace(table, findings=tuple(notes.values()), scan=document.scan)
+    return with_file_positions(replace(table, findings=tuple(notes.values())), document)
 
 
 def _block_cells(

@@ -3,13 +3,11 @@
 from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
-
 from comrie import limits
 from comrie.limits import ContentError
-from comrie.model.document import Document, Tokens
+from comrie.model.document import Document
 from comrie.model.reading import ReadOptions
-from comrie.readers.base import InputFile
+from comrie.readers.base import InputFile, check_tokens
 
 _DEFAULTS = ReadOptions()
 
@@ -18,9 +16,9 @@ def read_document(path: Path, source: str, options: ReadOptions = _DEFAULTS) -> 
     """Read the file at `path`, which messages and outputs call `source`."""
     with limits.naming(source):
         file = InputFile(Path(path), options)
-        lines, tokens = file.reader.read(file)
-        _check_tokens(tokens)
-        return Document(source, lines, tokens, file.reader.name, file.scan)
+        lines, tokens, source_maps = file.reader.read(file)
+        check_tokens(tokens)
+        return Document(source, lines, tokens, file.reader.name, file.scan, source_maps)
 
 
 def image_beside(path: Path, options: ReadOptions) -> Path | None:
@@ -29,13 +27,3 @@ def image_beside(path: Path, options: ReadOptions) -> Path | None:
         if (scan := InputFile(path, options).scan) and Path(scan.path) != path:
             return Path(scan.path)
     return None
-
-
-def _check_tokens(tokens: Tokens) -> None:
-    lengths = tokens["text"].str.len().to_numpy()
-    if not lengths.any():
-        raise ContentError("the file is empty, or holds no text", "Check that it is the right file.")
-    firsts = np.flatnonzero(np.diff(tokens["row"].to_numpy(), prepend=0))
-    counts, characters = np.diff(firsts, append=len(tokens)), np.add.reduceat(lengths, firsts)
-    for limit, size in ((limits.COLUMNS, counts), (limits.LINE_LENGTH, characters)):
-        limit.check(size.max(), int(tokens["line"].iat[firsts[size.argmax()]]))

@@ -61,16 +61,18 @@ def _cut(
     if table.scan is None or not (path := Path(table.scan.path)).is_file():
         return
     reader = FORMATS[table.scan.format]
-    boxed = table.cells.loc[sorted(set(cells)), ["page", *Box._fields]].dropna()
+    boxed = table.cells.loc[sorted(set(cells)), ["page", "turn", *Box._fields]].dropna()
     with limits.naming(table.source):
         for number, own in boxed[boxed["page"] <= len(reader.page_sizes(path))].groupby("page"):
             page = reader.load_page(path, int(number) - 1)
-            for cell, _, *edges in own.itertuples():
-                box = Box(*edges)
-                left, top, right, bottom = np.round(_padded(box, margin)).clip(0, page.size * 2)
-                if left < right and top < bottom and box.width > 0 and box.height > 0:
+            for cell, _, turn, *edges in own.itertuples():
+                box = Box(*edges).upright(turn)
+                padded = _padded(box, margin).upright(-turn)
+                part = Box(*np.round(padded).clip(0, page.size * 2))
+                if min(part.width, part.height, box.width, box.height) > 0:
+                    left, top, _, _ = part.upright(turn)
                     inner = Box.sized(box.left - left, box.top - top, box.width, box.height)
-                    yield cell, page.crop((left, top, right, bottom)), inner
+                    yield cell, page.crop(part).rotate(-90 * turn, expand=True), inner
 
 
 def _padded(box: Box, margin: tuple[float, float]) -> Box:

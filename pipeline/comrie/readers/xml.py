@@ -40,3 +40,9 @@ def parse(text: str, *, as_html: bool = False) -> Element:
         if not as_html and isinstance(element.tag, str):
             element.tag = element.tag.rpartition("}")[2]
     return root
+
+
+def attribute(element: Element, name: str, default: str = "") -> str:
+    """An attribute in any namespace, of an element that may be None."""
+    items = () if element is None else element.items()
+    return next((value for key, value in items if key.rpartition("}")[2] == name), default)

@@ -1,5 +1,6 @@
 """Boxes to the lines that a reader sees, however the engine grouped them and however the page leans."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
@@ -7,13 +8,20 @@ from statistics import median
 import numpy as np
 
 from comrie import limits
-from comrie.readers.boxes.words import Box, Word, find_slope
+from comrie.readers.boxes.words import Box, Word, find_slope, joined
+from comrie.readers.display import shifted
 
 # In heights of the type.
 _SAME_LINE = 0.5
 _MOST_OVERLAP = 0.5
 _TALLEST_FIGURE = 1.3
 _THINNEST_FIGURE = 0.15
+# A raised mark, in heights of the word before it.
+_MARK_HEIGHTS = (0.35, 0.85)
+_LEAST_RISE_OF_FOOT = 0.3
+_LEAST_RISE_OF_HEAD = 0.03
+_WIDEST_GAP_BEFORE_MARK = 0.45
+_MARK = re.compile(r"[-−(]?[0-9a-z]{1,2}(?:,[0-9a-z]{1,2})*\)?")
 
 
 @dataclass(frozen=True)
@@ -69,7 +77,27 @@ def visual_lines(runs: Sequence[Sequence[Word]], lean: Lean) -> list[list[Word]]
             lines.append(list(run))
             line_level = level
         limits.COLUMNS.check(len(lines[-1]))
-    return [sorted(line, key=lambda word: word.box.left) for line in lines]
+    return [with_raised_marks(sorted(line, key=lambda word: word.box.left)) for line in lines]
+
+
+def with_raised_marks(words: Sequence[Word]) -> list[Word]:
+    """The words, with each small one that stands raised just after another as its superscript."""
+    result: list[Word] = []
+    for word in words:
+        if result and _is_raised(word.box, result[-1].box) and _MARK.fullmatch(word.text):
+            result[-1] = joined([result[-1], word])._replace(text=result[-1].text + shifted(word.text, 1))
+        else:
+            result.append(word)
+    return result
+
+
+def _is_raised(mark: Box, base: Box) -> bool:
+    return (
+        _MARK_HEIGHTS[0] * base.height < mark.height < _MARK_HEIGHTS[1] * base.height
+        and base.top < mark.bottom < base.bottom - _LEAST_RISE_OF_FOOT * base.height
+        and mark.top < base.top - _LEAST_RISE_OF_HEAD * base.height
+        and abs(mark.left - base.right) < _WIDEST_GAP_BEFORE_MARK * base.height
+    )
 
 
 def _overprints(run: Sequence[Word], line: Sequence[Word], lean: Lean) -> bool:

@@ -41,12 +41,18 @@ class Box(NamedTuple):
     def height(self) -> float:
         return self.bottom - self.top
 
+    def upright(self, turn: int) -> "Box":
+        """The box turned clockwise about the page's corner, by this many quarter turns."""
+        return Box(-self.bottom, self.left, -self.top, self.right).upright(turn - 1) if turn % 4 else self
+
 
 class Word(NamedTuple):
     text: str
     box: Box
     # From 0 to 1; NaN where the file gives none.
     confidence: float = math.nan
+    # Quarter turns anticlockwise, from 0 to 3; None where the file does not say.
+    turn: int | None = None
 
     @property
     def is_bar(self) -> bool:
@@ -60,6 +66,7 @@ class TableCell(NamedTuple):
     word: Word
     column: int
     span: int = 1
+    heading: bool = False
 
 
 @dataclass(frozen=True)
@@ -92,21 +99,27 @@ def numbers(texts: Sequence[str | None], count: int, line: int | None) -> list[f
     return values
 
 
-def words_along(text: str, box: Box, confidence: float = math.nan) -> list[Word]:
+def quarter_turns(degrees_anticlockwise: float) -> int:
+    return round(degrees_anticlockwise / 90) % 4
+
+
+def words_along(text: str, box: Box, confidence: float = math.nan, turn: int | None = None) -> list[Word]:
     """The words of a text that has one box. Each gets the share of the box that its letters suggest."""
-    parts = text.split()
+    parts, box = text.split(), box.upright(turn or 0)
     step = box.width / max(len(" ".join(parts)), 1)
     words, left = [], box.left
     for part in parts:
-        words.append(Word(part, box._replace(left=left, right=left + step * len(part)), confidence))
+        own = box._replace(left=left, right=left + step * len(part))
+        words.append(Word(part, own.upright(-(turn or 0)), confidence, turn))
         left += step * (len(part) + 1)
     return words
 
 
 def joined(words: Sequence[Word]) -> Word:
     """Several words as one, which is as doubtful as the worst of them."""
-    texts, boxes, confidences = zip(*words, strict=True)
-    return Word(" ".join(filter(None, texts)), Box.around(boxes), float(np.fmin.reduce(confidences)))
+    texts, boxes, confidences, turns = zip(*words, strict=True)
+    text, confidence = " ".join(filter(None, texts)), float(np.fmin.reduce(confidences))
+    return Word(text, Box.around(boxes), confidence, turns[0])
 
 
 def find_slope(x: Floats, y: Floats, type_height: float) -> float:

@@ -4,8 +4,18 @@ import math
 
 from comrie.limits import ContentError
 from comrie.readers import xml
-from comrie.readers.boxes.reader import BoxReader
-from comrie.readers.boxes.words import ASSUMED_DPI, Box, Page, Word, numbers, words_along
+from comrie.readers.boxes.reader import BoxReader, opens_with
+from comrie.readers.boxes.words import (
+    ASSUMED_DPI,
+    Box,
+    Page,
+    Word,
+    joined,
+    numbers,
+    quarter_turns,
+    words_along,
+)
+from comrie.readers.display import shifted
 from comrie.readers.xml import Element
 
 _PIXELS_A_UNIT = {"pixel": 1.0, "mm10": ASSUMED_DPI / 254, "inch1200": ASSUMED_DPI / 1200}
@@ -18,6 +28,11 @@ def read(text: str) -> list[Page]:
     unit = (root.findtext(".//MeasurementUnit") or _DEFAULT_UNIT).strip()
     if unit not in _PIXELS_A_UNIT:
         raise ContentError(f"ALTO has no unit {unit[:20]!r}", f"Use one of {', '.join(_PIXELS_A_UNIT)}.")
+    # A string may name its style, or have it named among the file's text styles.
+    styles = {style.get("ID"): style.get("FONTSTYLE", "") for style in root.iter("TextStyle")}
+    for string in root.iterfind(".//String[@STYLEREFS]"):
+        named = (styles.get(name, "") for name in string.get("STYLEREFS").split())
+        string.set("STYLE", " ".join([string.get("STYLE", ""), *named]))
     return [_page(page).scaled(_PIXELS_A_UNIT[unit], _PIXELS_A_UNIT[unit]) for page in root.iter("Page")]
 
 
@@ -28,14 +43,30 @@ def _page(page: Element) -> Page:
 
 def _line(line: Element) -> list[Word]:
     strings = line.findall("String")
+    rotation = [block.get("ROTATION") for block in line.iterancestors() if block.get("ROTATION")][:1]
+    turn = quarter_turns(numbers(rotation, 1, line.sourceline)[0]) if rotation else None
     # A String's box is optional.
     if strings and not all(name in string.attrib for string in strings for name in _BOX):
-        return words_along(" ".join(string.get("CONTENT", "") for string in strings), _box(line))
-    return [
-        word
-        for string in strings
-        for word in words_along(string.get("CONTENT", ""), _box(string), _confidence(string))
-    ]
+        return words_along(" ".join(map(_text, strings)), _box(line), turn=turn)
+    words: list[Word] = []
+    for string in strings:
+        own = words_along(_text(string), _box(string), _confidence(string), turn)
+        if words and own and _shift(string) and string.getprevious().tag == "String":
+            own[0] = joined([words[-1], own[0]])._replace(text=words.pop().text + own[0].text)
+        words += own
+    return words
+
+
+def _styles(string: Element) -> list[str]:
+    return string.get("STYLE", "").split()
+
+
+def _shift(string: Element) -> int:
+    return ("superscript" in _styles(string)) - ("subscript" in _styles(string))
+
+
+def _text(string: Element) -> str:
+    return "" if "strikethrough" in _styles(string) else shifted(string.get("CONTENT", ""), _shift(string))
 
 
 def _box(element: Element) -> Box:
@@ -46,4 +77,4 @@ def _confidence(string: Element) -> float:
     return numbers([string.get("WC")], 1, string.sourceline)[0] if string.get("WC") else math.nan
 
 
-BoxReader("alto", r"(?=<).*?<(?:\w+:)?alto[\s>]", read)
+BoxReader("alto", opens_with(r"(?=<).*?<(?:\w+:)?alto[\s>]"), lambda file: read(file.text))

@@ -2,10 +2,10 @@
 
 import re
 
-from comrie.model.document import Tokens
-from comrie.readers.base import InputFile, Reader
-from comrie.readers.text import mixed
+from comrie.readers.base import Content, InputFile, Reader
+from comrie.readers.text import html, mixed
 from comrie.readers.text.characters import Characters
+from comrie.readers.text.shown import Shown
 
 
 def recognises(file: InputFile) -> bool:
@@ -13,9 +13,10 @@ def recognises(file: InputFile) -> bool:
     return bool(is_marked) or file.path.suffix.lower() in (".html", ".htm", ".xhtml")
 
 
-def read(file: InputFile) -> tuple[list[str], Tokens]:
+def read(file: InputFile) -> Content:
     characters = Characters(file.text)
-    return characters.lines, mixed.read(characters, is_web_page=True)
+    flow = html.render(Shown.of(characters.text), characters, html.style_sheet(characters.text))
+    return mixed.read_flow(characters, flow)
 
 
 Reader("html", recognises, read, rank=2)

@@ -1,12 +1,14 @@
 """PAGE XML, 2010 to 2019, with tables as the schema marks them and as Transkribus does."""
 
 import math
-from collections import defaultdict
+import re
 
 from comrie import limits
 from comrie.readers import xml
-from comrie.readers.boxes.reader import BoxReader
-from comrie.readers.boxes.words import Box, Page, TableCell, Word, joined, numbers, words_along
+from comrie.readers.boxes.cells import cell_word, table_rows
+from comrie.readers.boxes.reader import BoxReader, opens_with
+from comrie.readers.boxes.words import Box, Page, TableCell, Word, numbers, quarter_turns, words_along
+from comrie.readers.display import shifted
 from comrie.readers.xml import Element
 
 
@@ -22,16 +24,16 @@ def _page(page: Element) -> Page:
 
 def _take_table(region: Element) -> list[list[TableCell]]:
     """A table's rows. Its cells are taken out of the page, lest they be read again as running text."""
-    rows: dict[int, dict[int, TableCell]] = defaultdict(dict)
+    cells = []
     for cell in list(region):
         if (place := _place(cell)) is not None:
             row, column, span = place
             words = [word for run in _runs(cell) for word in run]
-            if earlier := rows[row].get(column):
-                words.insert(0, earlier.word)
-            rows[row][column] = TableCell(joined(words) if words else Word("", _box(cell)), column, span)
+            word = cell_word(words, words[0].box if words else _box(cell))
+            is_heading = cell.find("Roles/TableCellRole[@header='true']") is not None
+            cells.append((row, TableCell(word, column, span, is_heading)))
             region.remove(cell)
-    return [[rows[row][column] for column in sorted(rows[row])] for row in sorted(rows)]
+    return table_rows(cells)
 
 
 def _place(cell: Element) -> tuple[int, int, int] | None:
@@ -58,15 +60,27 @@ def _runs(element: Element) -> list[list[Word]]:
     lines = [line for line in text.splitlines() if line.strip()]
     if not lines:
         return []
-    box = _box(element)
+    turn = _turn(element)
+    box = _box(element).upright(turn or 0)
     pitch = box.height / len(lines)
     boxes = (Box.sized(box.left, box.top + pitch * at, box.width, pitch) for at in range(len(lines)))
-    return [words_along(line, own, confidence) for line, own in zip(lines, boxes, strict=True)]
+    return [
+        words_along(line, own.upright(-(turn or 0)), confidence, turn)
+        for line, own in zip(lines, boxes, strict=True)
+    ]
 
 
 def _words(element: Element) -> list[Word]:
     text, confidence = _text(element)
-    return words_along(text, _box(element), confidence) if text.strip() else []
+    return words_along(text, _box(element), confidence, _turn(element)) if text.strip() else []
+
+
+def _turn(element: Element) -> int | None:
+    """PAGE gives the clockwise rotation that would set a region, or its text, upright."""
+    for region in (element, *element.iterancestors()):
+        if angles := [region.get(name) for name in ("orientation", "readingOrientation") if region.get(name)]:
+            return quarter_turns(sum(numbers(angles, len(angles), region.sourceline))) or None
+    return None
 
 
 def _text(element: Element) -> tuple[str, float]:
@@ -76,7 +90,22 @@ def _text(element: Element) -> tuple[str, float]:
         return "", math.nan
     main = min(readings, key=lambda reading: numbers([reading.get("index", "0")], 1, reading.sourceline))
     confidence = numbers([main.get("conf")], 1, main.sourceline)[0] if main.get("conf") else math.nan
-    return main.findtext("Unicode") or main.findtext("PlainText") or "", confidence
+    return _styled(main.findtext("Unicode") or main.findtext("PlainText") or "", element), confidence
+
+
+def _styled(text: str, element: Element) -> str:
+    """A style is given for a whole element, or by Transkribus for a stretch of its text."""
+    styles = [(0, len(text), style.attrib) for style in element.findall("TextStyle")]
+    for stretch in re.findall(r"textStyle ?\{([^{}]*)\}", element.get("custom", "")):
+        style = dict(re.findall(r"(\w+): ?(\w{1,9})", stretch))
+        if style.get("offset", "").isdecimal() and style.get("length", "").isdecimal():
+            styles.append((int(style["offset"]), int(style["offset"]) + int(style["length"]), style))
+    for begin, end, style in styles:
+        own = shifted(
+            text[begin:end], (style.get("superscript") == "true") - (style.get("subscript") == "true")
+        )
+        text = text[:begin] + (" " * len(own) if style.get("strikethrough") == "true" else own) + text[end:]
+    return text
 
 
 def _box(element: Element) -> Box:
@@ -87,4 +116,4 @@ def _box(element: Element) -> Box:
     return Box(min(values[0::2]), min(values[1::2]), max(values[0::2]), max(values[1::2]))
 
 
-BoxReader("page", r"(?=<).*?<(?:\w+:)?PcGts[\s>]", read)
+BoxReader("page", opens_with(r"(?=<).*?<(?:\w+:)?PcGts[\s>]"), lambda file: read(file.text))

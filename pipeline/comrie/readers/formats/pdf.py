@@ -1,28 +1,38 @@
-"""PDF files: a page's text layer, or its picture."""
+"""PDF files: the text that a page shows, and OCR for the print that its text does not account for."""
 
 import math
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from statistics import median
 from typing import Any
 
+import numpy as np
 from PIL import Image
 
 from comrie import limits
 from comrie.limits import ContentError
-from comrie.readers.boxes.words import ASSUMED_DPI, Box, Page, Word
+from comrie.readers.boxes.letters import Letter, words_of
+from comrie.readers.boxes.words import ASSUMED_DPI, Box, Page, Word, quarter_turns
+from comrie.readers.ocr import tesseract
 from comrie.readers.ocr.pages import PictureReader
 
 _PIXELS_A_POINT = ASSUMED_DPI / 72
+# Mail programs and servers put lines of their own before the header.
+_HEADER = re.compile(rb"\A%PDF-|%PDF-\d\.\d.{0,1024}?\d\s+\d+\s+obj", re.S)
+_FARTHEST_HEADER = 30_000
 # A scan may carry a few words, such as a library's stamp, and still have no text layer.
 _MOST_WORDS_IN_A_STAMP = 40
 _LEAST_COVER_OF_A_SCAN = 0.3
 _MOST_UNMAPPED_SHARE = 0.2
-_IMAGE_OBJECT = 3
-# In heights of the letter.
-_WORD_GAP = 0.3
-_LINE_GAP = 0.5
+# Below this, what OCR finds beside a page's own text is taken for a photograph.
+_LEAST_CONFIDENCE_IN_PRINT = 0.6
+# Whether a letter shows is judged at a coarser resolution, from a difference in grey.
+_COARSENESS = 3
+_LEAST_VISIBLE_CONTRAST = 8
+_LEAST_INK_CONTRAST = 50
 
 # PDFium may be used by one thread at a time.
 _LOCK = threading.Lock()
@@ -37,44 +47,72 @@ def page_sizes(path: Path) -> list[tuple[int, int]]:
 def load_page(path: Path, index: int) -> Image.Image:
     """A page, counted from 0, in shades of grey."""
     with _opened(path) as document:
-        page = document[index]
-        limits.PIXELS.check(math.prod(_in_pixels(page.get_size())))
-        return page.render(_PIXELS_A_POINT, grayscale=True).to_pil().convert("L")
+        return _render(document[index])
 
 
-def text_layer(path: Path, index: int) -> Page | None:
-    """A page's own words; None where it has to be read by OCR."""
+def read_page(path: Path, index: int) -> Page:
     with _opened(path) as document:
         page = document[index]
         size = _in_pixels(page.get_size())
-        words = _words(page, size)
-        text = "".join(word.text for word in words)
-        is_legible = text.count("\ufffd") < _MOST_UNMAPPED_SHARE * len(text)
-        if is_legible and (len(words) > _MOST_WORDS_IN_A_STAMP or not _is_scan(page)):
-            return Page(size, [[word] for word in words])
-        return None
+        letters = [each for each in _letters(page, size) if _is_within(each.box, size)]
+        words, picture = _split(page, letters)
+    if picture is None or (len(words) > _MOST_WORDS_IN_A_STAMP and not tesseract.is_installed()):
+        return Page(size, [[word] for word in words])
+    from comrie.readers.ocr import recognition
+
+    runs = recognition.read_page(picture).runs
+    confidences = [word.confidence for run in runs for word in run]
+    is_print = (
+        len(words) <= _MOST_WORDS_IN_A_STAMP or median(confidences or [0]) >= _LEAST_CONFIDENCE_IN_PRINT
+    )
+    return Page(size, [*(runs if is_print else []), *([word] for word in words)])
 
 
-def _words(page: Any, size: tuple[int, int]) -> list[Word]:
+def _split(page: Any, letters: list[Letter]) -> tuple[list[Word], Image.Image | None]:
+    """The words to take from the page's text, and what is left for OCR."""
+    if sum(each.text == "\ufffd" for each in letters) >= _MOST_UNMAPPED_SHARE * len(letters):
+        return [], _render(page)
+    is_scan = _is_scan(page)
+    whole = np.asarray(_render(page, _COARSENESS), np.int16)
+    _switch_off_text(page)
+    bare = np.asarray(_render(page, _COARSENESS), np.int16)
+    if is_scan:
+        words = words_of(letters)
+        over_ink = sum(np.ptp(_under(bare, word.box)) >= _LEAST_INK_CONTRAST for word in words)
+        if 2 * over_ink > len(words) > _MOST_WORDS_IN_A_STAMP:
+            # An earlier OCR's layer, which is hidden on purpose.
+            return words, None
+    shows = np.abs(whole - bare) >= _LEAST_VISIBLE_CONTRAST
+    # A letter beyond ASCII may only lack its font here.
+    seen = [each for each in letters if not each.text.isascii() or _under(shows, each.ink).any()]
+    if is_scan:
+        return words_of(seen), _render(page)
+    # Tesseract can write its text layer without the picture.
+    return words_of(seen or letters), None
+
+
+def _letters(page: Any, size: tuple[int, int]) -> Iterator[Letter]:
     import pypdfium2 as pdfium
+    from pypdfium2 import raw
 
     layer, converter = page.get_textpage(), pdfium.PdfPosConv(page, (0, 0, *size, 0))
-    words: list[Word] = []
-    last: Box | None = None
-    for index in range(layer.count_chars()):
-        letter = _letter(pdfium.raw.FPDFText_GetUnicode(layer, index))
-        if letter.isspace():
-            last = None
-            continue
-        left, bottom, right, top = layer.get_charbox(index, loose=True)
+
+    def on_page(left: float, bottom: float, right: float, top: float) -> Box:
         x, y = zip(converter.to_bitmap(left, top), converter.to_bitmap(right, bottom), strict=True)
-        box = Box(min(x), min(y), max(x), max(y))
-        if last and _follows(box, last):
-            words[-1] = Word(words[-1].text + letter, Box.around([words[-1].box, box]))
-        else:
-            words.append(Word(letter, box))
-        last = box
-    return words
+        return Box(min(x), min(y), max(x), max(y))
+
+    rotation, space, matrix = page.get_rotation(), "", raw.FS_MATRIX()
+    for index in range(layer.count_chars()):
+        text = _letter(raw.FPDFText_GetUnicode(layer, index))
+        if text.isspace():
+            space = "guessed" if raw.FPDFText_IsGenerated(layer, index) == 1 and space != "set" else "set"
+            continue
+        raw.FPDFText_GetMatrix(layer, index, matrix)
+        degrees = math.degrees(math.atan2(matrix.b, matrix.a)) - rotation
+        turn = quarter_turns(degrees) if math.isfinite(degrees) else 0
+        box, ink = (on_page(*layer.get_charbox(index, loose=loose)) for loose in (True, False))
+        yield Letter(text, box, ink, turn, abs(math.remainder(degrees, 90)), space)
+        space = ""
 
 
 def _letter(code: int) -> str:
@@ -83,16 +121,39 @@ def _letter(code: int) -> str:
     return letter if letter.isprintable() or letter.isspace() else "\ufffd"
 
 
-def _follows(box: Box, last: Box) -> bool:
-    height = max(box.height, last.height)
-    on_line = abs(box.bottom - last.bottom) <= _LINE_GAP * height
-    return on_line and last.left - _WORD_GAP * height <= box.left <= last.right + _WORD_GAP * height
+def _is_within(box: Box, size: tuple[int, int]) -> bool:
+    """Whether a letter's middle is within the crop box."""
+    return 0 <= (box.left + box.right) / 2 <= size[0] and 0 <= (box.top + box.bottom) / 2 <= size[1]
+
+
+def _under(coarse: np.ndarray, box: Box) -> np.ndarray:
+    """The pixels under a box: at least one."""
+    left, top, right, bottom = (max(int(edge // _COARSENESS), 0) for edge in box)
+    return coarse[min(top, len(coarse) - 1) : bottom + 1, min(left, coarse.shape[1] - 1) : right + 1]
+
+
+def _switch_off_text(page: Any) -> None:
+    from pypdfium2 import raw
+
+    for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT]):
+        raw.FPDFPageObj_SetIsActive(text, False)
 
 
 def _is_scan(page: Any) -> bool:
-    pictures = (picture.get_bounds() for picture in page.get_objects([_IMAGE_OBJECT]))
-    covered = sum((right - left) * (top - bottom) for left, bottom, right, top in pictures)
+    from pypdfium2 import raw
+
+    covered = 0.0
+    for picture in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]):
+        bounds, form = picture.get_bounds(), picture.container
+        while form:
+            bounds, form = form.get_matrix().on_rect(*bounds), form.container
+        covered += (bounds[2] - bounds[0]) * (bounds[3] - bounds[1])
     return bool(covered > _LEAST_COVER_OF_A_SCAN * math.prod(page.get_size()))
+
+
+def _render(page: Any, coarseness: int = 1) -> Image.Image:
+    limits.PIXELS.check(math.prod(_in_pixels(page.get_size())) / coarseness**2)
+    return page.render(_PIXELS_A_POINT / coarseness, grayscale=True).to_pil().convert("L")
 
 
 def _in_pixels(size: tuple[float, float]) -> tuple[int, int]:
@@ -103,8 +164,15 @@ def _in_pixels(size: tuple[float, float]) -> tuple[int, int]:
 def _opened(path: Path) -> Iterator[Any]:
     import pypdfium2 as pdfium
 
+    with path.open("rb") as file:
+        header = _HEADER.search(file.read(_FARTHEST_HEADER))
     try:
-        with _LOCK, pdfium.PdfDocument(path) as document:
+        with (
+            _LOCK,
+            pdfium.PdfDocument(
+                path.read_bytes()[header.start() :] if header and header.start() else path
+            ) as document,
+        ):
             yield document
     except pdfium.PdfiumError as error:
         if "password" in str(error):
@@ -112,4 +180,6 @@ def _opened(path: Path) -> Iterator[Any]:
         raise ContentError("the PDF is damaged", "Save or download it again.") from error
 
 
-PictureReader("pdf", (b"%PDF-",), page_sizes, load_page, text_layer)
+PictureReader(
+    "pdf", lambda file: _HEADER.search(file.head, 0, _FARTHEST_HEADER), page_sizes, load_page, read_page
+)

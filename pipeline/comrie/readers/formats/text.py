@@ -7,14 +7,16 @@ import numpy as np
 
 from comrie.limits import ContentError
 from comrie.model.arrays import Ints
-from comrie.model.document import Tokens
-from comrie.readers.base import InputFile, Reader
-from comrie.readers.text import mixed, plain
+from comrie.readers.base import Content, InputFile, Reader
+from comrie.readers.boxes.replies import OPENING
+from comrie.readers.text import inline, mixed, plain
 from comrie.readers.text.characters import Characters, rank_in_group
+from comrie.readers.text.shown import Shown
 
 # In order of preference: a comma may also be a decimal mark.
 _DELIMITERS = "\t;|,"
 _EXCEL_HINT = re.compile(r'"?sep=([^\w\n"])"?[,;\t]*\n', re.I)
+_DOUBLED_QUOTE = re.compile('""')
 _SAMPLE = 100_000
 _QUOTED_IN_SAMPLE = re.compile(r'(?:^|(?<=[\t;|,])) *"[^"\t;|,\n][^"\n]*"', re.M)
 # As Excel saves text: cells that hold a comma are quoted.
@@ -28,16 +30,20 @@ _LEAST_ROWS_IN_ANY_TEXT = 3
 _MOST_SPACES_A_FIELD = 0.5
 
 
-def read(file: InputFile) -> tuple[list[str], Tokens]:
+def read(file: InputFile) -> Content:
+    if not file.options.format and OPENING.match(file.head_text):
+        raise ContentError(
+            "this is JSON from no OCR service that comrie knows", "Save its tables as Markdown, HTML or CSV."
+        )
     characters, delimiter = Characters(file.text), file.options.delimiter
     if not delimiter and file.options.format != "text":
         delimiter = find_delimiter(characters.text, named_csv=file.reader.name == "csv")
     if delimiter == " ":
-        return characters.lines, plain.read(characters.hiding(characters.matches("\t")))
-    return characters.lines, _fields(characters, delimiter) if delimiter else mixed.read(characters)
+        return Content(characters.lines, plain.read(characters.hiding(characters.matches("\t"))))
+    return _fields(characters, delimiter) if delimiter else mixed.read(characters)
 
 
-def _fields(characters: Characters, delimiter: str) -> Tokens:
+def _fields(characters: Characters, delimiter: str) -> Content:
     opening, closing = _quoted_fields(characters.text, delimiter)
     stops = characters.find(delimiter + "\n")
     if len(opening):
@@ -57,7 +63,16 @@ def _fields(characters: Characters, delimiter: str) -> Tokens:
     kept = ~(opens_row & closes_row & (begin == end))
     if _EXCEL_HINT.match(characters.text):
         kept &= row > 1
-    return characters.cells(begin[kept], end[kept], column=column[kept], row=row[kept])
+    tokens = characters.tokens(begin[kept], end[kept], column=column[kept], row=row[kept])
+    is_quoted = np.isin(np.flatnonzero(kept), quoted)
+    chosen = mixed.has_markup(characters, tokens)
+    chosen[is_quoted] |= tokens["text"][is_quoted].str.contains('\n|""').to_numpy(bool)
+
+    def render(at: int, text: Shown) -> Shown:
+        text = text.sub(_DOUBLED_QUOTE, lambda _: '"') if is_quoted[at] else text
+        return inline.embedded(text) if re.search(inline.SIGN, text.text) else text
+
+    return mixed.rewritten(characters, tokens, chosen, render)
 
 
 def _quoted_fields(text: str, delimiter: str) -> tuple[Ints, Ints]:

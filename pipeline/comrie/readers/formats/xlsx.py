@@ -1,108 +1,86 @@
-"""Excel workbooks. Rows are written out as lines, with tabs between the cells as they are shown."""
+"""Excel workbooks."""
 
 import re
 import warnings
-import zipfile
-from pathlib import Path
+from collections.abc import Iterator
+from datetime import date, time, timedelta
+from io import BytesIO
 from typing import Any
-
-import numpy as np
 
 from comrie import limits
 from comrie.limits import ContentError
-from comrie.model.arrays import Ints
-from comrie.model.document import Tokens
-from comrie.readers.base import InputFile, Reader
-from comrie.readers.number_formats import shown
-from comrie.readers.text.characters import Characters, cells_between
+from comrie.readers.base import Content, InputFile, Reader
+from comrie.readers.display import shifted
+from comrie.readers.office import archive
+from comrie.readers.office.number_formats import Formatted, formatted
+from comrie.readers.office.sheets import Worksheet, write_sheets
 
-_MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})"')
-_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
-
-# Line, column from 0, and columns covered.
-_Merge = tuple[int, int, int]
-
-
-def read(file: InputFile) -> tuple[list[str], Tokens]:
-    lines, sheet_ends, merges = _write_out(file.path)
-    characters = Characters("\n".join(lines) + "\n")
-    begin, end, column = cells_between(characters, characters.find("\t\n"))
-    line = characters.line_of(begin)
-    span = _spans(line, merges)
-    kept = (characters.line_ends > characters.line_begins)[line] & ((span > 0) | (end > begin))
-    block = np.searchsorted(sheet_ends, line[kept], side="right")
-    place = {"column": column[kept], "span": np.maximum(span[kept], 1), "block": block}
-    return characters.lines, characters.tokens(begin[kept], end[kept], **place)
+_UNCALCULATED = re.compile(
+    rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
+_SHIFTS = {"superscript": 1, "subscript": -1}
+_ESCAPED_SPACE = re.compile("_x000[9AD]_")
 
 
-def _write_out(path: Path) -> tuple[list[str], list[int], list[_Merge]]:
+def read(file: InputFile) -> Content:
     import openpyxl
 
-    lines: list[str] = []
-    sheet_ends, merges = [], []
-    try:
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            _check_archive(zipfile.ZipFile(file))
-            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False):
-                merges += _merges(sheet, first_line=len(lines))
-                _append_rows(sheet, lines)
-                sheet_ends.append(len(lines))
-    except ContentError:
-        raise
-    # openpyxl lets through whatever its zip, XML and descriptor layers raise.
-    except Exception as error:
-        raise ContentError("the workbook is damaged", "Open it and save it again as xlsx or CSV.") from error
-    return lines, sheet_ends, merges
+    with archive.opened(file, "workbook") as members, warnings.catch_warnings(action="ignore"):
+        if "xl/workbook.bin" in members.namelist():
+            raise ContentError("this is a binary xlsb workbook", "Save it as xlsx.")
+        if not any(name.startswith("xl/") for name in members.namelist()):
+            raise ContentError(
+                "this is a zip archive, but no xlsx workbook", "Unpack it, or save it as xlsx."
+            )
+        with file.path.open("rb") as stream:
+            workbook = openpyxl.load_workbook(stream, read_only=True, keep_links=False, rich_text=True)
+            return write_sheets((_sheet(sheet, workbook) for sheet in workbook), file)
 
 
-def _check_archive(archive: zipfile.ZipFile) -> None:
-    # `zipfile` unpacks no more of a member than its stated size.
-    limits.UNPACKED_BYTES.check(sum(member.file_size for member in archive.infolist()))
-    if not any(name.startswith("xl/") for name in archive.namelist()):
-        raise ContentError("this is a zip archive, but no xlsx workbook", "Unpack it, or save it as xlsx.")
+def _sheet(stored: Any, workbook: Any) -> tuple[Worksheet, int]:
+    # The streaming sheet passes over merged cells, hidden rows and rich text. The parser under it has them.
+    from openpyxl.worksheet._reader import WorkSheetParser
 
-
-def _merges(sheet: Any, first_line: int) -> list[_Merge]:
-    from openpyxl.utils.cell import range_boundaries
-
-    # Streaming, which keeps memory flat, passes over merged cells and formulas.
-    with sheet._get_source() as source:
+    sheet = Worksheet(stored.title)
+    with stored._get_source() as source:
         xml = source.read()
     if formula := _UNCALCULATED.search(xml):
-        raise ContentError(
-            f"the formula in {formula[1].decode()} of sheet {sheet.title!r} has no saved value",
-            "Open the workbook in a spreadsheet program and save it.",
-        )
-    ranges = (range_boundaries(reference.decode()) for reference in _MERGED.findall(xml))
-    return [(first_line + top - 1, left - 1, right - left + 1) for left, top, right, _ in ranges]
+        raise sheet.uncalculated(formula[1].decode())
+    parser = WorkSheetParser(BytesIO(xml), stored._shared_strings, data_only=True, rich_text=True)
+    height = 0
+    for height, cells in parser.parse():
+        limits.LINES.check(height)
+        for column, shown in _shown(cells, stored, workbook):
+            sheet.put(height - 1, column, shown)
+    for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
+        sheet.merge(merged.min_row - 1, merged.min_col - 1, merged.size["rows"], merged.size["columns"])
+    dimensions = [*parser.row_dimensions.values(), *parser.column_dimensions.values()]
+    sheet.hides = stored.sheet_state != "visible" or any(
+        each.get("hidden") in ("1", "true") for each in dimensions
+    )
+    return sheet, height
 
 
-def _append_rows(sheet: Any, lines: list[str]) -> None:
-    # The size that a sheet states for itself is often wrong.
-    sheet.reset_dimensions()
-    rows, visited, width = [], 0, 0
-    for cells in sheet.iter_rows():
-        texts = ["" if cell.value is None else shown(cell.value, cell.number_format) for cell in cells]
-        while texts and not texts[-1]:
-            texts.pop()
-        rows.append(texts)
-        visited, width = visited + len(cells), max(width, len(texts))
-        limits.COLUMNS.check(width, len(lines) + len(rows))
-        limits.LINES.check(len(lines) + len(rows))
-        limits.CELLS.check(visited)
-    limits.CELLS.check(width * sum(map(bool, rows)))
-    lines += ("\t".join(texts) + "\t" * (width - len(texts)) if texts else "" for texts in rows)
+def _shown(cells: list[dict[str, Any]], stored: Any, workbook: Any) -> Iterator[tuple[int, Formatted]]:
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.utils.datetime import to_excel
+
+    for cell in (ReadOnlyCell(stored, **each) for each in cells if each["value"] is not None):
+        value, font = cell.value, cell.font
+        if isinstance(value, list):
+            runs = (_styled(getattr(run, "text", run), getattr(run, "font", font)) for run in value)
+            shown = Formatted("".join(runs))
+        else:
+            value = to_excel(value, workbook.epoch) if isinstance(value, date | time | timedelta) else value
+            shown = formatted(value, cell.number_format, from_1904=workbook.epoch.year == 1904)
+            if (text := _styled(shown.text, font)) != shown.text:
+                shown = Formatted(text)
+        yield cell.column - 1, shown
 
 
-def _spans(line: Ints, merges: list[_Merge]) -> Ints:
-    """How many columns each cell covers: 0 where its left neighbour covers it."""
-    span = np.ones_like(line)
-    for merged_line, first_column, count in merges:
-        first, last = np.searchsorted(line, [merged_line, merged_line + 1])
-        covered = span[first + first_column : min(first + first_column + max(count, 1), last)]
-        covered[:] = 0
-        covered[:1] = len(covered)
-    return span
+def _styled(text: str, font: Any) -> str:
+    return " " if font.strike else shifted(_ESCAPED_SPACE.sub("\n", text), _SHIFTS.get(font.vertAlign, 0))
 
 
-Reader("xlsx", lambda file: file.head.startswith(b"PK\3\4"), read)
+# Asked after the other zip formats, so that it can say what is wrong with any other archive.
+Reader("xlsx", lambda file: file.head.startswith(archive.SIGNATURE), read, rank=1)

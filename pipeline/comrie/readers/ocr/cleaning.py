@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageFilter
+from PIL import Image, ImageFilter, ImageOps
 from scipy import ndimage
 
 from comrie import limits
@@ -61,6 +61,15 @@ def clean(image: Image.Image) -> CleanPage | None:
     image, to_original = _levelled(image, slope if abs(slope) >= _LEAST_SLOPE else 0, scale)
     pixels = _without_rules(np.array(image), type_height * scale)
     return CleanPage(pixels, type_height * scale, to_original)
+
+
+def dark_on_light(image: Image.Image) -> Image.Image:
+    """The page, inverted if it is a negative: print is what departs far and seldom from its surroundings."""
+    if np.median(np.asarray(image)[::4, ::4]) > _FAINT_INK:
+        return image
+    around = image.filter(ImageFilter.BoxBlur(max(max(image.size) // _PAPER_PATCHES // 2, 8)))
+    departure = np.asarray(image, np.float32)[::2, ::2] - np.asarray(around)[::2, ::2]
+    return ImageOps.invert(image) if np.mean(departure**3) > 0 else image
 
 
 def evenly_lit(image: Image.Image) -> Grey:

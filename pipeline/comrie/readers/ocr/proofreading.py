@@ -8,11 +8,9 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from PIL import Image
 
-from comrie.readers.boxes.words import Box, Page, Word
-from comrie.readers.ocr import tesseract
-from comrie.readers.ocr.cleaning import CleanPage, clean
+from comrie.readers.boxes.words import Box, Word
+from comrie.readers.ocr.cleaning import CleanPage
 from comrie.readers.ocr.glyphs import UNKNOWN, Glyph, find_groups
 from comrie.readers.ocr.typeface import LineImage, Typeface, cut_strips, learn
 
@@ -59,14 +57,6 @@ class _Stretch:
         """Tesseract's digits beside those found, if they are as many."""
         said = _DIGIT.findall(self.said)
         return list(zip(said, self.digits, strict=True)) if len(said) == len(self.digits) else []
-
-
-def read_page(image: Image.Image) -> Page:
-    page = clean(image)
-    if page is None:
-        return Page(image.size, [])
-    lines = proofread(page, tesseract.read_image(Image.fromarray(page.pixels)))
-    return Page(image.size, [[w._replace(box=page.original_box(w.box)) for w in line] for line in lines])
 
 
 def proofread(page: CleanPage, lines: Sequence[Sequence[Word]]) -> Sequence[Sequence[Word]]:

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from PIL import Image
 
 from comrie.limits import ContentError
+from comrie.readers.boxes import tsv
 from comrie.readers.boxes.words import Word, joined
-from comrie.readers.formats import tesseract as tsv
 
 # Tesseract reads best where figures are about this many pixels tall.
 TYPE_HEIGHT = 26

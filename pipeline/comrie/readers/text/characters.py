@@ -114,8 +114,9 @@ class Characters:
         span: ArrayLike = 1,
         block: ArrayLike = UNPLACED,
         row: ArrayLike | None = None,
+        heading: ArrayLike = False,
     ) -> Tokens:
-        """A token for each span. Spans rise, do not overlap, and stay within a line."""
+        """A token for each span. Spans rise and do not overlap."""
         import pandas as pd
 
         limits.CELLS.check(len(begin))
@@ -129,23 +130,8 @@ class Characters:
             "span": span,
         }
         columns = {name: np.full(len(begin), values, np.int64) for name, values in numbers.items()}
+        columns["heading"] = np.full(len(begin), heading, bool)
         return pd.DataFrame({"text": pd.array(self._cut(begin, end), dtype="str"), **columns}, copy=False)
-
-    def cells(self, begin: Ints, end: Ints, **place: Ints) -> Tokens:
-        """`tokens` for untrimmed cells. One that runs over several lines gives a token on each."""
-        begin, end = self.trim(begin, end)
-        first_line = self.line_of(begin)
-        parts = self.line_of(end) - first_line + 1
-        if (parts > 1).any():
-            cell = np.repeat(np.arange(len(parts)), parts)
-            line = first_line[cell] + rank_in_group(np.diff(cell, prepend=-1) > 0)
-            begin, end = self.trim(
-                np.maximum(begin[cell], self.line_begins[line]), np.minimum(end[cell], self.line_ends[line])
-            )
-            kept = (end > begin) | (parts[cell] == 1)
-            begin, end = begin[kept], end[kept]
-            place = {name: values[cell[kept]] for name, values in place.items()}
-        return self.tokens(begin, end, **place)
 
     def _cut(self, begin: Ints, end: Ints) -> Any:
         import pyarrow as pa

@@ -1,161 +1,206 @@
-"""HTML tables, in a page or among other text."""
+"""HTML as a browser displays it: running text and tables."""
 
 import re
 from dataclasses import dataclass, field
-from html.parser import HTMLParser
+from xml.etree.ElementTree import Element
 
 from comrie import limits
 from comrie.limits import ContentError
+from comrie.readers.display import PICTURE
+from comrie.readers.text import html_events, tex
 from comrie.readers.text.characters import Characters
-from comrie.readers.text.markup import Markup, MarkupCell
+from comrie.readers.text.css import Style, StyleSheet, style_of
+from comrie.readers.text.markup import Flow, MarkupCell, MarkupTable
+from comrie.readers.text.shown import Shown
 
-_TABLE_TAG = re.compile(r"<(/?)table(?=[\s>])", re.I)
-_UNSEEN = frozenset({"script", "style", "title", "template"})
-_ROW_ENDS = frozenset({"tr", "thead", "tbody", "tfoot", "caption"})
-_BREAKS = frozenset({"p", "div", "br", "li", "pre", "table", "h1", "h2", "h3", "h4", "h5", "h6"}) | _ROW_ENDS
-_SPACE_ENTITY = re.compile(r"&(?:nbsp|ensp|emsp|thinsp|numsp|#160|#xa0|#8199|#8201);?", re.I)
+_TABLE_OR_COMMENT = re.compile(r"<(/?)table(?=[\s>])|<!--(?:(?!<!--).)*?-->", re.I | re.S)
+_SECTIONS = {"thead": 0, "tbody": 1, "tfoot": 2}
 # HTML takes a rowspan of 0 to mean all the rows that follow, and allows no more than this.
 _MOST_ROWS_SPANNED = 65534
+# How MathML shifts the children of an element, in order.
+_MATH_SHIFTS = {"msup": (0, 1), "msub": (0, -1), "msubsup": (0, -1, 1), "mmultiscripts": (0, -1, 1)}
+_SPACER = re.compile(r"[0-2](?:px)?")
+
+
+@dataclass
+class _OpenElement:
+    element: Element
+    style: Style
+    children: int = 0
 
 
 @dataclass
 class _OpenTable:
-    rows: list[list[MarkupCell]] = field(default_factory=lambda: [[]])
-    inner: list[list[list[MarkupCell]]] = field(default_factory=list)
-    # The open cell: its spans, where its content starts, and where its text begins and ends.
-    spans: tuple[int, int] | None = None
-    opened: int = 0
-    text: tuple[int, int] | None = None
+    # Rows with the place of their section, since a footer may be written first.
+    rows: list[tuple[int, list[MarkupCell]]] = field(default_factory=list)
+    section: int = _SECTIONS["tbody"]
+    cell: list[Shown] | None = None
+    offset: int = 0
+    # Text in no cell, such as the caption.
+    loose: Flow = field(default_factory=list)
+    # All of its content, for a table that turns out to be page layout.
+    flow: Flow = field(default_factory=list)
 
 
-class _Parser(HTMLParser):
-    """Notes where text and cells stand. End tags may be left out, as HTML allows."""
+class _Renderer:
+    def __init__(self, source: Characters | None) -> None:
+        self.flow: Flow = []
+        self._source = source
+        self._open = [_OpenElement(Element(""), Style())]
+        self._tables: list[_OpenTable] = []
 
-    def __init__(self, characters: Characters, markup: Markup) -> None:
-        super().__init__(convert_charrefs=False)
-        self.text, self.markup = characters.text, markup
-        self.line_begins: list[int] = characters.line_begins.tolist()
-        self.open_tables: list[_OpenTable] = []
-        self.running_text: list[tuple[int, int]] = []
-        self.unseen: str | None = None
-
-    def parse(self, begin: int, end: int, line: int) -> None:
-        """Read a stretch of the text that begins on this line, from 0."""
-        self.reset()
-        self.lineno, self.offset = line + 1, begin - self.line_begins[line]
-        self.unseen = None
-        # The parser gives up at a "&#" that starts no character, so those are shown to it as plain text.
-        stretch = re.sub(
-            r"&(?=#(?![0-9]+[^0-9a-fA-F]|[xX][0-9a-fA-F]+[^0-9a-fA-F]))", "+", self.text[begin:end]
-        )
-        try:
-            # `close` is not called: on a tag that never ends it takes quadratic time.
-            self.feed(stretch + "\n")
-        except AssertionError as error:
-            raise ContentError("the HTML has a malformed declaration", "Remove it.", self.lineno) from error
-        if "<td" in self.rawdata.lower():
-            raise ContentError("a tag or comment is never closed", "Close it.", self.lineno)
-        while self.open_tables:
-            self._close_table()
-
-    def _here(self) -> int:
-        return self.line_begins[self.lineno - 1] + self.offset
-
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        if tag in _UNSEEN:
-            self.unseen = tag
-        elif tag in ("td", "th") and self.open_tables:
-            table = self._close_cell()
-            table.spans = _spans(dict(attrs)) if attrs else (1, 1)
-            table.opened = min(self._here() + len(self.get_starttag_text() or ""), len(self.text) - 1)
-        elif tag == "table":
-            limits.NESTING.check(len(self.open_tables) + 1, self.lineno)
-            self.open_tables.append(_OpenTable())
-        self._note_boundary(tag)
-
-    def handle_endtag(self, tag: str) -> None:
-        if tag == self.unseen:
-            self.unseen = None
-        elif tag in ("td", "th") and self.open_tables:
-            self._close_cell()
-        elif tag == "table" and self.open_tables:
-            self._close_table()
-        self._note_boundary(tag)
-
-    def handle_data(self, data: str) -> None:
-        if self.unseen:
+    def start(self, element: Element, from_sheet: dict[str, str], markup: Shown) -> None:
+        parent, tag = self._open[-1], element.tag
+        style = style_of(tag, element.attrib, from_sheet, parent.style)
+        shifts = _MATH_SHIFTS.get(parent.element.tag, ())
+        if any(shifts[parent.children : parent.children + 1]):
+            style = style._replace(shift=shifts[parent.children])
+        if parent.element.tag == "mfrac":
+            self.text(Shown.at("}{" if parent.children else r"\frac{", markup.begins[0]), is_made=True)
+        parent.children += 1
+        self._open.append(_OpenElement(element, style))
+        if style.removed:
             return
-        begin = self._here()
-        in_cell = bool(self.open_tables and self.open_tables[-1].spans)
-        if not (in_cell and data.isspace()):
-            self._note_text(begin, min(begin + len(data), len(self.text) - 1))
+        self._start_table_part(tag, markup)
+        if style.edge or tag == "mspace":
+            self._add(Shown.at(style.edge or " ", markup.begins[0]))
+        if (
+            tag in ("img", "svg")
+            and not any(_SPACER.fullmatch(element.get(n, "")) for n in ("width", "height"))
+            and (self._source is None or (self._tables and self._tables[-1].cell is not None))
+        ):
+            self.text(markup.showing(PICTURE), is_made=True)
 
-    def handle_charref(self, name: str) -> None:
-        self.handle_entityref(f"#{name}")
+    def _start_table_part(self, tag: str, markup: Shown) -> None:
+        if tag == "table" and self._source:
+            line = int(self._source.line_ends.searchsorted(markup.begins[0])) + 1
+            limits.NESTING.check(len(self._tables) + 1, line)
+            self._tables.append(_OpenTable())
+        if not self._tables:
+            return
+        table = self._tables[-1]
+        if tag in _SECTIONS:
+            # Only the first header goes to the top.
+            table.section = _SECTIONS["tbody" if tag == "thead" and _has_header(table) else tag]
+        if tag == "tr" or (tag in ("td", "th") and not table.rows):
+            table.rows.append((table.section, []))
+        if tag in ("td", "th"):
+            table.cell, table.offset = [], markup.ends[-1]
 
-    def handle_entityref(self, name: str) -> None:
-        begin = self._here()
-        end = begin + len(f"&{name}")
-        end += self.text.startswith(";", end)
-        if not self.unseen and not _SPACE_ENTITY.fullmatch(self.text, begin, end):
-            self._note_text(begin, end)
+    def end(self, offset: int) -> None:
+        if self._open[-1].element.tag == "mfrac":
+            self.text(Shown.at("}", offset), is_made=True)
+        closed = self._open.pop()
+        element, tag = closed.element, closed.element.tag
+        if closed.style.removed:
+            return
+        table = self._tables[-1] if self._tables else None
+        if table and tag in ("td", "th") and table.cell is not None:
+            shown = tex.with_math_rendered(Shown.join(table.cell)).as_cell()
+            is_heading = tag == "th" or table.section == _SECTIONS["thead"]
+            table.rows[-1][1].append(MarkupCell(shown, table.offset, *_spans(element), is_heading))
+            table.cell = None
+        elif table and tag == "table":
+            self._end_table()
+        elif table and (tag in _SECTIONS or tag == "tr"):
+            table.section = table.section if tag == "tr" else _SECTIONS["tbody"]
+            table.rows.append((table.section, []))
+        if closed.style.edge:
+            self._add(Shown.at(closed.style.edge, offset))
 
-    def _note_text(self, begin: int, end: int) -> None:
-        self.running_text.append((begin, end))
-        for table in self.open_tables:
-            if table.spans:
-                table.text = (table.text[0] if table.text else begin, end)
-
-    def _note_boundary(self, tag: str) -> None:
-        if tag in _BREAKS:
-            self.markup.breaks.append(self._here())
-        if tag in _ROW_ENDS and self.open_tables and (table := self._close_cell()).rows[-1]:
-            table.rows.append([])
-
-    def _close_cell(self) -> _OpenTable:
-        table = self.open_tables[-1]
-        if table.spans:
-            table.rows[-1].append(MarkupCell(*(table.text or (table.opened, table.opened)), *table.spans))
-        table.spans = table.text = None
-        return table
-
-    def _close_table(self) -> None:
-        table = self._close_cell()
-        self.open_tables.pop()
+    def _end_table(self) -> None:
+        table = self._tables.pop()
+        rows: MarkupTable = [row for _, row in sorted(table.rows, key=lambda each: each[0]) if row]
         # A table that only frames larger ones is page layout; a small table in a cell is that cell's text.
-        inner_cells = sum(len(row) for rows in table.inner for row in rows)
-        kept = table.inner if inner_cells >= sum(map(len, table.rows)) else [table.rows]
-        (self.open_tables[-1].inner if self.open_tables else self.markup.tables).extend(kept)
+        inner_cells = sum(len(row) for item in table.flow if isinstance(item, list) for row in item)
+        kept = table.flow if inner_cells >= sum(map(len, rows)) else [*table.loose, rows]
+        (self._tables[-1].flow if self._tables else self.flow).extend(kept)
+
+    def text(self, shown: Shown, *, is_made: bool = False) -> None:
+        element, style = self._open[-1].element, self._open[-1].style
+        if style.removed or style.invisible:
+            # In aligned text the room that it takes may be all that parts two numbers.
+            if style.preformatted and not style.removed:
+                self._add(shown.showing(" "))
+            return
+        if not is_made and any(each.element.tag == "math" for each in self._open[-8:]):
+            # Space between MathML's elements is not displayed. OCR models put bare TeX in `<math>`.
+            if shown.text.isspace() and element.tag != "mtext":
+                return
+            shown = tex.render_source(shown) if element.tag == "math" else shown.as_cell()
+        self._add(shown.shifted(style.shift), is_source=True)
+
+    def _add(self, shown: Shown, *, is_source: bool = False) -> None:
+        is_wrapped = is_source and not self._open[-1].style.preformatted
+        in_cell = shown.unwrapped() if is_wrapped else shown
+        for table in self._tables:
+            if table.cell is not None:
+                table.cell.append(in_cell)
+        # Outside cells a line of the source stays a row, and tabs among tags only indent it.
+        if is_wrapped and len(self._open) > 1 and "\t" in shown.text:
+            shown = Shown(shown.text.replace("\t", " "), shown.begins, shown.ends)
+        if not self._tables:
+            self.flow.append(shown if self._source else in_cell)
+            return
+        table = self._tables[-1]
+        table.flow.append(shown.showing("") if shown.text == PICTURE else shown)
+        if table.cell is None and (shown.text.strip() or table.loose):
+            table.loose.append(shown)
 
 
-def _spans(attributes: dict[str, str | None]) -> tuple[int, int]:
+def _has_header(table: _OpenTable) -> bool:
+    return any(section == _SECTIONS["thead"] for section, _ in table.rows)
+
+
+def _spans(cell: Element) -> tuple[int, int]:
     def count(name: str) -> int:
-        digits = re.match(r"\s*\+?([0-9]{1,9})", attributes.get(name) or "")
+        digits = re.match(r"\s*\+?([0-9]{1,9})", cell.get(name, ""))
         return int(digits[1]) if digits else 1
 
-    return count("colspan") or 1, count("rowspan") or _MOST_ROWS_SPANNED
+    return (count("colspan") or 1, count("rowspan") or _MOST_ROWS_SPANNED) if cell.attrib else (1, 1)
 
 
-def find(characters: Characters, *, whole_page: bool) -> Markup:
-    """The tables, and all that is markup. Outside a page, `<` is markup only within a table."""
-    markup = Markup()
-    stretches = [(0, len(characters.text))] if whole_page else table_stretches(characters.text)
-    if not stretches:
-        return markup
-    parser = _Parser(characters, markup)
-    for begin, end in stretches:
-        parser.running_text = []
-        parser.parse(begin, end, int(characters.line_ends.searchsorted(begin)))
-        edges = [begin, *(edge for span in parser.running_text for edge in span), end]
-        markup.hidden += zip(edges[0::2], edges[1::2], strict=True)
-    return markup
+def style_sheet(page: str) -> StyleSheet:
+    try:
+        return StyleSheet(page)
+    except RecursionError:
+        raise limits.NESTING.exceeded() from None
 
 
-def table_stretches(text: str) -> list[tuple[int, int]]:
-    stretches, depth, begin = [], 0, 0
-    for tag in _TABLE_TAG.finditer(text):
-        if not tag[1]:
+def render(markup: Shown, source: Characters | None, styles: StyleSheet | None = None) -> Flow:
+    """Without `source`, which gives the lines for messages, tables are mere text."""
+    try:
+        root, events = html_events.parse(markup, as_tree=bool(styles), is_strict=source is not None)
+    except ContentError as error:
+        above = int(source.line_ends.searchsorted(markup.begins[0])) if source else 0
+        raise ContentError(error.cause, error.remedy, above + (error.line or 1)) from error
+    renderer = _Renderer(source)
+    try:
+        from_sheet = styles.declarations(root) if styles else {}
+        for event in events:
+            if isinstance(event, Shown):
+                renderer.text(event)
+            elif isinstance(event, int):
+                renderer.end(event)
+            else:
+                renderer.start(event[0], from_sheet.get(event[0], {}), event[1])
+    except RecursionError:  # The CSS libraries recurse.
+        raise limits.NESTING.exceeded() from None
+    return renderer.flow
+
+
+def render_inline(markup: Shown) -> Shown:
+    return Shown.join(item for item in render(markup, None) if isinstance(item, Shown))
+
+
+def stretches(text: str) -> list[tuple[int, int]]:
+    """The tables and comments of a text that is no web page. Elsewhere in it, `<` is not markup."""
+    found, depth, begin = [], 0, 0
+    for tag in _TABLE_OR_COMMENT.finditer(text) if "<" in text else ():
+        if tag[1] is None:
+            found += [tag.span()] * (not depth)
+        elif not tag[1]:
             begin, depth = begin if depth else tag.start(), depth + 1
         elif depth and not (depth := depth - 1):
-            stretches.append((begin, tag.end() + text.startswith(">", tag.end())))
-    return [*stretches, (begin, len(text))] if depth else stretches
+            found.append((begin, tag.end() + text.startswith(">", tag.end())))
+    return [*found, (begin, len(text))] if depth else found

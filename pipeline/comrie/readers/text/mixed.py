@@ -1,58 +1,82 @@
 """A text file, in which tables of several formats may stand among prose."""
 
+import re
+from collections.abc import Callable
+
 import numpy as np
 
-from comrie.model.document import UNPLACED, Tokens
-from comrie.readers.text import html, latex, plain, ruled
-from comrie.readers.text.characters import Characters, in_reading_order
-from comrie.readers.text.markup import Markup, table_tokens
+from comrie.model.arrays import Mask
+from comrie.model.document import Tokens
+from comrie.readers import grids
+from comrie.readers.base import Content
+from comrie.readers.text import html, inline, latex
+from comrie.readers.text.characters import Characters
+from comrie.readers.text.markup import Flow, FlowWriter
+from comrie.readers.text.shown import Shown, source_map
+
+_PLACE = ("column", "span", "block", "row", "heading")
 
 
-def read(characters: Characters, *, is_web_page: bool = False) -> Tokens:
-    """Each reader takes what is its own, and hides it from the next."""
-    markup = html.find(characters, whole_page=is_web_page)
-    if not is_web_page:
-        markup += latex.find(characters, html.table_stretches(characters.text))
-    if not markup.hidden:
-        return _read_lines(characters)
-    cells = table_tokens(characters, markup.tables, first_block=len(characters.line_ends))
-    rest = _read_lines(_without_markup(characters, markup))
-    return _interleave(characters, cells, rest, markup)
+def read(characters: Characters) -> Content:
+    source = Shown.of(characters.text)
+    in_html = html.stretches(characters.text)
+    styles = html.style_sheet(characters.text) if in_html else None
+    found = [(begin, end, html.render(source[begin:end], characters, styles)) for begin, end in in_html]
+    found += latex.find(characters, in_html)
+    if not found:
+        return _with_cells_rendered(characters, *grids.read_lines(characters))
+    flow: Flow = []
+    done = 0
+    for begin, end, items in sorted(found, key=lambda each: each[0]):
+        flow += [source[done:begin], *items]
+        done = end
+    return read_flow(characters, [*flow, source[done:]])
 
 
-def _read_lines(characters: Characters) -> Tokens:
-    cells, rest = ruled.read(characters)
-    return in_reading_order(plain.read(rest), *cells)
+def read_flow(characters: Characters, flow: Flow) -> Content:
+    writer = FlowWriter(characters, flow)
+    shown = writer.characters()
+    lines, tokens, maps = _with_cells_rendered(shown, *writer.tokens(shown))
+    return Content(lines, tokens, (*maps, source_map(characters, shown, writer.parts)))
 
 
-def _without_markup(characters: Characters, markup: Markup) -> Characters:
-    rows = [(row[0].begin, row[-1].end) for table in markup.tables for row in table if row]
-    hidden = [
-        characters.within(*np.array(spans, np.int64).reshape(-1, 2).T) for spans in (markup.hidden, rows)
-    ]
-    veiled = characters.hiding(hidden[0] | hidden[1])
-    # On a line that holds markup, tabs only indent it.
-    has_markup = np.logical_or.reduceat(hidden[0] & ~characters.matches("\n"), characters.line_begins)
-    lengths = characters.line_ends - characters.line_begins + 1
-    return veiled.hiding(np.repeat(has_markup, lengths) & characters.matches("\t"))
+def _with_cells_rendered(characters: Characters, tokens: Tokens, markdown_lines: np.ndarray) -> Content:
+    in_markdown = np.isin(tokens["line"].to_numpy(), markdown_lines)
+    chosen = has_markup(characters, tokens)
+    chosen[in_markdown] = tokens["text"][in_markdown].str.contains(inline.MARKDOWN_SIGN)
+
+    def render(at: int, text: Shown) -> Shown:
+        return inline.markdown(text) if in_markdown[at] else inline.embedded(text)
+
+    return rewritten(characters, tokens, chosen, render)
 
 
-def _interleave(characters: Characters, cells: Tokens, rest: Tokens, markup: Markup) -> Tokens:
-    """All tokens in the file's order, with rows and blocks numbered through it."""
-    import pandas as pd
+def has_markup(characters: Characters, tokens: Tokens) -> Mask:
+    """Which tokens have markup that OCR models write even in plain text, and that alters a number."""
+    if not any(mark in characters.text for mark in "<^_") or not re.search(inline.SIGN, characters.text):
+        return np.zeros(len(tokens), bool)
+    return tokens["text"].str.contains(inline.SIGN).to_numpy(bool, copy=True)
 
-    tokens = pd.concat([cells, rest], ignore_index=True)
-    offset = characters.line_begins[tokens["line"] - 1] + tokens["start"].to_numpy()
-    order = np.argsort(offset, kind="stable")
-    tokens, offset, in_table = tokens.take(order).reset_index(drop=True), offset[order], order < len(cells)
-    block = tokens["block"].to_numpy()
-    paragraph = np.where(in_table, 0, np.searchsorted(markup.breaks, offset, side="right"))
-    opens_row = np.diff([tokens["row"].to_numpy(), block, paragraph], prepend=-2).any(axis=0)
 
-    # A row takes the number of its line where it can, but the rows of a table follow one another.
-    follows_on = (in_table & (np.diff(block, prepend=UNPLACED) == 0))[opens_row]
-    wanted = np.where(follows_on, 0, tokens["line"].to_numpy()[opens_row])
-    count = np.arange(len(wanted))
-    tokens["row"] = (count + np.maximum.accumulate(wanted - count))[opens_row.cumsum() - 1]
-    tokens.loc[block != UNPLACED, "block"] = pd.factorize(block[block != UNPLACED])[0]
-    return tokens
+def rewritten(
+    characters: Characters, tokens: Tokens, chosen: Mask, render: Callable[[int, Shown], Shown]
+) -> Content:
+    """The text and its tokens, with the chosen tokens as `render` shows them."""
+    if not chosen.any():
+        return Content(characters.lines, tokens)
+    source = Shown.of(characters.text)
+    begin = characters.line_begins[tokens["line"] - 1] + tokens["start"].to_numpy()
+    end = begin + tokens["text"].str.len().to_numpy()
+    growth, parts, done = np.zeros_like(begin), [], 0
+    for at in np.flatnonzero(chosen).tolist():
+        old = source[begin[at] : end[at]]
+        new = render(at, old).as_cell().covering(old)
+        if new.text != old.text:
+            parts += [source[done : begin[at]], new]
+            growth[at], done = len(new.text) - len(old.text), end[at]
+    if not parts:
+        return Content(characters.lines, tokens)
+    parts.append(source[done:])
+    shown, shift = Characters("".join(part.text for part in parts)), growth.cumsum()
+    tokens = shown.tokens(begin + shift - growth, end + shift, **{name: tokens[name] for name in _PLACE})
+    return Content(shown.lines, tokens, (source_map(characters, shown, parts),))

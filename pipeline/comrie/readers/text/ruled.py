@@ -36,7 +36,7 @@ class _LineTraits:
 
 
 def read(characters: Characters) -> tuple[list[Tokens], Characters]:
-    """The cells of ruled tables, and the text that is left for other readers."""
+    """The cells of ruled tables, and the text that is left. Only Markdown tables have a heading."""
     if not any(bar in characters.text for bar in _BARS):
         return [], characters
     is_bar = characters.matches(_BARS)
@@ -129,9 +129,10 @@ def _mostly(found: Mask) -> bool:
 
 def _cells(characters: Characters, bars: Ints, lines: _LineTraits, tables: list[tuple[Ints, bool]]) -> Tokens:
     block = np.full(len(lines.bars), -1)
-    in_markdown, framed_left, framed_right = np.zeros((3, len(block)), bool)
+    in_markdown, is_heading, framed_left, framed_right = np.zeros((4, len(block)), bool)
     for number, (rows, is_markdown) in enumerate(tables):
         block[rows], in_markdown[rows] = number, is_markdown
+        is_heading[rows[:1]] = is_markdown
         framed_left[rows] = _mostly(lines.opens_with_bar[rows]) & lines.opens_with_bar[rows]
         framed_right[rows] = _mostly(lines.closes_with_bar[rows]) & lines.closes_with_bar[rows]
     stops = np.concatenate([bars[np.repeat(block >= 0, lines.bars)], characters.line_ends[block >= 0]])
@@ -148,7 +149,9 @@ def _cells(characters: Characters, bars: Ints, lines: _LineTraits, tables: list[
             part = slice(*np.searchsorted(line, [rows[0], rows[-1] + 1]))
             _place_spans(end[part] - characters.line_begins[line[part]], column[part], span[part])
     begin, end = _without_emphasis(characters, *characters.trim(begin, end), in_markdown[line])
-    return characters.tokens(begin, end, column=column, span=span, block=block[line])
+    return characters.tokens(
+        begin, end, column=column, span=span, block=block[line], heading=is_heading[line]
+    )
 
 
 def _place_spans(right_edges: Ints, column: Ints, span: Ints) -> None:

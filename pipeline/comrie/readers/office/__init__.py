@@ -1,0 +1,1 @@
+"""What workbooks and word processors' files share."""
