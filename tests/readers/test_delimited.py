@@ -53,8 +53,8 @@ def test_tabbed_text_may_have_quoted_cells_and_bare_dittos(tmp_path):
 
 def test_a_wrapped_heading_stays_in_its_row(tmp_path):
     document = read(tmp_path, "a.csv", 'x,"time\nin s",y\n1,2,3\n')
-    assert rows(document) == [["x", "time", "in s", "y"], ["1", "2", "3"]]
-    assert rows(document, "column")[0] == [0, 1, 1, 2]
+    assert rows(document) == [["x", "time in s", "y"], ["1", "2", "3"]]
+    assert rows(document, "column")[0] == [0, 1, 2]
 
 
 @settings(derandomize=True, max_examples=60, deadline=None, database=None)

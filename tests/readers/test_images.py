@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw
 
-from comrie import scans
+from comrie.localize import localize
 from comrie.layout import transcribe
 from comrie.model.errors import InputError
 from comrie.model.recipe import TableRecipe
@@ -100,7 +100,7 @@ def judged(folder, misread):
     transcription = transcribe(
         read(folder, "a.hocr", hocr(boxes(said), height=printed(ROOTS).height)), recipe, "a"
     )
-    return scans.judge(transcription)
+    return localize(transcription)
 
 
 @needs_tesseract

@@ -96,7 +96,8 @@ def _numbers_of(document: Document, spaced: set[str]) -> tuple[list[str], list[i
     """The text, line and row of each number. Words are joined where a cell has their digits, spaced."""
     tokens = document.tokens[document.tokens["text"].str.contains("[0-9]")]
     tokens = tokens[tokens["text"].str.count("[A-Za-z]") <= _MOST_LETTERS]
-    texts, lines, rows, columns = (tokens[name].tolist() for name in ("text", "line", "row", "column"))
+    texts, rows, columns = (tokens[name].tolist() for name in ("text", "row", "column"))
+    lines = document.locate(tokens["line"].to_numpy(), tokens["start"].to_numpy(), texts)[0].tolist()
     starts, joined, at = [], [], 0
     while at < len(texts):
         sizes = range(_MOST_WORDS, 1, -1) if spaced and columns[at] == UNPLACED else ()

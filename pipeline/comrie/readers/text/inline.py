@@ -7,7 +7,7 @@ from comrie.readers.text import html, tex
 from comrie.readers.text.shown import Shown
 
 # Patterns that both `re` and Arrow take.
-SIGN = r"(?i)<(?:su[pb]|br|del|s|strike|span|p|div|math)[ />]|[\^_]\{[^\\]|\^[0-9]\$"
+SIGN = r"(?i)<(?:su[pb]|br|del|s|strike|span|p|div|math)[ />]|[0-9)]\$?\^(?:\{[-+]?[0-9a-z,]+\}|[0-9]\$)"
 MARKDOWN_SIGN = r"[<\\\[^`~]|&#?\w+;|[*_].*[^*_].*[*_]|\$.+\$"
 
 _HTML = re.compile(r"</?[A-Za-z][^<>]*>|<!--.*-->|&#?\w+;")

@@ -53,7 +53,7 @@ def _with_cells_rendered(characters: Characters, tokens: Tokens, markdown_lines:
 
 def has_markup(characters: Characters, tokens: Tokens) -> Mask:
     """Which tokens have markup that OCR models write even in plain text, and that alters a number."""
-    if not any(mark in characters.text for mark in "<^_") or not re.search(inline.SIGN, characters.text):
+    if not any(mark in characters.text for mark in "<^") or not re.search(inline.SIGN, characters.text):
         return np.zeros(len(tokens), bool)
     return tokens["text"].str.contains(inline.SIGN).to_numpy(bool, copy=True)
 
