@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw
 
-from comrie.localize import localize
 from comrie.layout import transcribe
+from comrie.localize import localize
 from comrie.model.errors import InputError
 from comrie.model.recipe import TableRecipe
 from comrie.readers.boxes.words import Box, Word
