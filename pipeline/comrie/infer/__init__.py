@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import PurePath
 
 from comrie.infer.adjacent import side_by_side
-from comrie.infer.captions import caption_of, pages_of
+from comrie.infer.captions import CONTINUED, caption_of, pages_of
 from comrie.infer.marks import DecimalMark
 from comrie.infer.names import slug
 from comrie.infer.records import in_records
@@ -45,7 +45,7 @@ def infer_tables(
 def _recipes(rows: Rows, infer: InferTable) -> list[TableRecipe]:
     regions = find_regions(rows)
     recipes: list[TableRecipe] = []
-    floor = 0
+    floor, last_labelled = 0, []
     inferred = shared_map(
         lambda each: side_by_side(rows, each, infer) or in_records(rows, each, infer), regions
     )
@@ -56,13 +56,11 @@ def _recipes(rows: Rows, infer: InferTable) -> list[TableRecipe]:
         labels = [column.label for recipe in found for column in recipe.columns]
         headings, stop = region.parts[0].headings, region.parts[-1].body.stop
         caption = caption_of(rows, range(floor, headings.start), headings, stop, labels)
-        if recipes and not caption.title and _shares_stub(recipes[-1], found[0]):
-            caption = caption._replace(title=recipes[-1].title, notes=caption.notes or recipes[-1].notes)
+        # A table too wide for its page goes on below with other columns, and the same labels.
+        labelled = [rows.label(row).strip(" .") for row in region.parts[0].body[:2]]
+        if recipes and labelled == last_labelled and (not caption.title or CONTINUED.search(caption.title)):
+            title, notes = caption.title or recipes[-1].title, caption.notes or recipes[-1].notes
+            caption = caption._replace(title=title, notes=notes)
         recipes += [recipe.model_copy(update=caption._asdict() | {"page": page}) for recipe in found]
-        floor = stop
+        floor, last_labelled = stop, labelled
     return recipes
-
-
-def _shares_stub(before: TableRecipe, after: TableRecipe) -> bool:
-    """A table too wide for its page goes on below with other columns, and no caption of its own."""
-    return bool(after.columns[0].label) and after.columns[0].label == before.columns[0].label

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from comrie.infer.rows import Rows, rough_numbers
+from comrie.infer.stubs import is_lone_year
 from comrie.model.arrays import Floats
 from comrie.model.labels import MONTHS, YEAR, role_of
 from comrie.notations.marks import is_figure, is_word
@@ -96,7 +97,7 @@ def _are_regular(years: Sequence[int]) -> bool:
 
 def _heads_periods(rows: Rows, row: int, stop: int) -> bool:
     """A row of years is data where the rows below have only years too."""
-    if not is_period_row(rows, row):
+    if not is_period_row(rows, row) or is_lone_year(rows, row):
         return False
     later = [other for other in range(row + 1, min(row + 1 + _ROWS_COMPARED, stop)) if rows.amounts[other]]
     return bool(later) and 2 * sum(is_period_row(rows, other) for other in later) <= len(later)
@@ -118,16 +119,21 @@ def _is_heading(rows: Rows, row: int, stop: int) -> bool:
     likeness = np.mean(
         [t.translate(_SHAPE) in shapes or (has_names and not is_figure(t)) for t in own[1:] or own]
     )
-    if _numbers_columns(rows, row, own, likeness < 1) or _names_periods(rows, row, stop, has_names):
+    if _numbers_columns(rows, row, own, has_names or likeness < 1) or _names_periods(
+        rows, row, stop, has_names
+    ):
         return True
     amounts = [text for text in own[1:] if _AMOUNT.fullmatch(text)]
+    if is_lone_year(rows, row):
+        return False
     if rows.heading[row] or 2 * sum(" > " in text for text in own) > len(own):
         # Markdown must have a heading row, so converters put a continuation's first row there.
         return len(amounts) <= len(own[1:]) / 2 or likeness < _LOW_LIKENESS or _is_in_order(own[1:])
     is_dated = rows.words[row] and re.match(rf"(?i){YEAR}\b|(?:{MONTHS})\b", own[0])
-    if (has_names or is_dated) and amounts and (_is_headed(rows, row) or any(map(_MONEY.search, amounts))):
+    has_money, is_headed = any(map(_MONEY.search, amounts)), _is_headed(rows, row)
+    if amounts and sum((bool(has_names or is_dated), has_money, is_headed)) > 1:
         return False
-    if has_names and len(own) > 2 and not amounts and not _is_headed(rows, row):
+    if has_names and len(own) > 2 and not amounts and not is_headed:
         return True  # classes, such as `0-4 5-9`
     if rows.words[row] and role_of(rows.label(row)) != "data" and amounts:
         return False
@@ -140,7 +146,17 @@ def _numbers_columns(rows: Rows, row: int, own: Sequence[str], is_unlike: bool) 
     if len(own) < 2 or not (np.diff(numbers) == 1).all():
         return False
     is_bracketed = all(text.startswith("(") for text in own)
-    return is_bracketed or (numbers[0] == 1 and len(own) > 2 and is_unlike) or bool(rows.heading[row])
+    return (
+        is_bracketed
+        or (numbers[0] == 1 and len(own) > 2 and is_unlike)
+        or _is_from_pandas(rows, row)
+        or bool(rows.heading[row])
+    )
+
+
+def _is_from_pandas(rows: Rows, row: int) -> bool:
+    opens_table = row == 0 or rows.block[row - 1] != rows.block[row]
+    return bool(opens_table and rows.delimited[row] and rows.texts(row)[0] == "0" and rows.words[row + 1])
 
 
 def _names_periods(rows: Rows, row: int, stop: int, has_names: bool) -> bool:

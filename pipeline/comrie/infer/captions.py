@@ -130,9 +130,11 @@ def pages_of(rows: Rows, firsts: Sequence[int]) -> list[int | None]:
     if "page" in tokens:
         return [int(tokens["page"].iat[rows.tokens_of(np.array([row]))[0]]) for row in firsts]
     alone = np.flatnonzero(~rows.delimited & (rows.figures == 1) & (rows.filled <= 3) & (rows.words <= 1))
+    if len(alone) > len(rows) / 2:
+        return [None] * len(firsts)  # a table with one cell a line
+    found = {row: int(match[1]) for row in alone.tolist() if (match := _PAGE.fullmatch(rows.text(row)))}
     # A number next to another is a cell, or a tick of a chart.
-    alone = alone[(np.diff(alone, prepend=-2) > 1) & (np.diff(alone, append=len(rows) + 1) > 1)]
-    numbered = [(row, int(m[1])) for row in alone.tolist() if (m := _PAGE.fullmatch(rows.text(row)))]
+    numbered = [(row, page) for row, page in found.items() if row - 1 not in found and row + 1 not in found]
     if len(numbered) < _FEWEST_PAGE_NUMBERS:
         return [None] * len(firsts)
     places, numbers = np.array(numbered).T

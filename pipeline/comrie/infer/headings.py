@@ -30,7 +30,7 @@ Layer = list[str]
 
 def delimited_headings(rows: Rows, headings: range, width: int) -> list[str]:
     layers = [rows.cells(row, width, spread=True) for row in headings]
-    if layers and layers[0] == list(map(str, range(width))) and rows.heading[headings[0]]:
+    if layers and layers[0] == list(map(str, range(width))):
         # pandas numbers the columns of a table that has no heading.
         layers = layers[1:]
     return _paths([*map(_unflattened, layers)], width)

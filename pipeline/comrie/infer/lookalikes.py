@@ -14,7 +14,7 @@ from comrie.model.labels import role_of
 
 _ROWS_READ = 50
 _ENTRY_LENGTH = 14
-_PAGE = re.compile(r"(?:page|seite|pág|p)s?\.?$", re.IGNORECASE)
+_PAGE = re.compile(r"(?:page|seite|pág|p)s?\.?$|[ivx]+$", re.IGNORECASE)
 _PAGE_NUMBER = re.compile(r"(?:^|\.\. ?)([0-9]{1,4})(?:\.0|[-–][0-9]+)?$")
 _CONTENTS = "^(?:CONTENTS|Contents)$"
 # How far below that word a list of contents may run.

@@ -14,7 +14,7 @@ from comrie.model.layout import ColumnRole
 _LONGEST_NAME, _LONGEST_SHORTENED = 40, 30
 _SPELT = str.maketrans({"%": " pct ", "°": " deg ", "′": " min ", "ß": "ss"})
 # Footnote marks and column numbers: `Receipts 1/`, `Tax (2)`, `Net¹`.
-_MARKS = re.compile(r"(?:[ ,]\d\d?/|(?<=\w) ?\(\d\d?\)|(?<=[^\W\d_]{3})[¹²³⁴-⁹]+)+(?= |$)|^\(\d\d?\)$")
+_MARKS = re.compile(r"(?:[ ,]\d\d?/|(?<=\S) ?\(\d\d?\)|(?<=[^\W\d_]{3})[¹²³⁴-⁹]+)+(?= |$)|^\(\d\d?\)$")
 _FILLER_WORDS = {
     "a",
     "an",

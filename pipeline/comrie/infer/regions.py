@@ -25,7 +25,7 @@ Split = Literal["cells", "spaces", "stack"]
 _NAME_WORDS = 3
 _MOST_JUNK_ROWS = 2
 _MOST_SECTION_ROWS = 4
-_MOST_LABEL_WORDS = 20
+_MOST_LABEL_WORDS, _MOST_WORDS_AMONG_FIGURES = 20, 7
 _LEADERS = re.compile(r"(?:\. ?){3}|…")
 # Page numbers, running heads and a caption may stand between a table and its continuation.
 _MOST_ROWS_BETWEEN = 8
@@ -143,6 +143,8 @@ def _splits(rows: Rows) -> np.ndarray:
     """The kind of table that each row may belong to; "" for none."""
     named = rows.ends_with_figure & (rows.words <= rows.figures + _NAME_WORDS)
     spaced = ~rows.delimited & (rows.figures >= 2) & ((rows.words < rows.figures) | named)
+    # Sentences that quote figures have words between them.
+    spaced &= (rows.words <= np.maximum(rows.figures, _MOST_WORDS_AMONG_FIGURES)) | (rows.amounts > 1)
     # OCR may make words of half a row.
     enclosed = np.append(False, spaced[:-1]) & np.append(spaced[1:], False)
     spaced |= (

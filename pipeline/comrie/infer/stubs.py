@@ -138,7 +138,7 @@ def _label_only(rows: Rows, body: range) -> list[int]:
         for row in (np.flatnonzero(rows.is_one_phrase[own] | few) + body.start).tolist()
         if rows.delimited[row] or not rows.amounts[row] or _is_numbered_section(rows, row)
     ]
-    years = [row for row in rows.matching(f"^{YEAR}", body).tolist() if _is_lone_year(rows, row)]
+    years = [row for row in rows.matching(f"^{YEAR}", body).tolist() if is_lone_year(rows, row)]
     has_words = len(years) and (rows.words[own] > 0).mean() >= _LEAST_WORDED_SHARE
     found = sorted(found + (years if has_words else []))
     return found if len(found) < len(body) else []
@@ -148,10 +148,15 @@ def _is_numbered_section(rows: Rows, row: int) -> bool:
     return len(rows.phrases(row)) == 1 and re.search(rf" (?:[0-9]|{YEAR})[.:]?$", rows.text(row)) is not None
 
 
-def _is_lone_year(rows: Rows, row: int) -> bool:
+def is_lone_year(rows: Rows, row: int) -> bool:
+    """A year as a section heading, which a converter may have repeated in every column."""
     texts = rows.texts(row)
     is_year = all(_LONE_YEAR.fullmatch(text) for text in texts) and len({text[:4] for text in texts}) == 1
-    return is_year and len(texts) != 2
+    return (
+        is_year
+        and len(texts) != 2
+        and (bool(rows.cells(row, 1)[0]) or (not rows.delimited[row] and len(texts) == 1))
+    )
 
 
 def _wrapped(rows: Rows, body: range, alone: Sequence[int]) -> list[range]:
