@@ -34,6 +34,8 @@ class Relation(Strict):
     name: str = Field(pattern=rf"^{_NAME}$", max_length=100)
     title: str = ""
     tolerance: float | None = Field(default=None, ge=0)
+    # Why that tolerance, from anything but the values that it judges.
+    because: str = ""
     expected: ExpectedDifference | None = None
 
     def __init_subclass__(cls) -> None:
@@ -48,6 +50,10 @@ class Relation(Strict):
     def is_binding(self) -> bool:
         """Whether the two sides ought to be the same number."""
         return self.is_copy and not self.expected
+
+    @property
+    def counts_rows(self) -> bool:
+        return False
 
     def tables(self) -> tuple[str, ...]:
         return ()

@@ -1,7 +1,9 @@
 """All that is known of a source once it is checked: what publishing and reporting start from."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +19,8 @@ class Verdict(StrEnum):
     EXPECTED = "expected difference"
     WITHIN_TOLERANCE = "within tolerance"
     AGREES = "agrees"
+    # It passes, but on a corrected cell, whose value may have been copied from the other side.
+    DECIDED = "decided"
     SKIPPED = "skipped"
 
 
@@ -24,6 +28,14 @@ PAIR_COLUMNS = (
     *("label", "x", "left", "right", "difference", "outcome", "cause", "culprit"),
     *("left_table", "left_cell", "left_line", "right_table", "right_cell", "right_line"),
 )
+
+
+class PairText(NamedTuple):
+    """A pair for a reader: each side as it is printed, with its place, and the likelier culprit by name."""
+
+    left: str
+    right: str
+    culprit: str
 
 
 @dataclass(frozen=True)
@@ -49,6 +61,11 @@ class Reconciliation:
     verdict: Verdict
     note: str
     pairs: pd.DataFrame
+    # The differences that are no conflict, and why, in words.
+    allowed: str = ""
+    fails_wholesale: bool = False
+    # For the pairs that conflict or are decided, by their position in `pairs`.
+    texts: Mapping[int, PairText] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

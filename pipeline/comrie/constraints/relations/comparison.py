@@ -1,5 +1,6 @@
 """One relation, evaluated on the current tables."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -7,8 +8,11 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from comrie.constraints.relations.operands import Views, outside_values
+from comrie.constraints.relations.kinds import TwoTableRelation
+from comrie.constraints.relations.operands import DAMAGE, Views, outside_values
 from comrie.constraints.relations.pairing import Paired, pair_up
+from comrie.model.arrays import Floats, Ints
+from comrie.model.finding import Status
 from comrie.model.relations import Relation
 from comrie.model.result import Verdict
 from comrie.model.table import Table
@@ -59,7 +63,11 @@ class Comparison:
         pairs = pd.DataFrame(
             {"difference": difference.round(9) + 0.0, "rounding": rounding}, left.index
         ).dropna()
-        return pairs.assign(outcome=self._outcomes(pairs["difference"], pairs["rounding"]))
+        outcome = self._outcomes(pairs["difference"], pairs["rounding"])
+        corrected = (left["corrected"] | right["corrected"]).loc[pairs.index].astype(bool)
+        return pairs.assign(
+            outcome=outcome.mask(corrected & (outcome != Verdict.CONFLICTS), Verdict.DECIDED.value)
+        )
 
     def _outcomes(self, difference: pd.Series, rounding: pd.Series) -> pd.Series:
         """The strictest test that each pair passes."""
@@ -72,6 +80,34 @@ class Comparison:
             tests[Verdict.EXPECTED] = difference.between(*(expected.between or (-np.inf, np.inf)))
         passed = np.select(list(tests.values()), list(tests), Verdict.CONFLICTS)
         return pd.Series(passed, difference.index, dtype="str")
+
+    def margins(self) -> Iterator[tuple[str, Ints, Floats]]:
+        """A table, cells of it, and how far each could move alone before its pair conflicts.
+
+        A law or an expression may rest on the very cell, and a claim may pass to another, so they give none.
+        """
+        relation, pairs = self.relation, self.pairs
+        if not isinstance(relation, TwoTableRelation) or self.fails_wholesale:
+            return
+        left, right = self.paired.left.loc[pairs.index], self.paired.right.loc[pairs.index]
+        sound = ~pairs["outcome"].isin([Verdict.CONFLICTS, Verdict.DECIDED])
+        for operand in (left, right):
+            sound &= (
+                (operand["damage"] < DAMAGE[Status.DOUBTFUL]) & ~operand["withheld"] & ~operand["bad_key"]
+            )
+        sound &= (left["table"] != right["table"]) | (left["cell"] != right["cell"])
+        low, high = (relation.expected.between or (-np.inf, np.inf)) if relation.expected else (0, 0)
+        limit = pairs["rounding"] if relation.tolerance is None else relation.tolerance
+        room = np.maximum(
+            np.maximum(limit, high) - pairs["difference"], pairs["difference"] - np.minimum(-limit, low)
+        )
+        for side, operand in zip((relation.left, relation.full_right), (left, right), strict=True):
+            if not side.pairs_by_value and (own := sound & operand["direct"]).any():
+                yield (
+                    operand["table"][own].iloc[0],
+                    operand["cell"][own].to_numpy(np.int64),
+                    room[own].to_numpy(),
+                )
 
     def count(self, outcome: Verdict) -> int:
         return int((self.pairs["outcome"] == outcome).sum())

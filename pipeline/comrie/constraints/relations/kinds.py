@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from comrie.model.expression import Expression
+from comrie.model.expression import Expression, terms
 from comrie.model.relations import Relation, TableReference
 from comrie.model.strict import Strict
 
@@ -20,6 +20,11 @@ class Side(Strict):
     along: Expression | None = None
     # Keeps the rows where each column has this value, or lies in [lowest, highest].
     where: dict[str, float | str | tuple[float, float]] = Field(default_factory=dict)
+
+    @property
+    def pairs_by_value(self) -> bool:
+        """Whether a change in the value may change which rows are paired."""
+        return (self.value or "").strip() in {*self.on, *self.where, *dict(terms(self.along or "0"))}
 
 
 class RowRelation(Relation):
@@ -133,7 +138,7 @@ class LawRelation(FormulaRelation):
     kind: Literal["law"] = "law"
     law: str
     inputs: dict[str, Expression | tuple[Expression, ...]] = Field(default_factory=dict)
-    parameters: dict[str, float | str] = Field(default_factory=dict)
+    parameters: dict[str, float | str | tuple[float, ...]] = Field(default_factory=dict)
     uses: dict[str, TableReference] = Field(default_factory=dict)
 
     def tables(self) -> tuple[str, ...]:
@@ -153,6 +158,10 @@ class ClaimRelation(Relation):
         if self.measure != "count" and any(side.value is None for side in self.of):
             raise ValueError(f"the {self.measure} needs a value for each table in of")
         return self
+
+    @property
+    def counts_rows(self) -> bool:
+        return self.measure == "count"
 
     def tables(self) -> tuple[str, ...]:
         return tuple(side.table for side in self.of)

@@ -8,6 +8,7 @@ An operand is a frame with these columns:
   direct     the value is that one cell's own
   withheld   it rests on a cell that is suspect, lost or an estimate
   supported  every cell under it is decided, or lies on its own table's smooth curve
+  corrected  a decision replaced a cell under it, or a key that pairs it
   bad_key    a key that pairs it is flagged, so the pair may be the wrong one
 """
 
@@ -40,6 +41,7 @@ _NOTHING: dict[str, float | str] = {
     "direct": False,
     "withheld": False,
     "supported": True,
+    "corrected": False,
     "bad_key": False,
 }
 
@@ -82,6 +84,7 @@ class TableView:
         per_cell = {
             "line": cells["line"].astype(np.int64),
             "damage": status.map(DAMAGE).fillna(0).astype(np.int64),
+            "corrected": status == Status.CORRECTED,
             "withheld": status.isin(WITHHELD) | cells["estimate"],
             "supported": (smooth & status.isin((Status.OK, Status.NORMALIZED))) | status.isin(DECIDED),
         }
@@ -89,10 +92,13 @@ class TableView:
 
     def is_damaged(self, expressions: Iterable[str], least: Status) -> Mask:
         """For each row, whether a cell under these expressions has this status or a worse one."""
-        damaged = np.zeros(len(self.best), dtype=bool)
+        return self._any("damage", expressions, DAMAGE[least])
+
+    def _any(self, trait: str, expressions: Iterable[str], least: int = 1) -> Mask:
+        found = np.zeros(len(self.best), dtype=bool)
         for cells in (cells for each in expressions for cells in self._cells_under(each)):
-            damaged |= self._trust["damage"][cells] >= DAMAGE[least]
-        return damaged
+            found |= self._trust[trait][cells] >= least
+        return found
 
     def column(self, name: str) -> Column:
         if name not in self.best:
@@ -148,6 +154,7 @@ class TableView:
             "direct": column is not None and column.name in self.table.grid,
             "withheld": withheld[rows],
             "supported": self._trust["supported"][used].all(axis=0),
+            "corrected": self._any("corrected", [expression, *keys])[rows],
             "bad_key": self.is_damaged(keys, Status.DOUBTFUL)[rows],
         }
         return pd.DataFrame(operand, index=rows)
@@ -220,5 +227,6 @@ def combine(parts: pd.DataFrame, pairs: Ints, weights: Floats) -> pd.DataFrame:
         rounding=total(parts["rounding"] * weights),
         direct=main["direct"] & (sizes == 1),
         supported=total(parts["supported"]) == sizes,
+        corrected=total(parts["corrected"]) > 0,
         bad_key=total(parts["bad_key"]) > 0,
     )

@@ -38,9 +38,8 @@ class _Selection:
         self.side = side
         self.view = view(side.table)
         self.rows = self.view.rows(side)
-        self.operand = self.view.operand(
-            side.value or "1", self.rows, [*side.on, *filter(None, [side.along])]
-        )
+        keys = [key for key in (*side.on, side.along) if key and key != side.value]
+        self.operand = self.view.operand(side.value or "1", self.rows, keys)
         self.column = self.view.plain_column(side.value)
         self.name = " ".join(filter(None, (self.view.table.name, side.value)))
 

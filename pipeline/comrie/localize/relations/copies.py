@@ -30,13 +30,12 @@ def _expectations(comparison: Comparison) -> Iterator[tuple[str, Expectation]]:
     if comparison.fails_wholesale:
         return
     paired, doubtful = comparison.paired, DAMAGE[Status.DOUBTFUL]
+    found = conflicts(comparison)
     for side, own, other, basis in (
         ("left", paired.left, paired.right, paired.right_name),
         ("right", paired.right, paired.left, paired.left_name),
     ):
-        blamed = own.index.isin(
-            [c.row for c in conflicts(comparison) if (c.cause, c.culprit) == ("unknown", side)]
-        )
+        blamed = own.index.isin([c.row for c in found if (c.cause, c.culprit) == ("unknown", side)])
         # Two doubtful cells must not vouch for each other.
         flagged = blamed | ((own["damage"] >= doubtful) & (own["damage"] > other["damage"]))
         usable = (
@@ -55,4 +54,7 @@ def _expectations(comparison: Comparison) -> Iterator[tuple[str, Expectation]]:
         rounding = other["rounding"].to_numpy(float) / np.sqrt(3)
         spread = np.hypot(rounding, (comparison.relation.tolerance or 0) / _SIGMAS_IN_TOLERANCE)
         cells, value = own["cell"].to_numpy(np.int64), other["value"].to_numpy(float)
-        yield table.name, Expectation("differs-from-copy", basis, cells, value, value, spread)
+        yield (
+            table.name,
+            Expectation("differs-from-copy", basis, cells, value, value, spread),
+        )

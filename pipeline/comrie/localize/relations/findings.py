@@ -1,12 +1,15 @@
 """The findings of a relation, on the tables of the source that declares it."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import starmap
 
 import numpy as np
 
 from comrie.constraints.relations.comparison import Comparison
 from comrie.constraints.relations.operands import DECIDED
+from comrie.localize.margins import Vouching, with_margins
 from comrie.localize.relations.blame import Conflict, PairSide, conflicts
 from comrie.localize.relations.summary import describe, note, summarize
 from comrie.model.finding import Finding, Severity, Status
@@ -21,10 +24,11 @@ def settle_relations(
     tables: Sequence[Table], comparisons: Sequence[Comparison]
 ) -> tuple[tuple[Table, ...], tuple[Reconciliation, ...]]:
     findings = RelationFindings({table.name: table for table in tables})
+    blamed = [(comparison, conflicts(comparison)) for comparison in comparisons]
     # Copies come first, since they can say most about a cell. A source may have relations and no table.
-    for comparison in sorted(comparisons if tables else (), key=lambda each: not each.relation.is_copy):
-        findings.add(comparison)
-    return tuple(map(findings.annotated, tables)), tuple(map(summarize, comparisons))
+    for each in sorted(blamed if tables else (), key=lambda each: not each[0].relation.is_copy):
+        findings.add(*each)
+    return tuple(map(findings.annotated, tables)), tuple(starmap(summarize, blamed))
 
 
 class RelationFindings:
@@ -33,6 +37,7 @@ class RelationFindings:
     def __init__(self, tables: dict[str, Table]) -> None:
         self._tables = tables
         self._added: dict[str, list[Finding]] = {name: [] for name in tables}
+        self._vouchings: dict[str, list[Vouching]] = defaultdict(list)
         self._checks = {name: dict(table.checks_run) for name, table in tables.items()}
         self._flagged = {
             (name, cell)
@@ -42,11 +47,11 @@ class RelationFindings:
             for cell in finding.cells
         }
 
-    def add(self, comparison: Comparison) -> None:
+    def add(self, comparison: Comparison, blamed: Sequence[Conflict]) -> None:
+        for name, cells, margins in comparison.margins():
+            self._vouchings[name].append(("relation", cells, margins))
         self._record_check(comparison)
-        found = [
-            each for conflict in conflicts(comparison) for each in self._on_conflict(comparison, conflict)
-        ]
+        found = [each for conflict in blamed for each in self._on_conflict(comparison, conflict)]
         unmarked = [each for each in found if not each.cells]
         if len(unmarked) > _MOST_UNMARKED:
             more = f" {len(unmarked) - 1} more pairs conflict; the reconciliation lists them."
@@ -69,7 +74,9 @@ class RelationFindings:
         pairs = comparison.pairs
         if comparison.fails_wholesale:
             counts = f"{comparison.count(Verdict.CONFLICTS)} of {len(pairs)} pairs conflict"
-            words = f"{comparison.title}: {counts}. Check the relation, or declare an expected difference."
+            words = (
+                f"{comparison.title}: {counts}. Either the source is wrong throughout, or the relation is."
+            )
             yield self._unplaced(comparison, Severity.WARNING, "relation-fails", words)
         elif pairs.empty or comparison.count(Verdict.EXPECTED):
             code = "relation-skipped" if pairs.empty else "expected-difference"
@@ -110,6 +117,8 @@ class RelationFindings:
             cells.loc[list(doubted), "status"] = Status.DOUBTFUL.value
             cells.loc[list(doubted), "proposal"] = np.array(list(doubted.values()), dtype=float)
             cells.loc[list(doubted), "confidence"] = np.nan
+        if doubted or self._vouchings[table.name]:
+            cells = with_margins(cells, self._vouchings[table.name])
         # A doubt takes the place of the note that said how the cell was normalized.
         kept = [each for each in table.findings if not (each.cells and each.cells[0] in doubted)]
         return replace(table, cells=cells, findings=(*kept, *added), checks_run=self._checks[table.name])
@@ -129,7 +138,11 @@ def _proposal(comparison: Comparison, conflict: Conflict, side: PairSide) -> flo
     cause, culprit = conflict.cause, conflict.culprit
     if cause == "original" or culprit == "both" or side.column.is_text or not comparison.relation.is_binding:
         return None
-    return side.nearest_printable((conflict.right if culprit == "left" else conflict.left).operand.value)
+    value, step = (
+        (conflict.right if culprit == "left" else conflict.left).operand.value,
+        side.cell["resolution"],
+    )
+    return float(round(round(value / step) * step, 10) if step > 0 else value)
 
 
 def _placed(side: PairSide, code: str, evidence: str) -> Finding:
