@@ -19,10 +19,14 @@ _LEAST_LEGIBLE = 0.4
 _SLIGHT_DAMAGE = 5.5
 
 
+def column_sample(texts: Sequence[str], conventions: Conventions, heading: str) -> ColumnSample:
+    return ColumnSample(texts, conventions, heading, runs_smoothly, is_exact)
+
+
 def infer_column(texts: Sequence[str], conventions: Conventions, heading: str = "") -> Column:
     """A column, as yet unnamed, that reads these texts. They come in the order of their series."""
-    sample = ColumnSample(texts, conventions, heading, runs_smoothly, is_exact)
-    for column in filter(None, (kind.detect(sample) for kind in _notations())):
+    sample = column_sample(texts, conventions, heading)
+    for column in filter(None, (kind.detect(sample) for kind in notations())):
         if column.is_text:
             return column
         if (found := with_omissions(column, sample)) is not column or _is_legible(column, sample.printed):
@@ -35,7 +39,7 @@ def paired(sample: Sample, spaced: bool) -> Sample:
     headings, places, columns = sample.headings[:1], sample.places[:1], sample.columns[:1]
     for at, (heading, texts) in enumerate(zip(sample.headings[1:], sample.columns[1:], strict=True)):
         is_loose = spaced and places[-1][0] == places[-1][1]
-        trials = (kind.joined(sample.headings[at:], columns[-1], texts, is_loose) for kind in _notations())
+        trials = (kind.joined(sample.headings[at:], columns[-1], texts, is_loose) for kind in notations())
         if joined := next(filter(None, trials), None):
             columns[-1], places[-1] = joined, (places[-1][0], sample.places[at + 1][1])
             headings[-1] = " ".join(dict.fromkeys(f"{headings[-1]} {heading}".split()))
@@ -48,7 +52,7 @@ def paired(sample: Sample, spaced: bool) -> Sample:
     return replace(sample, headings=headings, places=places, columns=columns)
 
 
-def _notations() -> list[type[Detectable]]:
+def notations() -> list[type[Detectable]]:
     kinds = (kind for kind in dict.fromkeys(NOTATIONS.values()) if issubclass(kind, Detectable))
     return sorted(kinds, key=lambda kind: kind.rank)
 
@@ -58,7 +62,7 @@ def _is_legible(column: Column, texts: Sequence[str]) -> bool:
     unread = [text for text, value in zip(texts, notation.read_all(texts), strict=True) if np.isnan(value)]
     illegible = sum(
         notation.literal(text) is None
-        and not notation.affixes.absence(text)
+        and not notation.absence(text)
         and all(each.cost > _SLIGHT_DAMAGE for each in quick_readings(column, text))
         for text in unread
     )

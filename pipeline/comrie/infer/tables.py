@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from comrie.infer.amounts import Whole, named_with_wholes, with_parts
 from comrie.infer.bodies import is_period_row
 from comrie.infer.declaring import Declared, declare, declare_across
 from comrie.infer.headings import LEVEL
@@ -45,7 +46,8 @@ def infer_table(
     sample = _sample(rows, region, decimal)
     if sample is None or not sample.columns or not sample.part.size:
         return None
-    shape = reshape(sample, table_conventions(rows, sample.columns, decimal))
+    conventions = table_conventions(rows, sample.columns, decimal)
+    shape, wholes = with_parts(reshape(sample, conventions), conventions)
     fields = [_under_heading(field) for field in shape.fields]
     if all(field.column.is_text for field in fields):
         return None
@@ -54,7 +56,7 @@ def infer_table(
         fields[0] = replace(fields[0], column=unnamed(notation="text"), values=fields[0].values * np.nan)
     if found.roles and len(shape.panels) == 1:
         fields = _without_totals(fields, sample)
-    columns, declared = _declared(fields, shape.offsets, _is_statistical(rows, region, fields, found))
+    columns, declared = _declared(fields, wholes, shape.offsets, _is_statistical(rows, region, fields, found))
     if not is_table(rows, region, fields, bool(declared.checks)):
         return None
     layout = _layout(rows, region, sample, shape, [column.name for column in columns])
@@ -117,14 +119,16 @@ def _under_heading(field: SampledField) -> SampledField:
 
 
 def _declared(
-    fields: Sequence[SampledField], offsets: Sequence[float], is_statistical: bool
+    fields: Sequence[SampledField], wholes: Sequence[Whole], offsets: Sequence[float], is_statistical: bool
 ) -> tuple[list[Column], Declared]:
     """The named columns and their checks. A series across the rows gains a label and a derived key."""
     columns, headings = [field.column for field in fields], [field.heading for field in fields]
     if not offsets:
-        columns = named(columns, headings)
-        by_name = {column.name: field for column, field in zip(columns, fields, strict=True)}
-        return columns, declare(by_name, is_statistical=is_statistical)
+        columns = named_with_wholes(columns, headings, wholes)
+        # Shillings and pence follow no curve, and add up only together.
+        parts = {at for whole in wholes for at in whole.parts}
+        by_name = {columns[at].name: field for at, field in enumerate(fields) if at not in parts}
+        return columns, declare(by_name, is_statistical=is_statistical) if by_name else Declared((), ())
     headings[1] = "value"
     *columns, offset, argument = named(
         [*columns, *[Column(name="added")] * 2], [*headings, "offset", "argument"]

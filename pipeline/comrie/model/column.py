@@ -1,6 +1,7 @@
 """One column definition, from which every schema and heading is made."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -26,6 +27,8 @@ class Traits:
     # The unit of the values, where the notation fixes it, and what they repeat after.
     unit: str | None = None
     period: float | None = None
+    # For the whole of a compound amount: each part's field, and its worth in the smallest part.
+    parts: tuple[tuple[str, int], ...] = ()
 
     def __init_subclass__(cls, names: tuple[str, ...] = ()) -> None:
         for name in names:
@@ -43,6 +46,10 @@ class Traits:
     @property
     def is_name(self) -> bool:
         return self.is_text and not self.is_calendar
+
+    def completed(self, columns: "tuple[Column, ...]") -> "tuple[Column, ...]":
+        """A table's columns, with what this one's keys imply for them. Raises ValueError on bad keys."""
+        return columns
 
     def describe(self) -> dict[str, Any]:
         """How the review page is to print and read values; its `notation.js` lists the keys."""
@@ -134,6 +141,11 @@ class Column(Strict):
     @property
     def heading(self) -> str:
         return self.label or self.name
+
+
+def compounds(columns: Iterable[Column]) -> dict[str, tuple[tuple[str, int], ...]]:
+    """The name of each compound amount's whole, with its parts."""
+    return {column.name: column.traits.parts for column in columns if column.traits.parts}
 
 
 @lru_cache(maxsize=4096)

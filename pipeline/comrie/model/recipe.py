@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from comrie.model.checks import AnyCheck, Axis
 from comrie.model.column import Column
@@ -58,6 +58,13 @@ class TableRecipe(Strict, defer_build=True):
     columns: tuple[Column, ...] = Field(min_length=1)
     layout: Layout
     checks: tuple[AnyCheck, ...] = ()
+
+    @field_validator("columns")
+    @classmethod
+    def _completed(cls, columns: tuple[Column, ...]) -> tuple[Column, ...]:
+        for column in columns:
+            columns = column.traits.completed(columns)
+        return columns
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

@@ -94,7 +94,9 @@ class Table:
             elif name in self.labels:
                 columns[name] = self.labels[name].to_numpy()
         for column in self.recipe.columns:
-            if column.derive:
+            if column.derive and column.traits.parts:
+                columns[column.name] = self._whole(column.traits.parts, columns)
+            elif column.derive:
                 derived = np.broadcast_to(evaluate(column.derive, columns), len(self.grid))
                 columns[column.name] = derived.round(10 if column.decimals is None else column.decimals)
             elif column.timestamp:
@@ -102,6 +104,15 @@ class Table:
                 midnight = pd.to_datetime(columns[date], format="%Y-%m-%d", utc=True, errors="coerce")
                 columns[column.name] = (midnight + pd.to_timedelta(columns[time], unit="s")).as_unit("us")
         return pd.DataFrame({c.name: columns[c.name] for c in self.recipe.columns if c.name in columns})
+
+    def _whole(self, parts: Sequence[tuple[str, int]], columns: Mapping[str, Any]) -> Any:
+        """A compound amount in its largest unit. A blank part is nil, and any minus is the whole's."""
+        status = self.cells.get("status")
+        blank = np.zeros(len(self.cells), bool) if status is None else (status == Status.BLANK).to_numpy(bool)
+        is_nil = np.array([self.by_row(name, blank, True) for name, _ in parts])
+        amounts = np.where(is_nil, 0, [columns[name] * weight for name, weight in parts])
+        size = np.where(is_nil.all(axis=0), np.nan, np.abs(amounts).sum(axis=0) / parts[0][1])
+        return np.where((amounts < 0).any(axis=0), -size, size).round(10)
 
     def values(self) -> pd.DataFrame:
         """What is published, a column a field."""

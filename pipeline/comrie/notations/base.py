@@ -12,7 +12,7 @@ import numpy as np
 from comrie.model.arrays import Floats
 from comrie.model.column import Column, Traits
 from comrie.model.finding import Status
-from comrie.notations.affixes import AffixKeys, affixes_of
+from comrie.notations.affixes import Absence, AffixKeys, affixes_of
 from comrie.notations.conventions import Conventions, bare
 from comrie.notations.glyphs import USUAL, Confusions, plain_edits
 from comrie.notations.marks import is_blank, is_ditto, is_figure, is_word
@@ -52,6 +52,15 @@ class ColumnSample:
         return [text for text in self.printed if is_figure(bare(text))]
 
 
+class Amount(NamedTuple):
+    """Printed columns that hold one amount: an unnamed column for each unit's part, and one for the whole."""
+
+    places: range
+    parts: dict[str, Column]
+    whole: Column
+    heading: str
+
+
 def unnamed(**keys: Any) -> Column:
     return Column(name="unnamed", **keys)
 
@@ -69,6 +78,11 @@ class Detectable(Traits, ABC):
     def joined(cls, headings: Sequence[str], left: list[str], right: list[str], spaced: bool) -> list[str]:
         """Two printed columns as one, if they are parts of one number. `headings` starts at the left one."""
         return []
+
+    @classmethod
+    def amounts(cls, samples: Sequence[ColumnSample], columns: Sequence[Column]) -> Iterator[Amount]:
+        """The amounts among a table's columns whose parts stay fields of their own."""
+        yield from ()
 
 
 class Notation(Detectable):
@@ -129,6 +143,10 @@ class Notation(Detectable):
     def clean(self, text: str) -> str:
         """The text without what is no part of the number: markup, marks, currency and suffix."""
         return self.affixes.strip(text).number
+
+    def absence(self, text: str) -> Absence | None:
+        """Why a cell has no value; None for a text that is, or may have been, a number."""
+        return self.affixes.absence(text)
 
     def mark(self, text: str) -> str:
         """The footnote marks and the like that are printed with a number, or in its place."""

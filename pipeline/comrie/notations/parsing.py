@@ -14,7 +14,7 @@ from comrie.notations.affixes import Absence
 from comrie.notations.base import Notation, Reading
 from comrie.notations.glyphs import USUAL
 from comrie.notations.leading_digits import restore_leading
-from comrie.notations.marks import is_ditto
+from comrie.notations.marks import is_ditto, is_figure
 
 _CLEAR_COST = 7.0
 _NO_READING = Reading(np.nan, np.inf)
@@ -59,7 +59,7 @@ def parse_column(
     unread = np.flatnonzero(np.isnan(reading))
     around = _medians(reading, 3) if rough and len(unread) else reading
     for at, text in zip(unread.tolist(), _taken(texts, unread), strict=True):
-        if kind := notation.affixes.absence(text):
+        if kind := notation.absence(text):
             absence[at] = kind
         elif is_ditto(text) and at and np.isfinite(reading[at - 1]):
             reading[at] = literal[at] = likeliest[at] = reading[at - 1]
@@ -140,6 +140,9 @@ def values_of(column: Column, texts: Sequence[str]) -> Floats:
 def plausible(column: Column, text: str) -> tuple[Reading, ...]:
     """The readings that the column's range allows, cheapest first. A short cell may be in any range."""
     notation = notation_for(column)
+    # An amount that leaves out this part is sound all the same.
+    if is_figure(text) and notation.absence(text) is Absence.NIL:
+        return (Reading(0.0, 0.0),)
     found = notation.readings(text) if (exact := notation.read(text)) is None else [Reading(exact, 0.0)]
     return tuple(
         r for r in found if column.allows(r.value) or 0 <= r.value < (column.carry or column.wraps or 0)
