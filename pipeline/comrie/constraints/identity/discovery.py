@@ -1,7 +1,7 @@
 """Find columns that follow from others: differences, sums, products and constant multiples."""
 
 from collections.abc import Iterator, Mapping
-from itertools import combinations, permutations
+from itertools import combinations, compress, permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,8 @@ _TELLING = 6.0
 _LEAST_SWING_OF_MULTIPLE = 50
 _MOST_COLUMNS = 14
 _MOST_DIGITS = 9
+# No rounding of a factor mends a miss of this many units.
+_FAR_MISS = 5.0
 _FLOAT_NOISE = 2e-6
 
 
@@ -43,7 +45,7 @@ def find_identities(columns: Mapping[str, SampledColumn], key: str | None) -> li
         if all(claim.field != other.field for other in found) and _is_difference(claim, columns[claim.field]):
             found.append(claim)
     related = dict(list(columns.items())[:_MOST_COLUMNS])
-    for claim in (*_totals(columns, key), *_multiples(related, key), *_of_two(related)):
+    for claim in _screened([*_totals(columns, key), *_multiples(related, key), *_of_two(related)], columns):
         names = {claim.field, *claim.terms}
         is_new = all(claim.field != c.field and len(names & {c.field, *c.terms}) < 2 for c in found)
         if is_new and _holds(claim, columns[claim.field]) and _is_telling(claim, columns):
@@ -59,6 +61,17 @@ def scaled_gap(gap: Floats, rounding: Floats, tolerance: float | None = None) ->
 
 def _misses(claim: _Claim, column: SampledColumn) -> Floats:
     return scaled_gap(column.values - claim.expected, claim.slack + column.units / 2)
+
+
+def _screened(claims: list[_Claim], columns: Mapping[str, SampledColumn]) -> list[_Claim]:
+    """Those that enough rows bear out. A table has thousands of claims, so they are tested at once."""
+    if not claims:
+        return []
+    values, units = (np.array([columns[claim.field][at] for claim in claims]) for at in (0, 1))
+    expected, slack = np.array([c.expected for c in claims]), np.array([c.slack for c in claims])
+    misses = np.abs(scaled_gap(values - expected, slack + units / 2))
+    known, agreeing = np.isfinite(misses).sum(axis=1), (misses <= 1).sum(axis=1)
+    return list(compress(claims, (known >= _FEWEST_ROWS) & (agreeing >= _LEAST_HOLDING_THEN * known - 1e-9)))
 
 
 def _holds(claim: _Claim, column: SampledColumn) -> bool:
@@ -123,7 +136,7 @@ def _differences(columns: Mapping[str, SampledColumn], key: str | None) -> Itera
                 for text, steps in forms.items() if scale else ():
                     equals = text if scale == 1 else f"{scale} * ({text})"
                     claims.append(_Claim(field, equals, (name,), scale * steps, scale * units))
-    yield from sorted(claims, key=lambda claim: -_exact_rows(claim, columns[claim.field]))
+    yield from sorted(_screened(claims, columns), key=lambda claim: -_exact_rows(claim, columns[claim.field]))
 
 
 def _exact_rows(claim: _Claim, column: SampledColumn) -> int:
@@ -157,13 +170,18 @@ def _of_two(columns: Mapping[str, SampledColumn]) -> Iterator[_Claim]:
 
 def _multiples(columns: Mapping[str, SampledColumn], key: str | None) -> Iterator[_Claim]:
     """A column printed twice, or one quantity in two units, with the shortest of the best factors."""
+    moves = {name: swing(*each[:2]) >= _LEAST_SWING_OF_MULTIPLE for name, each in columns.items()}
+    large = {name: np.abs(each.values) >= typical(np.abs(each.values)) for name, each in columns.items()}
     for name, field in combinations(columns, 2):
         (values, units, *_), own = columns[name], columns[field]
         yield _Claim(field, name, (name,), values, np.maximum(units - own.units, 0) / 2)
         ratios = own.values / np.where(values == 0, np.nan, values)
-        factor = typical(ratios[np.abs(values) >= typical(np.abs(values))])
+        factor = typical(ratios[large[name]])
         # The key is exact, so smoothness holds its multiples more tightly than its rounding would.
-        if not abs(factor) > 0 or key in (name, field) or swing(values, units) < _LEAST_SWING_OF_MULTIPLE:
+        if not abs(factor) > 0 or key in (name, field) or not moves[name]:
+            continue
+        misses = np.abs(own.values - factor * values) / (abs(factor) * units + own.units)
+        if (misses > _FAR_MISS).sum() > (misses <= _FAR_MISS).sum():
             continue
         claims = [
             _Claim(field, f"{k:.10g} * {name}", (name,), k * values, abs(k) * units / 2)
