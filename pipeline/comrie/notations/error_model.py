@@ -39,6 +39,8 @@ class ErrorModel:
     # The print, or a spreadsheet since, gave one cell fewer or more decimals than its column.
     fewer_decimals: float = 6.5
     more_decimals: float = 10.0
+    # An amount in one cell leaves out a part. So `3s. 6d.` is one amount sooner than two.
+    part_omitted: float = 1.0
     # Leading digits changed without being printed, or were misread further up.
     unprinted_change: float = 3.0
 

@@ -12,6 +12,7 @@ from comrie.model.column import Column
 from comrie.notations import notation_for
 from comrie.notations.affixes import Absence
 from comrie.notations.base import Notation, Reading
+from comrie.notations.error_model import COSTS
 from comrie.notations.glyphs import USUAL
 from comrie.notations.leading_digits import restore_leading
 from comrie.notations.marks import is_ditto, is_figure
@@ -142,7 +143,7 @@ def plausible(column: Column, text: str) -> tuple[Reading, ...]:
     notation = notation_for(column)
     # An amount that leaves out this part is sound all the same.
     if is_figure(text) and notation.absence(text) is Absence.NIL:
-        return (Reading(0.0, 0.0),)
+        return (Reading(0.0, COSTS.part_omitted),)
     found = notation.readings(text) if (exact := notation.read(text)) is None else [Reading(exact, 0.0)]
     return tuple(
         r for r in found if column.allows(r.value) or 0 <= r.value < (column.carry or column.wraps or 0)
