@@ -107,8 +107,8 @@ def test_a_dash_is_a_nil_part_and_a_part_over_its_radix_is_withheld():
 
 
 def test_parts_left_out_of_one_cell():
-    lines = ["£12|", "3s. 6d.|", "3/6|", "10/-|", "£1 0s. 4½d.|", "-£2 10s. 0d.|", "6d.|", "£3.4.5.6|"]
-    table = declared(lines, at=[1, 1, 1], together=True, fractions=True)
+    lines = ["£12", "3s. 6d.", "3/6", "10/-", "£1 0s. 4½d.", "-£2 10s. 0d.", "6d.", "£3.4.5.6"]
+    table = declared([f"Item|{line}" for line in lines], at=[2, 2, 2], together=True, fractions=True)
     assert table.values()["amount"].fillna(99).tolist() == [12, 0.175, 0.175, 0.5, 1.01875, -2.5, 0.025, 99]
     assert {finding.line for finding in table.findings} == {8}
 

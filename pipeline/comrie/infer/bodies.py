@@ -9,6 +9,7 @@ from comrie.infer.rows import Rows, rough_numbers
 from comrie.infer.stubs import is_lone_year
 from comrie.model.arrays import Floats
 from comrie.model.labels import MONTHS, YEAR, role_of
+from comrie.notations.conventions import is_number
 from comrie.notations.marks import is_figure, is_word
 
 MOST_HEADING_ROWS = 4
@@ -123,7 +124,7 @@ def _is_heading(rows: Rows, row: int, stop: int) -> bool:
         rows, row, stop, has_names
     ):
         return True
-    amounts = [text for text in own[1:] if _AMOUNT.fullmatch(text)]
+    amounts = [text for text in own[1:] if _AMOUNT.fullmatch(text) or is_number(text)]
     if is_lone_year(rows, row):
         return False
     if rows.heading[row] or 2 * sum(" > " in text for text in own) > len(own):

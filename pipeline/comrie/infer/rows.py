@@ -13,7 +13,7 @@ from comrie.model.document import UNPLACED, Document
 from comrie.model.labels import PANDAS_EMPTY
 from comrie.notations.marks import plain
 
-_NUMBER = re.compile(r"[-+]?(?:[0-9]{1,18}(?:\.[0-9]+)?|\.[0-9]+)")
+_NUMBER = re.compile(r"[-+]?(?:[0-9]{1,18}(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
 _SEXAGESIMAL_MARK = re.compile("[:°′] ?")
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?")
 _MOST_NAME_WORDS, _LEAST_INDENT = 6, 6

@@ -104,8 +104,9 @@ def _is_plain(posterior: Posterior) -> bool:
         return False
     edits = USUAL.edits(*evidence.notation.as_printed(readings[0].value, evidence.raw))
     only_marks = not any(glyph.isalnum() for edit in edits for glyph in "".join(edit))
-    may_be_two = any(seen == " " for _, seen in edits) and not evidence.evident
-    return len(edits) <= 1 and only_marks and not may_be_two
+    # `90-95` may be a range, and `561 607` two numbers.
+    is_joined = any(seen == " " or (seen and not printed) for printed, seen in edits)
+    return len(edits) <= 1 and only_marks and (evidence.evident or not is_joined)
 
 
 def settle_number(results: Results, rounds: Rounds, cell: int) -> None:

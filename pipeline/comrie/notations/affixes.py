@@ -13,7 +13,7 @@ _DAGGERS = "[*†‡¶]+"
 _RAISED_MARK = f"[{RAISED}]+(?:[,/ ][{RAISED}]+)*/?"
 # Beside a decimal number these can be nothing but marks. `(56)` after a space may be the next cell.
 _AFTER = (
-    rf"{_RAISED_MARK}|{_DAGGERS}|(?<= )(?:[0-9]{{1,2}}|[a-z])/|[(\[][a-zRP][)\]]"
+    rf"(?<![a-z{RAISED}]){_RAISED_MARK}|{_DAGGERS}|(?<= )(?:[0-9]{{1,2}}|[a-z])/|[(\[][a-zRP][)\]]"
     r"|(?<! )\([0-9]{1,2}\)|\[[0-9]{1,2}\]"
     r"|(?<![^\W\d_])(?:[rp]|(?:(?<= )|(?<=,[0-9]{3}))[a-eRP])"
 )

@@ -14,21 +14,27 @@ from comrie.notations.separators import Separators, is_orderly, separators_of
 
 # Marks that OCR also makes of digits, so that only an unworn table is taken to have them.
 _NOTE_BEFORE = r"[0-9]{1,2}/(?=(?:[0-9]{1,2}/)*[-$]?(?:[0-9]{3}|[0-9]*[.,][0-9]))|\*+(?=[0-9]{1,3},[0-9]{3})"
+_QUALIFIER = r"^(?:[<>≤≥≈]|ca?\.(?= ))"
 _WORD_AFTER = r"%|‰|(?<=[0-9)%] )\([0-9]\)|(?<=[0-9) ])(?:[x×§#]|CR|DR|(?<= )[A-Za-z]{2}[./A-Za-z²³]*)"
-RISKY_MARK = re.compile(f"(?<![0-9]){_NOTE_BEFORE}|(?:{_WORD_AFTER})(?=\\)?$)")
+RISKY_MARK = re.compile(f"{_QUALIFIER}|(?<![0-9]){_NOTE_BEFORE}|(?:{_WORD_AFTER})(?=\\)?$)")
 TRACE = re.compile(r"-?\*{1,3}|\(\*\)|\(Z\)|[Tt]race|[Tt]r\.")
 NOTE_ALONE = re.compile(r"-? ?(?:[0-9]{1,2}/ ?)+|\([A-Z]{1,2}\)")
 _PLAIN = re.compile(r"[0-9.,]+")
-_NUMBER = r"[-+]?(?:[0-9]{1,3}(?:[,.'’][0-9]{2,3})*|[0-9]*)(?:[.,·][0-9]+)?(?:[eE][-+]?[0-9]+)?"
+_NUMBER = r"[-+]?(?:[0-9]{1,3}(?:[,.'’][0-9]{2,3})*|[0-9]*)(?:[.,·][0-9]+)?(?:[eED][-+]?[0-9]+| ?× ?10\S*)?"
+_ONE_NUMBER = re.compile(_NUMBER)
 _WELL_FORMED = re.compile(rf"(?:{_NUMBER}(?: (?=[0-9])|-?$)){{1,9}}")
 _IN_PARENTHESES = re.compile(r"[^0-9]{0,4}\(.{0,4}[1-9].*")
 _TRAILING_MINUS = re.compile(r"[^-–]*[0-9] ?[-–]")
 _FRACTION = re.compile(r"[-+]?[0-9,]*(?:\.([0-9]+))?")
 _ONE_OR_TWO_DECIMALS = re.compile(r"[0-9]{1,9}\.([0-9]{1,2})")
 _SWAPPED = str.maketrans(".,", ",.")
-_ACCOUNTS = r"(?i)[$£€¥]|\b(total|net|loss|income|profit|balance|expens|cash|deficit|change|increase)"
+_ACCOUNTS = (
+    r"(?i)[$£€¥%]|\b(total|net|loss|gain|income|profit|balance|expens|cash|deficit|change|increase|tax|asset"
+    r"|revenue|sales|cost|fiscal|million|thousand|liabilit)"
+)
 _NOTES = r"(^| )[0-9]{1,2}/( |$)|(?i:less than (half|\$?[0-9]))"
 _FEWEST_NOTES = 5
+_FEWEST_LEVEL, _LEVEL_RATIO = 6, 2
 # A table is worn if more than this share of its numbers, and more than one, are misshapen.
 _MOST_MISSHAPEN = 0.015
 # A document with this many minus signs, and this many for each parenthesis, means something else by them.
@@ -104,6 +110,11 @@ def _holds_numbers(texts: Sequence[str]) -> bool:
     return 2 * sum(map(is_figure, printed)) > len(printed)
 
 
+def is_number(text: str) -> bool:
+    """Whether a text is one sound number in some table's conventions."""
+    return is_figure(text) and _ONE_NUMBER.fullmatch(bare(text)) is not None
+
+
 def _is_well_formed(number: str) -> bool:
     """Several numbers in one cell are no sign of worn type, and nor is a word or a period."""
     return bool(
@@ -120,6 +131,7 @@ def _currencies(columns: Sequence[Sequence[str]], is_worn: bool) -> frozenset[st
     found = {
         sign for row in zip(*signs, strict=True) if sum(map(bool, row)) > max(1, len(row) / 2) for sign in row
     }
+    found |= {sign for sign in chain(*signs) if sign not in "$£€¥¢"}
     if not is_worn:
         found |= {sign for sign, many in Counter(chain(*signs)).items() if many > 1}
         for own, texts in zip(signs, columns, strict=True):
@@ -161,9 +173,11 @@ def _set_apart(texts: Sequence[str], numbers: Sequence[str], enclosed: set[str])
     inside = [text in enclosed for text in texts if text]
     if len(inside) < 6 or any(map(CURRENCY.search, texts)):
         return False
-    return inside == [at % 2 == 1 for at in range(len(inside))] or (
-        is_orderly(numbers, 0.95) and not all(inside)
-    )
+    sizes = [float(number) for number in numbers if re.fullmatch(r"[0-9]+(?:\.[0-9]+)?", number)]
+    # Values of both signs would not keep so far from zero.
+    is_level = len(sizes) >= _FEWEST_LEVEL and 0 < max(sizes) < _LEVEL_RATIO * min(sizes)
+    is_series = (is_level or is_orderly(numbers, 0.95)) and not all(inside)
+    return is_series or inside == [at % 2 == 1 for at in range(len(inside))]
 
 
 def _alike_in_row(

@@ -62,7 +62,7 @@ def decorations(
 def _suffix(numbers: list[str], is_worn: bool) -> str:
     """A per cent sign on only some cells of a sound table tells them from the amounts, so it is a mark."""
     suffixes = Counter(
-        match[1] for text in numbers if not text[-1:].isdigit() and (match := _SUFFIX.search(text))
+        match[1] for text in numbers if not text[-1:].isdecimal() and (match := _SUFFIX.search(text))
     )
     for suffix, count in suffixes.most_common(1):
         if count > (LARGE_MAJORITY if suffix == "%" and not is_worn else MAJORITY) * len(numbers):
@@ -73,7 +73,7 @@ def _suffix(numbers: list[str], is_worn: bool) -> str:
 def _marks(text: str, is_plain: bool, suffix: str) -> list[str]:
     """Those that must be declared. Among numbers in one unit, another unit is no mark but a fault."""
     number, usual, _ = affixes_of(AffixKeys(), "", False, True).strip(text)
-    risky = [mark for mark in RISKY_MARK.findall(number) if not suffix or mark[-1] in "/)"]
+    risky = [mark for mark in RISKY_MARK.findall(number) if not suffix or not re.search("[A-Za-z%]$", mark)]
     return risky if is_plain else risky + usual.split()
 
 

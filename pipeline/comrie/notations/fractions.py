@@ -12,7 +12,7 @@ from comrie.notations.conventions import bare
 from comrie.notations.decorations import decorations
 from comrie.notations.error_model import COSTS
 from comrie.notations.glyphs import DIGITS, LOOKS_LIKE, USUAL, Confusions
-from comrie.notations.marks import plain, share
+from comrie.notations.marks import plain
 
 _VULGAR = {unicodedata.normalize("NFKC", glyph).replace("⁄", "/"): glyph for glyph in "¼½¾⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"}
 _SMALL_FIGURES = re.compile(f"[⁰¹²³⁴-⁹]+|[₀-₉]+|[{''.join(_VULGAR.values())}]")
@@ -130,12 +130,20 @@ def cheapest(readings: list[Reading]) -> list[Reading]:
 class Fraction(Notation, names=("fraction",)):
     @classmethod
     def detect(cls, sample: ColumnSample) -> Column | None:
-        if share(_FRACTION, [bare(text) for text in sample.printed]) <= _LEAST_FRACTIONS:
+        numbers = [bare(text).replace(",", "") for text in sample.printed if not text.isdigit()]
+        fractions = [number for number in numbers if _FRACTION.fullmatch(number)]
+        # On a sound page, one ½ is enough.
+        is_sure = not sample.conventions.is_worn and any(not number.isascii() for number in fractions)
+        if not is_sure and len(fractions) <= _LEAST_FRACTIONS * len(sample.printed):
             return None
-        return unnamed(notation="fraction", **decorations(sample, is_plain=False)[0])
+        group = sample.conventions.separators.group == "," and any("," in text for text in sample.figures)
+        return unnamed(
+            notation="fraction", thousands="," if group else None, **decorations(sample, is_plain=False)[0]
+        )
 
     def clean(self, text: str) -> str:
-        return super().clean(flatten(text))
+        seen, group = super().clean(flatten(text)), self.column.thousands
+        return re.sub(f"(?<=[0-9]){re.escape(group)}(?=[0-9]{{3}}(?![0-9]))", "", seen) if group else seen
 
     def _signed(self, text: str) -> tuple[int, str]:
         seen = self.clean(text)

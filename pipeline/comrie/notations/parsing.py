@@ -22,7 +22,7 @@ _NO_READING = Reading(np.nan, np.inf)
 _MOST_STRAYS = 3
 _FEWEST_SIZES = 3
 _SEPARATORS = set(".,·'’")
-_NO_SPECK = re.compile("[/$£€¥§&%?]")
+_NO_SPECK = re.compile("[/$£€¥§&%?<>≤≥≈~_]")
 _INNER_MARK = re.compile(r"(?<=[0-9])[-,.:](?=[0-9])")
 # A repair that nothing checks may be this many times its column's largest sound number.
 _MOST_BEYOND = 1.5

@@ -49,7 +49,9 @@ def separators_of(
     grouped = [own for texts, own in zip(columns, kinds[point], strict=True) if _shows_groups(texts, own)]
     if not grouped:
         return Separators(point)
-    slips, kept = sum(own["either"] for own in grouped), sum(own["grouped"] + own["long"] for own in grouped)
+    # Beside 0.75, as among per-share figures, 1.125 is no slip.
+    slips = sum(own["either"] for own in grouped if own["either"] > own["decimal"] + own["thousandths"])
+    kept = sum(own["grouped"] + own["long"] for own in grouped)
     return Separators(point, _OTHER[point], slips, slips / (slips + kept), not is_sure)
 
 

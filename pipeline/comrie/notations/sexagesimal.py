@@ -10,9 +10,11 @@ import numpy as np
 from comrie.model.column import Column
 from comrie.notations import notation_for
 from comrie.notations.affixes import AffixKeys
-from comrie.notations.base import LARGE_MAJORITY, MAJORITY, ColumnSample, unnamed
+from comrie.notations.base import LARGE_MAJORITY, MAJORITY, ColumnSample, Reading, unnamed
 from comrie.notations.decorations import decorations
+from comrie.notations.error_model import COSTS
 from comrie.notations.figures import Figures
+from comrie.notations.glyphs import DIGITS
 from comrie.notations.marks import share
 from comrie.notations.parsing import values_of
 
@@ -32,6 +34,7 @@ _IN_FULL = (
     ("minutes", 2, rf"{_FIRST}(?::(?=[0-9]{{2}})| ?m ?| (?=[0-9]{{2}}(?![0-9])|[0-9][.,·])){_SECONDS} ?s?"),
 )
 _PARTED = re.compile("[0-9] ?[:°ºhm ] ?[0-9]")
+_UNPADDED = re.compile("(?<=:)[0-9](?![0-9])")
 _SHORT = re.compile(rf"{_SECONDS} ?[′'’]?")
 _LEAST_MARKED = 0.3
 # Two lengths of fraction are rivals if each has this share of a column, and they change places this often.
@@ -59,6 +62,8 @@ class Sexagesimal(Figures, names=("minutes", "hours", "degrees")):
     class Options(AffixKeys):
         # In a `degrees` cell: 2 for degrees and minutes, 3 with seconds.
         parts: Literal[2, 3] = 2
+        # Every part after the first has two digits, so one with a single digit has lost the other.
+        padded: bool = False
 
     def __init__(self, column: Column) -> None:
         super().__init__(column)
@@ -91,6 +96,7 @@ class Sexagesimal(Figures, names=("minutes", "hours", "degrees")):
                 style = {"notation": name, "point": sample.conventions.point} | (
                     {"parts": 3} if parts == 3 else {}
                 )
+                keys |= {"padded": True} if name == "hours" else {}
                 return unnamed(**keys, **style, decimals=_last_decimals(style, full, usual, sample))
         return unnamed(**keys, notation="degrees", decimals=0) if _are_minutes_of_arc(texts, sample) else None
 
@@ -156,11 +162,21 @@ class Sexagesimal(Figures, names=("minutes", "hours", "degrees")):
     def read(self, text: str) -> float | None:
         if (split := self._split(text)) is None:
             return None
+        if self.options.padded and _UNPADDED.search(self.clean(text)):
+            return None
         _, parts, fraction = split
         sixtieths = parts[1:] if len(parts) == self.words else parts
         complete = len(parts) == self.words or self.words == 2 or self.column.carry
         precise = self.column.decimals in (None, len(fraction)) or self.clean(text) == "0"
         return self.literal(text) if complete and precise and all(part < 60 for part in sixtieths) else None
+
+    def readings(self, text: str) -> list[Reading]:
+        seen = self.clean(text)
+        if not self.options.padded or not (short := _UNPADDED.search(seen)) or self._split(text) is None:
+            return super().readings(text)
+        whole = (seen[:at] + digit + seen[at:] for at in short.span() for digit in DIGITS)
+        values = {value for each in whole if (value := self.read(each)) is not None}
+        return [Reading(value, COSTS.digit_lost) for value in sorted(values)]
 
     def resolution(self, text: str = "") -> float:
         decimals = self.column.decimals
