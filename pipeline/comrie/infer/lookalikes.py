@@ -63,7 +63,8 @@ def is_table(rows: Rows, region: Region, fields: Sequence[SampledField], has_che
     """Whether there are numbers and rows enough. A check that holds makes up for few rows."""
     height, is_headed = len(region.body), any(field.heading for field in fields)
     if _is_surely_table(rows, region):
-        return height > 1 or (is_headed and region.split == "cells")
+        has_amounts = rows.words[region.body[-1]] and rows.amounts[region.body[-1]] > 1
+        return height > 1 or (region.split == "cells" and bool(is_headed or has_amounts))
     # OCR of an illustration leaves a few letters and digits in a wide grid.
     filled = np.mean([bool(text) for field in fields for text in field.texts])
     figures = rows.figures[region.body].sum() / rows.filled[region.body].sum()
@@ -80,4 +81,5 @@ def is_table(rows: Rows, region: Region, fields: Sequence[SampledField], has_che
 def _is_surely_table(rows: Rows, region: Region) -> bool:
     """The format calls it a table, or the file has little else."""
     fills_file = len(region.body) + len(region.parts[0].headings) >= _LEAST_SHARE_OF_FILE * (len(rows) - 1)
-    return bool(rows.block[region.body[0]] != UNPLACED or fills_file)
+    is_in_grid = region.split == "cells" and rows.document.format == "csv"
+    return bool(rows.block[region.body[0]] != UNPLACED or fills_file or is_in_grid)

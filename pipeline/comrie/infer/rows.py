@@ -10,13 +10,14 @@ import pyarrow.compute as pc
 
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.document import UNPLACED, Document
-from comrie.model.labels import PANDAS_EMPTY
+from comrie.model.labels import PANDAS_EMPTY, YEAR
 from comrie.notations.marks import plain
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,18}(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
 _SEXAGESIMAL_MARK = re.compile("[:°′] ?")
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?")
 _MOST_NAME_WORDS, _LEAST_INDENT = 6, 6
+_QUANTITY = r"^[-($£€ ]*[0-9][-–0-9.,) ]*(?:years?|yrs?|months?|days|bps|pts|[mb]illion|cents)[.)]*$"
 _NIL = r"^[$£€]? ?(?:[-‐‑‒–—―*~]{1,4} ?%?|(?i:n[./]? ?[am]\.?|nil))$"
 
 
@@ -56,6 +57,14 @@ class Rows:
 
         figure, word, nil = self._kinds()
         self._word = word
+        # A year alone above the amounts is a heading, as a word there would be.
+        is_alone = np.repeat(
+            np.add.reduceat(printed, firsts, dtype=np.int64) == 1, np.diff(firsts, append=len(row))
+        )
+        lone = np.flatnonzero(is_alone & figure & (self._column > 0))
+        if word.sum() > len(lone):
+            years = lone[np.asarray(pc.match_substring_regex(self._text.take(lone), f"^{YEAR}$"))]
+            figure[years], word[years] = False, True
         self._first, self._stop = firsts[kept], np.append(firsts[1:], len(row))[kept]
         self.number: Ints = row[self._first]
         self.block: Ints = tokens["block"].to_numpy(np.int64)[self._first]
@@ -95,6 +104,7 @@ class Rows:
         figure, word, nil = simple.copy(), np.zeros_like(simple), np.zeros_like(simple)
         nil[others] = np.asarray(pc.match_substring_regex(texts, _NIL))
         word[others] = np.asarray(pc.match_substring_regex(texts, r"\pL{3}")) & ~nil[others]
+        word[others] &= ~np.asarray(pc.match_substring_regex(texts, _QUANTITY))
         figure[others] = np.asarray(pc.match_substring_regex(texts, "[0-9]")) & ~word[others]
         return figure, word, nil
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comrie.infer.captions import CAPTION, CONTINUED, is_page_furniture
+from comrie.infer.captions import CAPTION, CONTINUED, is_note, is_page_furniture
 from comrie.infer.rows import Rows
 from comrie.model.labels import GRAND_TOTAL, MONTH, ROLE_WORDS, YEAR, role_of, without_leaders
 from comrie.model.layout import Role
@@ -16,7 +16,10 @@ _ROWS_READ = 100
 _MOST_SECTION_WORDS = 14
 _LEAST_WORDED_SHARE = 0.3
 _LONE_YEAR = re.compile(rf"{YEAR}(?:\.0)?[.: ]*")
-_YEAR_AND_MORE = re.compile(rf"{YEAR}(?:[-–/][0-9]{{2,4}}\b|\W+[^\W\d_]{{3}}|\W+(?:Q[1-4]|I{{1,3}}|IV)\b)")
+# A span, a year with a word, or a word too long to be a misread year.
+_MORE_THAN_YEAR = re.compile(
+    rf"{YEAR}(?: ?[-–/] ?[0-9]{{2,4}}\b|\W+[^\W\d_]{{3}}|\W+(?:Q[1-4]|I{{1,3}}|IV)\b)|[^\W\d_]{{5}}"
+)
 _NAME = re.compile(r"[A-Z][^\W\d_]{3}")
 _UNFINISHED = re.compile(
     r"(?:[-,&]|\([^)]*|\b(?:and|or|of|for|to|in|on|by|at|the|from|with|than|under|de|des|du|et|und|der))$"
@@ -50,7 +53,7 @@ def are_labels(texts: Sequence[str]) -> bool:
     if names >= max(_LEAST_WORDED_SHARE * len(printed), 2) or months >= 2:
         return True
     years = sum(_LONE_YEAR.fullmatch(text) is not None for text in printed)
-    is_mixed = names >= 2 or months > 0 or any(map(_YEAR_AND_MORE.match, printed))
+    is_mixed = names >= 2 or months > 0 or any(map(_MORE_THAN_YEAR.match, printed))
     return is_mixed and years >= _LEAST_WORDED_SHARE * len(printed)
 
 
@@ -63,7 +66,8 @@ def is_section(rows: Rows, row: int, body: range, *, may_head_columns: bool) -> 
         if rows.heading[row] or rows.figures[row] or not rows.words[row]:
             return False
         return _is_in_stubs(rows, row, body) or bool(
-            rows.is_one_phrase[row] and (rows.cells(row, 1)[0] or text.endswith(":"))
+            rows.is_one_phrase[row]
+            and (rows.cells(row, 1)[0] or text.endswith(":") or _recurs(rows, row, body))
         )
     if not 0 < rows.words[row] <= _MOST_SECTION_WORDS or rows.amounts[row] > 1 or text.startswith("#"):
         return False
@@ -75,6 +79,13 @@ def is_section(rows: Rows, row: int, body: range, *, may_head_columns: bool) -> 
     if padded:
         return bool(rows.indent[row] + len(text) // 2 < min(phrases[1][0] for phrases in padded))
     return bool(rows.filled[row] < np.median((rows.amounts + rows.nils)[list(body[:_ROWS_READ])]))
+
+
+def _recurs(rows: Rows, row: int, body: range) -> bool:
+    """A phrase over the amounts heads a section, and not the columns, if another stands so further down."""
+    later = np.flatnonzero(rows.is_one_phrase[body.start : body.stop]) + body.start
+    texts = [rows.text(other) for other in later.tolist() if not rows.cells(other, 1)[0]]
+    return not is_note(rows.text(row)) and any(not text.endswith(":") and not is_note(text) for text in texts)
 
 
 def _is_in_stubs(rows: Rows, row: int, body: range) -> bool:
