@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check
 .PHONY: all setup test test-all lint pins clean
 
 all: setup
-	$(BIN)/comrie run
+	@$(BIN)/comrie run
 
 setup: $(READY)
 
@@ -22,7 +22,7 @@ test: setup
 	$(BIN)/python -m pytest --numprocesses auto $(PYTEST_ARGS)
 
 test-all: setup
-	$(BIN)/python -m pytest --numprocesses auto -m "" $(PYTEST_ARGS)
+	@$(BIN)/python -m pytest --numprocesses auto -m "" $(PYTEST_ARGS)
 
 lint: setup
 	$(BIN)/ruff check .

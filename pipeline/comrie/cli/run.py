@@ -1,8 +1,10 @@
 """`comrie run`: start Snakemake on the packaged rules, in the current folder."""
 
 import gc
+import io
 import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import redirect_stderr
 from pathlib import Path
 
 import click
@@ -12,12 +14,14 @@ from comrie.files.atomic import require_space
 from comrie.model.errors import InputError
 from comrie.workspace import REPORTS, bundled, source_names
 
-# With any of these Snakemake does not build everything.
-_PARTIAL = (
-    *("dryrun", "touch", "targets", "until", "omit_from", "batch", "immediate_submit", "summary", "report"),
-    *("detailed_summary", "list_rules", "dag", "rulegraph", "filegraph", "lint", "unlock"),
-    "delete_all_output",
+# With one of these Snakemake builds nothing, and what it prints is the answer.
+_QUERIES = (
+    *("dryrun", "touch", "summary", "detailed_summary", "report", "lint", "unlock", "archive"),
+    *("list_rules", "list_target_rules", "list_changes", "list_untracked", "dag", "rulegraph", "filegraph"),
+    *("d3dag", "cleanup_metadata", "delete_all_output", "delete_temp_output"),
 )
+# With one of these it may leave the report as it was.
+_SELECTIONS = ("targets", "until", "omit_from", "batch", "immediate_submit")
 
 
 @click.command("run", context_settings={"ignore_unknown_options": True})
@@ -26,13 +30,16 @@ _PARTIAL = (
 def command(strict: bool, options: tuple[str, ...]) -> None:
     """Build the workspace in the current folder: processed/ and reports/.
 
-    Other options go to Snakemake, such as --keep-going, --dry-run, --forceall, --cores 4 or
-    --profile profiles/slurm. Exits 0 when the workspace is built, and 2 when it could not be.
+    Other options go to Snakemake, such as --keep-going, --dry-run, --forceall, --cores 4,
+    --profile profiles/slurm, or one file to build. Its messages go to .snakemake/log/ unless --verbose is
+    given. Exits 0 when the workspace is built, and 2 when it could not be.
     """
     gc.disable()  # modules are never garbage
     from snakemake.cli import args_to_api
+    from snakemake.logging import logger
 
     from comrie.workflow.plan import read_tally
+    from comrie.workflow.progress import Progress
 
     gc.freeze()
     gc.enable()
@@ -40,16 +47,22 @@ def command(strict: bool, options: tuple[str, ...]) -> None:
     root = Path(arguments.directory or "")
     sources = source_names(root)  # refuses a folder that is no workspace, before Snakemake litters it
     require_space(root)
-    if not args_to_api(arguments, parser):
+    is_query, progress = any(getattr(arguments, name) for name in _QUERIES), Progress(logger)
+    if shows_progress := not (is_query or arguments.verbose or arguments.quiet is not None):
+        logger.addFilter(progress)
+    succeeded, explanation = args_to_api(arguments, parser), progress.close()
+    if not succeeded:
         require_space(root)  # Snakemake words a failure of its own bookkeeping less plainly
+        if shows_progress:
+            click.echo(explanation, err=True)
         sys.exit(CANNOT_RUN)
-    if any(getattr(arguments, name) for name in _PARTIAL):
+    if is_query or any(getattr(arguments, name) for name in _SELECTIONS):
         return
     if not sources:
-        click.echo("\nraw/ holds no source yet. Add one with `comrie add FILE --source NAME`.")
+        click.echo("raw/ holds no source yet. Add one with `comrie add FILE --source NAME`.")
         return
     open_errors, verdict = read_tally(root)
-    click.echo(f"\n{verdict}\nThe report is {root / REPORTS / 'index.html'}")
+    click.echo(f"{verdict}\nThe report is {root / REPORTS / 'index.html'}")
     if strict and open_errors:
         sys.exit(1)
 
@@ -57,15 +70,18 @@ def command(strict: bool, options: tuple[str, ...]) -> None:
 def _parse(options: tuple[str, ...]) -> tuple[ArgumentParser, Namespace]:
     from snakemake.cli import parse_args
     from snakemake.exceptions import CliException, WorkflowError
-    from snakemake.settings.enums import Quietness
     from snakemake.utils import available_cpu_count
 
     try:
-        parser, arguments = parse_args(["--snakefile", str(bundled() / "Snakefile"), *options])
+        # Snakemake names its profiles here.
+        with redirect_stderr(io.StringIO()) as said:
+            parser, arguments = parse_args(["--snakefile", str(bundled() / "Snakefile"), *options])
+    except SystemExit:
+        # The last line is the cause, after a page of usage.
+        click.echo(said.getvalue().rstrip().rpartition("\n")[2], err=True)
+        raise
     except (CliException, WorkflowError) as error:
         raise InputError("snakemake", str(error), "See `snakemake --help`.") from None
     if arguments.cores is None and arguments.jobs is None:
         arguments.cores = available_cpu_count()
-    if arguments.quiet is None and not (arguments.dryrun or arguments.verbose):
-        arguments.quiet = {Quietness.RULES, Quietness.HOST}
     return parser, arguments

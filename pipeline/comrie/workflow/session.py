@@ -88,7 +88,7 @@ class Session:
         if self._workflow.execution_settings.keep_going and self._workflow.scheduler.failed:
             _keep_going(unfinished)
         for failure in dict.fromkeys(_failures(unfinished).values()):
-            print(f"\n{failure}", file=sys.stderr)
+            logger.error(failure, extra={"is_cause": True})
 
 
 def _take_over() -> None:

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import threading
 import traceback
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -31,9 +32,9 @@ def ask(rule: str, *arguments: object) -> tuple[str, str | None]:
         worker = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
     with suppress(BrokenPipeError):
         print(json.dumps([rule, *arguments]), file=worker.stdin, flush=True)
-    if answer := worker.stdout.readline():
+    if line := worker.stdout.readline():
         _idle.append(worker)
-        return tuple(json.loads(answer))
+        return tuple(json.loads(line))
     failure = f"A {rule} job was stopped (status {worker.wait()}). If it lacked memory, allow more."
     return f"{failure}\n", failure
 
@@ -50,7 +51,7 @@ def _serve() -> None:
     gc.freeze()  # modules are never garbage
     for line in sys.stdin:
         rule, *arguments = json.loads(line)
-        print(json.dumps(_answer(getattr(jobs, rule), arguments)), file=answers, flush=True)
+        print(json.dumps(answer(getattr(jobs, rule), arguments)), file=answers, flush=True)
 
 
 def _end_with_parent() -> None:
@@ -61,7 +62,7 @@ def _end_with_parent() -> None:
     os._exit(0)
 
 
-def _answer(job: Any, arguments: list[Any]) -> tuple[str, str | None]:
+def answer(job: Any, arguments: Sequence[Any]) -> tuple[str, str | None]:
     try:
         return "".join(f"{line}\n" for line in job(*arguments)), None
     except (InputError, OSError) as error:
