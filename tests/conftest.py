@@ -1,9 +1,11 @@
+import os
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
 import pytest
 
+from comrie.files.locks import exclusive
 from comrie.recipes import load_recipe
 
 ROOT = Path(__file__).parents[1]
@@ -29,27 +31,47 @@ def pytest_make_collect_report(collector):
     return _refuse_skip((yield), collector.config)
 
 
-@cache
-def _transcribed(source):
-    from comrie.pipeline import transcribe_source
-
-    return transcribe_source(ROOT, source)
+def pytest_collection_modifyitems(items):
+    # The files that take longest start first, so that the cores finish together.
+    items.sort(key=lambda item: item.path.parent.name != "workflow")
 
 
 class Corpus(Mapping):
     """The checked tables by `source/table`. A source is built when it is first asked for."""
 
-    def __init__(self, decided):
+    def __init__(self, decided, tmp_path_factory):
         self._decided = decided
-        self._results = {}
+        self._folder = tmp_path_factory.getbasetemp()
+        if "PYTEST_XDIST_WORKER" in os.environ:
+            self._folder = self._folder.parent
+        self.source = cache(self._source)
 
-    def source(self, name):
+    def _source(self, name):
         """The whole SourceResult, with its reconciliations."""
         from comrie.pipeline import check_source
 
-        if name not in self._results:
-            self._results[name] = check_source(ROOT, name, _transcribed, self._decided)
-        return self._results[name]
+        stage = "decided" if self._decided else "undecided"
+        return self._once(
+            f"{stage}-{name}", lambda: check_source(ROOT, name, self._transcribed, self._decided)
+        )
+
+    def _transcribed(self, name):
+        from comrie.model.result import SourceResult
+        from comrie.pipeline import transcribe_source
+
+        return self._once(
+            f"placed-{name}", lambda: SourceResult(name, None, tuple(transcribe_source(ROOT, name)))
+        ).tables
+
+    def _once(self, name, build):
+        """Built by the first of pytest's processes that needs it, and read by the others."""
+        from comrie.workflow import store
+
+        path = self._folder / f"{name}.zip"
+        with exclusive(path.with_suffix(".lock"), ""):
+            if not path.exists():
+                store.save(build(), path)
+        return store.restore(path)
 
     def __getitem__(self, name):
         return {table.name: table for table in self.source(name.partition("/")[0]).tables}[name]
@@ -63,12 +85,12 @@ class Corpus(Mapping):
 
 
 @pytest.fixture(scope="session")
-def corpus():
+def corpus(tmp_path_factory):
     """The corpus as the engine judges it alone, with no decisions."""
-    return Corpus(decided=False)
+    return Corpus(False, tmp_path_factory)
 
 
 @pytest.fixture(scope="session")
-def decided_corpus():
+def decided_corpus(tmp_path_factory):
     """The corpus as it is published."""
-    return Corpus(decided=True)
+    return Corpus(True, tmp_path_factory)

@@ -1,16 +1,22 @@
 """Tiny workspaces, and running the real commands in them."""
 
 import hashlib
+import multiprocessing
+import os
 import shutil
 import subprocess
 import sys
+import tempfile
+import threading
+from functools import cache
 from pathlib import Path
 
 from comrie.files.decisions import write_decisions
 from comrie.model.decision import Decision
 
-COMRIE = (sys.executable, "-P", "-m", "comrie")
-SNAKEMAKE = (sys.executable, "-P", "-m", "snakemake", "--cores", "all")
+PYTHON = (sys.executable, "-P", "-m")
+COMRIE = (*PYTHON, "comrie")
+SNAKEMAKE = (*PYTHON, "snakemake", "--cores", "all")
 SUMMARIES = {"collect", "report"}
 
 TABLE = """
@@ -62,16 +68,64 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new))
 
 
-def run(root, *options, command=(*COMRIE, "run"), status=0, **popen):
-    """Run a build, and give its output and, as `jobs`, the jobs that wrote a log."""
+def run(root, *options, command=(*COMRIE, "run"), status=0, real=False, **popen):
+    """Run a build, and give its output and, as `jobs`, the jobs that wrote a log.
+
+    Starting Python for Snakemake and each worker takes seconds. So unless it must be `real`, the command
+    runs in a fork of this process, which also does the workers' jobs.
+    """
     shutil.rmtree(root / "logs", ignore_errors=True)
-    done = subprocess.run(
-        [*command, *options], cwd=root, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **popen
-    )
+    with tempfile.TemporaryFile("w+") as output:
+        if real or popen:
+            code = subprocess.call([*command, *options], cwd=root, stdout=output, stderr=output, **popen)
+        else:
+            code = _fork(root, *command[len(PYTHON) :], *map(str, options), output=output)
+        output.seek(0)
+        done = subprocess.CompletedProcess(command, code, output.read())
     assert done.returncode == status, done.stdout
     assert "Traceback" not in done.stdout and '  File "' not in done.stdout, done.stdout
     done.jobs = {str(log.relative_to(root / "logs").with_suffix("")) for log in root.glob("logs/**/*.log")}
     return done
+
+
+def _fork(root, program, *arguments, output):
+    import snakemake.cli
+
+    from comrie import cli
+    from comrie.workflow import jobs, worker
+
+    one_at_a_time = threading.Lock()
+
+    def ask(rule, *arguments):
+        with one_at_a_time:
+            return worker.answer(getattr(jobs, rule), arguments)
+
+    def child():
+        os.chdir(root)
+        for descriptor in (1, 2):
+            os.dup2(output.fileno(), descriptor)
+        sys.stdout = sys.stderr = output
+        worker.ask = ask
+        {"comrie": cli.main, "snakemake": snakemake.cli.main}[program](list(arguments))
+
+    _warm_up()
+    process = multiprocessing.get_context("fork").Process(target=child)
+    process.start()
+    process.join()
+    return process.exitcode
+
+
+@cache
+def _warm_up():
+    """Load once, and not in every fork, what a build imports on first use."""
+    from comrie.outputs.report import write_report
+    from comrie.outputs.tables import write_tables
+    from comrie.pipeline import build_source
+
+    with tempfile.TemporaryDirectory() as folder:
+        add_source(root := Path(folder), "a", WRONG_TEXT, against="a")
+        write_tables(result := build_source(root, "a"), root)
+        write_report([result], root, root)
 
 
 def jobs_of(name, rules=("transcribe", "validate", "publish")):

@@ -15,7 +15,7 @@ def first_build(tmp_path_factory):
     add_source(root, "first")
     add_source(root, "second", against="first")
     add_source(root, "lone", WRONG_TEXT)
-    return root, run(root)
+    return root, run(root, real=True)
 
 
 @pytest.fixture

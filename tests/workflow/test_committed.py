@@ -20,7 +20,7 @@ TOLERANCES = {"confidence": 1e-3}
 
 def build_example(root, *options):
     assert CliRunner().invoke(main, ["init", str(root), "--example"]).exit_code == 0
-    run(root, *options)
+    run(root, *options, real=True)
     return root
 
 

@@ -119,7 +119,7 @@ def test_a_killed_build_leaves_whole_files_and_the_next_recovers(built, tmp_path
     edit(built / "raw/first/source.toml", "Free fall", "Edited")
     reference = shutil.copytree(built, tmp_path / "reference")
     began = time.monotonic()
-    run(reference)
+    run(reference, real=True)
     duration, new = time.monotonic() - began, published(reference)
 
     chance = random.Random(1)

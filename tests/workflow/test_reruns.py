@@ -130,7 +130,7 @@ def test_odd_names_stay_text_in_a_workspace_that_has_only_raw(tmp_path):
     for name in names:
         add_source(root, name)
     (root / "pandas.py").write_text("raise SystemExit('imported from the workspace')")
-    run(root, "--cores", "1")
+    run(root, "--cores", "1", real=True)
     assert all(len(comrie.load(f"{name}/fall", root)) == len(TEXT.splitlines()) - 1 for name in names)
     assert list(tmp_path.rglob("made")) == []
     assert run(root).jobs == set()
