@@ -14,7 +14,10 @@ _LETTERS_OF_A_LONE_WORD = 6
 
 def by_direction(page: Page) -> list[tuple[int, Page]]:
     """The page's text in each direction, turned upright; the direction with most words first."""
-    shapes = [tall for run in page.runs for tall in _shapes(run)]
+    in_tables = [
+        cell.word for table in page.tables for row in table for cell in row if " " not in cell.word.text
+    ]
+    shapes = [tall for run in (*page.runs, in_tables) for tall in _shapes(run)]
     is_sideways = 2 * sum(shapes) > len(shapes)
     usual = _sideways_turn(page.runs) if is_sideways else 0
     runs: dict[int, list[list[Word]]] = defaultdict(list)
@@ -27,7 +30,8 @@ def by_direction(page: Page) -> list[tuple[int, Page]]:
         counts[turn] += len(run)
     for table in page.tables:
         words = [cell.word for row in table for cell in row]
-        turn = _stated_turn(words) or 0
+        turn = _stated_turn(words)
+        turn = usual if turn is None else turn
         tables[turn].append([[c._replace(word=_upright(c.word, turn)) for c in row] for row in table])
         counts[turn] += len(words)
     return [(turn, Page(page.size, runs[turn], tables[turn])) for turn, _ in counts.most_common()]
@@ -38,7 +42,7 @@ def _upright(word: Word, turn: int) -> Word:
 
 
 def _stated_turn(words: Sequence[Word]) -> int | None:
-    turns = Counter(word.turn for word in words if word.turn is not None)
+    turns = Counter(word.turn for word in words if word.text)
     return max(turns, key=turns.__getitem__, default=None)
 
 

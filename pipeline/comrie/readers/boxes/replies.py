@@ -91,13 +91,16 @@ def outline(points: Sequence[float]) -> tuple[Box, int]:
     )
 
 
-def in_order(pages: Mapping[int, Page], file: InputFile, expected: int = 0) -> list[Page]:
+def in_order(
+    pages: Mapping[int, Page], file: InputFile, expected: int = 0, *, is_known_partial: bool = False
+) -> list[Page]:
     """The pages by their numbers, which count from 1, with a warning if some are missing."""
     last = max(expected, *pages, 0)
     limits.PAGES.check(last)
     if min(pages, default=1) < 1:
         raise ContentError("the reply has a page number below 1", "Save the reply again, unchanged.")
-    if missing := [number for number in range(1, last + 1) if number not in pages]:
+    missing = [number for number in range(1, last + 1) if number not in pages]
+    if missing and not is_known_partial:
         listed = ", ".join(map(str, missing[:8])) + ", ..." * (len(missing) > 8)
         file.warn(f"the reply is partial: it lacks {len(missing)} of {last} pages ({listed}).")
     return [pages.get(number, Page((0, 0), [])) for number in range(1, last + 1)]

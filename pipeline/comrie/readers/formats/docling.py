@@ -31,13 +31,16 @@ def read(replies: list[Node], file: InputFile) -> list[Page] | Content:
             _table(item, document, None) if "data" in item else _text(item) for item in items
         )
     runs, tables = defaultdict(list), defaultdict(list)
+    # Only tables say how they are turned, so the text on their page is taken to be turned with them.
+    turns = {int(item["prov"][0]["pageno"]): _turn(item) for item in items if "data" in item}
     for item in items:
         for place in item.get("prov", [])[:1]:
             number = int(place["pageno"])
             if "data" in item:
                 tables[number] += filter(None, [_table(item, document, sizes[number])])
             else:
-                runs[number].append(words_along(_text(item), _box(place["bbox"], sizes[number]), turn=0))
+                box = _box(place["bbox"], sizes[number])
+                runs[number].append(words_along(_text(item), box, turn=turns.get(number, 0)))
     pages = {number: Page(_size(size), runs[number], tables[number]) for number, size in sizes.items()}
     return in_order(pages, file)
 
@@ -46,7 +49,7 @@ def _in_reading_order(document: Node) -> Iterator[Node]:
     """Texts and tables. What a table's cells refer to is read with the table."""
     seen: set[str] = set()
     roots = [
-        *document["body"].get("children", []),
+        *document.get("body", {}).get("children", []),
         *({"$ref": t["selfref"]} for t in document.get("tables", [])),
     ]
     waiting = [(_target(reference, document), False) for reference in reversed(roots)]
@@ -78,23 +81,26 @@ def _text(item: Node) -> str:
     return "" if is_unseen else shifted(item.get("text", ""), _SHIFTS.get(style.get("script"), 0))
 
 
-def _rich_text(item: Node, document: Node, seen: set[str]) -> str:
+def _rich_text(item: Node, document: Node, seen: set[str], depth: int = 1) -> str:
     """The text of what a cell refers to. Each change of formatting starts a new item."""
     if item["selfref"] in seen:
         return ""
     seen.add(item["selfref"])
-    limits.NESTING.check(len(seen) / 4)
+    limits.NESTING.check(depth)
     text = _text(item)
     for child in (_target(reference, document) for reference in item.get("children", [])):
         is_shifted = child.get("formatting", {}).get("script") in _SHIFTS
         text += ("" if is_shifted else " " if item.get("label") == "inline" else "\n") + _rich_text(
-            child, document, seen
-        )
+            child, document, seen, depth + 1)
     return text
 
 
+def _turn(table: Node) -> int:
+    return quarter_turns(int(table["data"].get("orientation", "rot_0").removeprefix("rot_")))
+
+
 def _table(item: Node, document: Node, size: Node | None) -> list[list[TableCell]]:
-    turn = quarter_turns(int(item["data"].get("orientation", "rot_0").removeprefix("rot_")))
+    turn = _turn(item)
     cells = []
     for cell in item["data"]["tablecells"]:
         text = _rich_text(_target(cell["ref"], document), document, set()) if "ref" in cell else ""

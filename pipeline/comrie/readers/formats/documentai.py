@@ -44,7 +44,7 @@ def read(replies: list[Node], file: InputFile) -> list[Page] | Content:
                     "the replies number the same page twice", "Save each document in its own file."
                 )
             pages[number] = _DocumentPage(page, document.get("text", "")).page()
-    return in_order(pages, file)
+    return in_order(pages, file, is_known_partial=len(documents) < shards)
 
 
 class _DocumentPage:

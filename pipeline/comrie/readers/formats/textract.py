@@ -87,6 +87,8 @@ def _words(block: Node) -> list[Word]:
     # In a table of figures, what passes for a tick box is mostly a 0 or a dash.
     text = PICTURE if block["blocktype"] == "SELECTION_ELEMENT" else block.get("text", "")
     box, turn = _outline(block)
+    # A polygon may start at the top left however its word is turned. Then the word's shape decides.
+    turn = turn or (2 if block["geometry"].get("rotationangle") == 180 else None)
     return words_along(text, box, float(block.get("confidence", math.nan)) / 100, turn)
 
 

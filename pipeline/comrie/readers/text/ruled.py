@@ -170,10 +170,14 @@ def _place_spans(right_edges: Ints, column: Ints, span: Ints) -> None:
 
 
 def _without_emphasis(characters: Characters, begin: Ints, end: Ints, in_markdown: Mask) -> tuple[Ints, Ints]:
-    codes, marks = characters.codes, [ord(mark) for mark in _EMPHASIS]
-    for _ in range(_DEEPEST_EMPHASIS):
-        wrapped = (
-            in_markdown & (end - begin > 2) & (codes[begin] == codes[end - 1]) & np.isin(codes[begin], marks)
-        )
-        begin, end = begin + wrapped, end - wrapped
-    return characters.trim(begin, end)
+    """Marks around a whole cell are no part of its `raw`. A cell with further marks is left whole."""
+    codes, marks = characters.codes, characters.find(_EMPHASIS)
+    is_marked = np.isin(codes[begin], [ord(mark) for mark in _EMPHASIS])
+    count = np.searchsorted(marks, end) - np.searchsorted(marks, begin)
+    depth = np.where(in_markdown & is_marked & (count % 2 == 0) & (end - begin > count), count // 2, 0)
+    depth[depth > _DEEPEST_EMPHASIS] = 0
+    for at in range(_DEEPEST_EMPHASIS):
+        deep = np.flatnonzero(depth > at)
+        opening = begin[deep] + at
+        depth[deep[(codes[opening] != codes[end[deep] - 1 - at]) | ~np.isin(opening, marks)]] = 0
+    return characters.trim(begin + depth, end - depth)

@@ -1,0 +1,32 @@
+"""Through the whole pipeline: the files of `formats/` give their values, and `raw` stands in the file."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from comrie.pipeline import check_file
+
+FOLDER = Path(__file__).parent / "formats"
+CASES = {case["file"]: case for case in json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))}
+NEED_OCR = ("fax-resolution.tif", "scan-with-notice.pdf")
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_right_values_are_published(name):
+    if name in NEED_OCR and not shutil.which("tesseract"):
+        pytest.skip("Tesseract is not installed")
+    (table,) = check_file(FOLDER / name).tables
+
+    def published(number):
+        return np.isclose(table.cells["value"], number, rtol=1e-9, atol=0).any()
+
+    assert [number for number in CASES[name]["must_publish"] if not published(number)] == []
+    assert [number for number in CASES[name].get("must_not_publish", []) if published(number)] == []
+    assert [finding.raw for finding in table.findings if finding.severity != "note"] == []
+    if name.endswith((".html", ".md", ".tex", ".csv")):
+        lines = (FOLDER / name).read_text(encoding="utf-8").split("\n")
+        for line, start, raw in table.cells[["line", "start", "raw"]].itertuples(index=False):
+            assert raw and lines[line - 1].startswith(raw, start)
