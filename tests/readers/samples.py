@@ -2,6 +2,8 @@
 
 import io
 import shutil
+import zipfile
+import zlib
 
 import openpyxl
 import pytest
@@ -83,6 +85,37 @@ def xlsx(table):
     return saved(workbook)
 
 
+def zipped(members):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content)
+    return file.getvalue()
+
+
+def docx(body, styles=""):
+    namespace = 'xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"'
+    document = f"<w:document {namespace}><w:body>{body}</w:body></w:document>"
+    return zipped(
+        {"word/document.xml": document, "word/styles.xml": f"<w:styles {namespace}>{styles}</w:styles>"}
+    )
+
+
+def word_table(table):
+    opening, closing = "<w:tc><w:p><w:r><w:t>", "</w:t></w:r></w:p></w:tc>"
+    return f"<w:tbl>{delimited(table, closing + opening, '<w:tr>' + opening, closing + '</w:tr>')}</w:tbl>"
+
+
+def ods_cell(text, attributes=""):
+    return f"<table-cell {attributes}><p>{text}</p></table-cell>"
+
+
+def ods(table_rows):
+    """Without namespaces, which the reader passes over."""
+    sheet = f"<spreadsheet><table>{table_rows}</table></spreadsheet>"
+    return zipped({"content.xml": f"<content><body>{sheet}</body></content>"})
+
+
 def boxes(table, lean=0.0):
     """Text, left, top, width and height of each filled cell, set flush right, by rows."""
     return [
@@ -136,16 +169,27 @@ def tesseract_tsv(lines):
     return delimited([map(str, row) for row in (header.split(), page, *words)], "\t")
 
 
-def pdf(table, size=(300, 200)):
-    """A page with a text layer, written column by column as some programs do."""
+def pdf_text(table):
+    """Written column by column, as some programs do."""
     cells = sorted((x, y, text) for y, row in enumerate(table) for x, text in enumerate(row))
-    text = "".join(f"BT /F 10 Tf {40 + 60 * x} {170 - 14 * y} Td ({text}) Tj ET\n" for x, y, text in cells)
-    font = "<</Font<</F<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>>>>>"
+    return "".join(f"BT /F 10 Tf {40 + 60 * x} {170 - 14 * y} Td ({text}) Tj ET\n" for x, y, text in cells)
+
+
+def pdf(table, size=(300, 200), *, before="", after="", page="", picture=None):
+    """A page with a text layer. `before` and `after` are drawn around the table, and `picture` under it."""
+    drawn = f"q {size[0]} 0 0 {size[1]} 0 0 cm /P Do Q\n" if picture else ""
+    text = drawn + before + " " + pdf_text(table) + after + "\n"
+    picture = picture or Image.new("L", (1, 1))
+    pixels = zlib.compress(picture.tobytes()).hex()
+    font = "<</Font<</F<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>>>/XObject<</P 5 0 R>>>>"
     objects = (
         "<</Type/Catalog/Pages 2 0 R>>",
         "<</Type/Pages/Kids[3 0 R]/Count 1>>",
-        f"<</Type/Page/Parent 2 0 R/MediaBox[0 0 {size[0]} {size[1]}]/Resources{font}/Contents 4 0 R>>",
+        f"<</Type/Page/Parent 2 0 R/MediaBox[0 0 {size[0]} {size[1]}]{page}/Resources{font}/Contents 4 0 R>>",
         f"<</Length {len(text)}>>stream\n{text}endstream",
+        f"<</Subtype/Image/Width {picture.width}/Height {picture.height}/ColorSpace/DeviceGray"
+        f"/BitsPerComponent 8/Filter[/ASCIIHexDecode/FlateDecode]/Length {len(pixels)}>>"
+        f"stream\n{pixels}\nendstream",
     )
     body = "".join(f"{number} 0 obj\n{content}\nendobj\n" for number, content in enumerate(objects, 1))
     return f"%PDF-1.4\n{body}trailer<</Root 1 0 R>>\n%%EOF\n".encode()
@@ -176,6 +220,8 @@ FILES = {
     "table.html": html(TABLE),
     "table.tex": latex(TABLE),
     "table.xlsx": xlsx(TABLE),
+    "table.docx": docx(word_table(TABLE)),
+    "table.ods": ods(delimited([map(ods_cell, row) for row in TABLE], "", "<table-row>", "</table-row>")),
     "page.hocr": hocr(boxes(TABLE)),
     "page.alto.xml": alto(boxes(TABLE)),
     "page.page.xml": page_xml(boxes(TABLE)),

@@ -140,3 +140,57 @@ def test_no_image_is_taken_from_outside_the_folder(tmp_path):
     with pytest.raises(InputError, match="no image"):
         read(folder, "a.hocr", content, image="../page.png")
     assert image_beside(folder / "a.hocr", ReadOptions()) is None
+
+
+def sideways(lines):
+    """As on a page that is turned anticlockwise."""
+    return [
+        [(text, y, 900 - x - width, height, width) for text, x, y, width, height in line] for line in lines
+    ]
+
+
+TURNED = {
+    "stated.hocr": hocr(sideways(boxes(TABLE))).replace("'ocr_line'", "'ocr_line' title='textangle 90'"),
+    "stated.alto": alto(sideways(boxes(TABLE))).replace("<TextBlock>", '<TextBlock ROTATION="90">'),
+    "stated.page": samples.page_xml(sideways(boxes(TABLE))).replace(
+        "<TextRegion>", '<TextRegion orientation="90">'
+    ),
+    "unstated.alto": alto(sideways(boxes(TABLE))),
+    "unstated.tsv": samples.tesseract_tsv(sideways(boxes(TABLE))),
+    "down.tsv": samples.tesseract_tsv(sideways(sideways(sideways(boxes(TABLE))))),
+}
+
+
+@pytest.mark.parametrize("name", TURNED)
+def test_a_sideways_page(tmp_path, name):
+    assert rows(read(tmp_path, name, TURNED[name])) == TABLE
+
+
+@pytest.mark.parametrize("write", [hocr, alto, samples.tesseract_tsv])
+def test_turned_text_in_a_margin_joins_no_row(tmp_path, write):
+    margin = [("Printed", 20, 200, 25, 120), ("1923", 20, 100, 25, 80)]
+    assert rows(read(tmp_path, "a", write([margin, *boxes(TABLE)]))) == [*TABLE, ["Printed", "1923"]]
+
+
+CELL = TABLE[2][1]
+RAISED = {
+    "tag.hocr": FILES["page.hocr"].replace(CELL, f"{CELL}<sup>1</sup>"),
+    "after.hocr": FILES["page.hocr"].replace(f"{CELL}</span>", f"{CELL}</span><sup>1</sup>"),
+    "choices.hocr": FILES["page.hocr"].replace(
+        CELL, f"{CELL}<sup>1</sup>\n<span id='timestep_1'><span id='choice_1'>7</span></span><del>8</del>"
+    ),
+    "style.alto": FILES["page.alto.xml"].replace(
+        '<String CONTENT="20.8"',
+        '<String CONTENT="1" STYLE="superscript" HPOS="400" VPOS="150" WIDTH="9" HEIGHT="30"/>'
+        '<String CONTENT="20.8"',
+    ),
+    "stretch.page": FILES["page.page.xml"]
+    .replace(CELL, f"{CELL}1")
+    .replace("<Word>", '<Word custom="textStyle {offset:4; length:1; superscript:true;}">'),
+    "box.tsv": samples.tesseract_tsv([*boxes(TABLE), [("1", 402, 144, 10, 18)]]),
+}
+
+
+@pytest.mark.parametrize("name", RAISED)
+def test_a_raised_mark(tmp_path, name):
+    assert rows(read(tmp_path, name, RAISED[name]))[2] == ["70", f"{CELL}¹", "20.8"]

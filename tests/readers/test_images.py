@@ -3,11 +3,12 @@ import math
 
 import numpy as np
 import pytest
-from PIL import Image, ImageDraw
+from PIL import ExifTags, Image, ImageDraw, ImageOps, TiffImagePlugin
 
 from comrie.layout import transcribe
 from comrie.localize import localize
 from comrie.model.errors import InputError
+from comrie.model.reading import FORMATS
 from comrie.model.recipe import TableRecipe
 from comrie.readers.boxes.words import Box, Word
 from comrie.readers.crops import pictures
@@ -56,6 +57,26 @@ def test_deep_and_transparent_images(tmp_path, mode):
         levels.astype(np.uint16) * 200 + 9000 if mode == "deep" else np.dstack([levels * 0, 255 - levels])
     )
     assert rows(read(tmp_path, "a.png", encoded(Image.fromarray(pixels)))) == BODY
+
+
+@needs_tesseract
+@pytest.mark.parametrize("turn", [1, 2, 3])
+def test_a_page_that_is_sideways_or_upside_down(tmp_path, turn):
+    document = read(tmp_path, "a.png", encoded(printed(BODY).rotate(90 * turn, expand=True)))
+    assert (rows(document), set(document.tokens["turn"])) == (BODY, {turn})
+
+
+@needs_tesseract
+def test_a_negative_fax_with_a_thumbnail(tmp_path):
+    page = ImageOps.invert(printed(BODY)).resize((900, 300))
+    thumbnail = printed(BODY).resize((300, 200))
+    with TiffImagePlugin.AppendingTiffWriter(tmp_path / "made.tif", True) as file:
+        thumbnail.save(file, "TIFF", tiffinfo={ExifTags.Base.NewSubfileType: 1})
+        file.newFrame()
+        page.save(file, "TIFF", dpi=(200, 100))
+    document = read(tmp_path, "a.tif", (tmp_path / "made.tif").read_bytes())
+    assert (rows(document), set(document.tokens["page"])) == (BODY, {1})
+    assert FORMATS["image"].page_sizes(tmp_path / "a.tif") == [(900, 600)]
 
 
 def test_without_tesseract_the_message_says_how_to_install_it(tmp_path, monkeypatch):

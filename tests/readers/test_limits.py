@@ -12,7 +12,8 @@ import pytest
 from PIL import Image
 
 from comrie import limits
-from readers.samples import TABLE, delimited, encoded, html, pdf
+from readers.samples import TABLE, delimited, docx, encoded, html, markdown, ods, ods_cell, pdf, word_table
+from readers.services import REPLIES, textract
 
 READ_UNDER_A_CAP = """
 import json, resource, sys
@@ -44,6 +45,8 @@ def zip_of_zeros(size):
     return file.getvalue()
 
 
+SPAN = '<w:tcPr><w:gridSpan w:val="999999999"/></w:tcPr><w:p>'
+REPEATS = 'number-{}-repeated="{}"'
 TOO_MUCH = {
     "lines.txt": (lambda: "\n" * 6_000_000, limits.LINES),
     "words.txt": (lambda: ("1 " * 1000 + "\n") * 11_000, limits.CELLS),
@@ -60,6 +63,30 @@ TOO_MUCH = {
     "huge.png": (lambda: png_claiming(100_000, 100_000), limits.PIXELS),
     "huge.pdf": (lambda: pdf([], size=(14_000, 14_000)), limits.PIXELS),
     "pages.xml": (lambda: "<alto>" + "<Page/>" * 6000 + "</alto>", limits.PAGES),
+    "deep.json": (lambda: '{"BlockType":' + "[" * 100_000, limits.NESTING),
+    "pages.json": (lambda: json.dumps(textract() | {"DocumentMetadata": {"Pages": 10**9}}), limits.PAGES),
+    "wide.json": (
+        lambda: REPLIES["azure.json"].replace('"columnSpan": 2', '"columnSpan": 1e9'),
+        limits.COLUMNS,
+    ),
+    "span.json": (
+        lambda: REPLIES["documentai.json"].replace('"colSpan": 2', '"colSpan": 1e9'),
+        limits.COLUMNS,
+    ),
+    "far.json": (lambda: REPLIES["docling.json"].replace('idx": 3', 'idx": 1e9'), limits.COLUMNS),
+    "deep.docx": (lambda: docx("<w:tbl>" * 200 + "</w:tbl>" * 200), limits.NESTING),
+    "wide.docx": (lambda: docx(word_table(TABLE).replace("<w:p>", SPAN)), limits.COLUMNS),
+    "wide.ods": (
+        lambda: ods(f"<table-row>{ods_cell(1, REPEATS.format('columns', 10**9))}</table-row>"),
+        limits.COLUMNS,
+    ),
+    "full.ods": (
+        lambda: ods(
+            f"<table-row {REPEATS.format('rows', 10**6)}>{ods_cell(1, REPEATS.format('columns', 99))}</table-row>"
+        ),
+        limits.CELLS,
+    ),
+    "deep.md": (lambda: markdown([["a", "b"], ["1", "$" + "{" * 500 + "$"]]), limits.NESTING),
     "packed.xlsx": (lambda: zip_of_zeros(limits.UNPACKED_BYTES.most + 1), limits.UNPACKED_BYTES),
 }
 SPARSE = {"big.txt": limits.TEXT_BYTES, "big.tif": limits.SCAN_BYTES}

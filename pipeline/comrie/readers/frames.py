@@ -79,6 +79,7 @@ def _texts(column: pd.Series) -> list[str]:
     values = list(column.array)
     floats = [value for value in values if isinstance(value, float | np.floating) and np.isfinite(value)]
     counts = [max(-int(_decimal(value).as_tuple().exponent), 0) for value in floats]
+    counts = [count for count in counts if count < _LONGEST_PLAIN_NUMBER]
     decimals = int(np.quantile(counts, 1 - _SHARE_WITH_ALL_DECIMALS, method="higher")) if counts else 0
     return [_text(value, decimals) for value in values]
 

@@ -91,7 +91,8 @@ def _rich_text(item: Node, document: Node, seen: set[str], depth: int = 1) -> st
     for child in (_target(reference, document) for reference in item.get("children", [])):
         is_shifted = child.get("formatting", {}).get("script") in _SHIFTS
         text += ("" if is_shifted else " " if item.get("label") == "inline" else "\n") + _rich_text(
-            child, document, seen, depth + 1)
+            child, document, seen, depth + 1
+        )
     return text
 
 

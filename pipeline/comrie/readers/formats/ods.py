@@ -21,12 +21,13 @@ _GROUPS = ("table-header-rows", "table-rows", "table-row-group")
 _SPACES = {"s": " ", "tab": " ", "line-break": "\n", "frame": PICTURE}
 _UNSEEN = ("annotation", "note-body", "hidden-text", "ruby-text")
 _AMOUNT = re.compile(r"([^\d<>°%]*?)(\d[\d.,'’\s]*(?<=\d)|[.,]\d+)( ?%)?([^\d<>°%]*)")
-_SIGNS = "-−() \xa0"
+_GROUPED = re.compile(r"\d*|\d{1,3}(?:\D\d{2,3})*\D\d{3}")
+_SIGNS = "-−▲△() \xa0"
 
 
 def read(file: InputFile) -> Content:
     with archive.opened(file, "OpenDocument file") as members:
-        if b"encryption-data" in members.read("META-INF/manifest.xml"):
+        if archive.part(members, "META-INF/manifest.xml").find(".//encryption-data") is not None:
             raise ContentError("the file is locked with a password", "Save an unlocked copy.")
         roots = [archive.part(members, name) for name in ("styles.xml", "content.xml")]
     styles: _Styles = {}
@@ -97,7 +98,8 @@ def _text(element: Element, styles: _Styles, inherited: dict[str, str]) -> str:
         if position.startswith(("sub", "-"))
         else int(position.strip("0.%") != "" or element.tag == "note-citation")
     )
-    is_seen = style.get("display") != "none" and style.get("text-line-through-style", "none") == "none"
+    struck = style.get("text-line-through-type", style.get("text-line-through-style", "none"))
+    is_seen = style.get("display") != "none" and struck == "none"
 
     def own(text: str | None) -> str:
         return shifted(re.sub(r"[\t\n]", " ", text or ""), shift) * is_seen
@@ -132,19 +134,20 @@ def _shown(cell: Element, styles: _Styles) -> Formatted:
 
 def _amount(text: str, value: Decimal) -> Formatted:
     """The number with a point, a leading minus and no separators, if that is the value as rounded."""
-    if amount := _AMOUNT.fullmatch(text):
-        before, digits, percent, after = amount.groups("")
-        size, sign = abs(value) * (100 if percent else 1), "-" * (value < 0)
-        unit = (before.strip(_SIGNS) + after.strip(_SIGNS)).strip()
-        if bool(sign) == any(mark in before + after for mark in "-−(") or not unit:
-            for point in ".,":
-                plain = re.sub(rf"[^\d{point}]", "", digits).replace(point, ".")
-                if (
-                    plain.count(".") < 2
-                    and abs(Decimal(plain) - size).scaleb(len(plain.partition(".")[2])) <= 1
-                ):
-                    bare = sign + plain + percent.strip()
-                    return Formatted(text if unit else bare, unit, bare)
+    if not (amount := _AMOUNT.fullmatch(text)):
+        return Formatted(text)
+    before, digits, percent, after = amount.groups("")
+    unit = (before.strip(_SIGNS) + after.strip(_SIGNS)).strip()
+    # A sign of the format's own, or a letter such as S in the place of one, stays as it is displayed.
+    if any(mark in before + after for mark in _SIGNS.strip()) != (value < 0) and (unit or value >= 0):
+        return Formatted(text)
+    for point in ".,":
+        whole, _, fraction = digits.partition(point)
+        if _GROUPED.fullmatch(whole) and re.fullmatch(r"\d*", fraction):
+            plain = re.sub(r"\D", "", whole) + "." * bool(fraction) + fraction
+            if abs(Decimal(plain) - abs(value) * (100 if percent else 1)).scaleb(len(fraction)) <= 1:
+                bare = "-" * (value < 0) + plain + percent.strip()
+                return Formatted(text if unit else bare, unit, bare)
     return Formatted(text)
 
 

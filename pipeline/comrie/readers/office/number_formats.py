@@ -65,8 +65,10 @@ def formatted(value: object, number_format: str, *, from_1904: bool = False) -> 
         return Formatted("".join(str(value) if part.code == "@" else part.text for part in parts))
     section = _choose(sections[:3], value)
     codes = {part.code.strip("[")[:1] for part in section.parts}
-    if not codes.isdisjoint("ymdhs") and abs(value) <= _LAST_DAY:
-        return Formatted(_date_or_time(value, section.parts, from_1904))
+    if not codes.isdisjoint("ymdhs"):
+        return Formatted(
+            _date_or_time(value, section.parts, from_1904) if abs(value) <= _LAST_DAY else "####"
+        )
     parts, sign = section.parts, "-" * (value < 0)
     if value < 0 and section is not sections[0]:
         # The section's own letters, such as S or CR, stand for the sign.
