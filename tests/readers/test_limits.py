@@ -47,6 +47,7 @@ def zip_of_zeros(size):
 
 SPAN = '<w:tcPr><w:gridSpan w:val="999999999"/></w:tcPr><w:p>'
 REPEATS = 'number-{}-repeated="{}"'
+MANY_ROWS, MANY_COLUMNS = REPEATS.format("rows", 10**6), REPEATS.format("columns", 99)
 TOO_MUCH = {
     "lines.txt": (lambda: "\n" * 6_000_000, limits.LINES),
     "words.txt": (lambda: ("1 " * 1000 + "\n") * 11_000, limits.CELLS),
@@ -81,9 +82,7 @@ TOO_MUCH = {
         limits.COLUMNS,
     ),
     "full.ods": (
-        lambda: ods(
-            f"<table-row {REPEATS.format('rows', 10**6)}>{ods_cell(1, REPEATS.format('columns', 99))}</table-row>"
-        ),
+        lambda: ods(f"<table-row {MANY_ROWS}>{ods_cell(1, MANY_COLUMNS)}</table-row>"),
         limits.CELLS,
     ),
     "deep.md": (lambda: markdown([["a", "b"], ["1", "$" + "{" * 500 + "$"]]), limits.NESTING),

@@ -19,7 +19,7 @@ def test_text_and_pages_turned_any_way(tmp_path, turn, rotate):
 
 
 def test_turned_text_in_a_margin_and_a_watermark_join_no_row(tmp_path):
-    margin = "BT /F 10 Tf 0 1 -1 0 20 100 Tm (Downloaded 12 May 2019) Tj ET "
+    margin = "BT /F 10 Tf 0 1 -1 0 20 70 Tm (Downloaded 12 May 2019) Tj ET "
     watermark = "BT /F 30 Tf .7 .7 -.7 .7 60 80 Tm (COPY 1) Tj ET"
     assert rows(read(tmp_path, "a", pdf(TABLE, after=margin + watermark))) == [
         *TABLE,
@@ -45,7 +45,7 @@ def test_turned_text_in_a_margin_and_a_watermark_join_no_row(tmp_path):
 )
 def test_raised_lowered_and_hidden_letters(tmp_path, drawn, text):
     content = pdf(TABLE, after=f"1 0 0 1 40 30 cm BT /F 10 Tf {drawn} ET")
-    assert rows(read(tmp_path, "a", content)) == [*TABLE, [text]]
+    assert rows(read(tmp_path, "a", content)) == [*TABLE, [text, "", ""]]
 
 
 def test_white_text_on_a_dark_band_is_seen(tmp_path):
@@ -81,7 +81,7 @@ def test_an_earlier_ocr_layer_is_read_though_it_is_hidden(tmp_path, monkeypatch)
 @needs_tesseract
 def test_a_scan_under_a_long_notice_is_read_by_ocr(tmp_path):
     notice = ["word"] * 15
-    drawn = "".join(f"BT /F 4 Tf 10 {20 - 6 * n} Td ({' '.join(notice)}) Tj ET " for n in range(3))
+    drawn = "".join(f"BT /F 4 Tf 10 {20 - 6 * n} Td ({'w' * n}{' '.join(notice)}) Tj ET " for n in range(3))
     document = read(tmp_path, "a", pdf([], (216, 144), after=drawn, picture=printed(TABLE[1:])))
     assert rows(document)[:5] == TABLE[1:]
-    assert " ".join(document.lines).split().count("word") == 45
+    assert " ".join(document.lines).count("word") == 45

@@ -32,7 +32,8 @@ _LONGEST_PLAIN_NUMBER = 21
 _WIDE_ENOUGH = Context(prec=1000)
 _LONGEST_FORMAT = 255
 _SECONDS = {"h": 3600, "m": 60, "s": 1}
-_LAST_DAY = 2_957_003
+# The serial numbers of the years 1 to 9999, in both date systems.
+_DAYS = (-693_590, 2_957_003)
 
 
 class Formatted(NamedTuple):
@@ -67,7 +68,7 @@ def formatted(value: object, number_format: str, *, from_1904: bool = False) -> 
     codes = {part.code.strip("[")[:1] for part in section.parts}
     if not codes.isdisjoint("ymdhs"):
         return Formatted(
-            _date_or_time(value, section.parts, from_1904) if abs(value) <= _LAST_DAY else "####"
+            _date_or_time(value, section.parts, from_1904) if _DAYS[0] < value < _DAYS[1] else "####"
         )
     parts, sign = section.parts, "-" * (value < 0)
     if value < 0 and section is not sections[0]:
@@ -202,9 +203,7 @@ def _date_or_time(serial: float, parts: tuple[_Part, ...], from_1904: bool) -> s
         return "-" * (serial < 0) + _time(seconds, parts, units)
     # Excel counts a 29 February 1900.
     epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30 + (0 <= serial < 60))
-    day = epoch + timedelta(
-        seconds=math.copysign(min(float(seconds), 6e10 if serial < 0 else math.inf), serial)
-    )
+    day = epoch + timedelta(seconds=math.copysign(seconds, serial))
     if "M" in units and "d" in units and any(part.code in ("d", "dd") for part in parts):
         return day.isoformat(" ", "seconds") if "h" in units else day.date().isoformat()
     month, weekday = day.strftime("%B"), day.strftime("%A")
