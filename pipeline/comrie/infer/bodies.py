@@ -19,8 +19,8 @@ _ROWS_COMPARED = 5
 # Shares of a row's cells that have the shape of some cell below.
 _LOW_LIKENESS, _VERY_LOW_LIKENESS = 0.5, 0.2
 _LEAST_RISING_SHARE = 0.6
-# A row of depths misses the first values below it by this many of their steps.
-_FEWEST_STEPS_OFF = 4
+# A row of depths misses the first values below it by this many of their steps, in this share of columns.
+_FEWEST_STEPS_OFF, _LEAST_SHARE_OFF = 4, 0.25
 _MOST_YEARS_APART = 10
 
 _YEAR = re.compile(rf"(?<![\d,.$£€(+-]){YEAR}(?![\d%]|[,.]\d*[1-9]|,\d)")
@@ -84,6 +84,8 @@ def is_period_row(rows: Rows, row: int) -> bool:
 
 def _after_label(rows: Rows, row: int) -> str:
     texts = rows.texts(row)
+    # pandas numbers a heading that it has met before: `1891.1`.
+    texts = [text[:4] if text[4:5] == "." and text[:4] in texts else text for text in texts]
     return " | ".join(texts[bool(rows.cells(row, 1)[0]) :]) if rows.delimited[row] else " ".join(texts)
 
 
@@ -210,7 +212,7 @@ def _is_second_argument(numbers: Floats, below: Sequence[Sequence[str]]) -> bool
     steps = np.diff(full, axis=0)
     is_off = np.abs(labels - values[0]) > _FEWEST_STEPS_OFF * np.abs(steps[:, 1:]).max(axis=0)
     is_keyed = len(numbers) == width and np.isclose(numbers[0], full[0, 0] - steps[0, 0])
-    return bool(not is_keyed or is_off.mean() > 0.5)
+    return bool(not is_keyed or is_off.mean() > _LEAST_SHARE_OFF)
 
 
 def _is_in_order(labels: Sequence[str]) -> bool:

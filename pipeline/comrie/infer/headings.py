@@ -40,13 +40,10 @@ def _unflattened(layer: Layer) -> Layer:
     """A heading row as it was before pandas joined its levels and numbered its repeats."""
     matches = [_PANDAS_REPEAT.fullmatch(text) for text in layer]
     # The table on the right of another repeats all its headings.
-    are_repeats = all(
-        match or not text or "Unnamed" in text for match, text in zip(matches, layer, strict=True)
-    )
+    numbered = [match for match, text in zip(matches, layer, strict=True) if text and "Unnamed" not in text]
+    are_repeats = len(numbered) > 1 and all(numbered) and any(map(is_word, layer))
     texts = [
-        match[1]
-        if match and (match[1] in layer or (are_repeats and is_word(text) and len(layer) > 2))
-        else text
+        match[1] if match and (are_repeats or match[1] in layer) else text
         for match, text in zip(matches, layer, strict=True)
     ]
     if 2 * sum(_PANDAS_LEVEL in text for text in texts) <= sum(map(bool, texts)):

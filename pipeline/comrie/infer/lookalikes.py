@@ -32,31 +32,21 @@ def is_contents(rows: Rows, region: Region) -> bool:
     entries = [texts for row in body if rows.figures[row] and (texts := rows.texts(row))]
     if not entries or np.mean([sum(map(str.isalpha, "".join(texts))) for texts in entries]) < _ENTRY_LENGTH:
         return False
-    is_headed = any(
-        rows.delimited[row]
-        and len(texts := rows.texts(row)) > 1
-        and texts[0] != "0"
-        and not _PAGE.match(texts[-1])
-        and not texts[-1].startswith(texts[0])
-        for row in headings
-    )
-    if (
-        is_headed
-        or np.median(rows.figures[body]) > 2
-        or any(role_of(rows.label(row)) == "total" for row in body[-1:])
-    ):
+    has_total = role_of(rows.label(body[-1])) == "total"
+    if has_total or np.median(rows.figures[body]) > 2 or any(_heads_amounts(rows, row) for row in headings):
         return False
-    pages = np.array([int(match[1]) for texts in entries if (match := _PAGE_NUMBER.search(texts[-1]))])
-    if len(pages) >= max(len(entries) / 3, 3) and trend(pages.astype(float)) > 0.5:
-        return np.median(rows.amounts[body]) < 2
-    is_announced = (
-        len(rows.matching(_CONTENTS, range(max(body.start - _CONTENTS_ROWS, 0), body.start + 1))) > 0
-    )
-    return (
-        is_announced
-        and 2 * len(pages) > len(entries)
-        and bool((np.diff(pages) < 0).mean() < 0.25 if len(pages) > 1 else True)
-    )
+    pages = np.array([int(match[1]) for texts in entries if (match := _PAGE_NUMBER.search(texts[-1]))], float)
+    if len(pages) >= max(len(entries) / 3, 3) and trend(pages) > 0.5:
+        return bool(np.median(rows.amounts[body]) < 2)
+    # Below the word `Contents`, a few entries will do.
+    above = range(max(body.start - _CONTENTS_ROWS, 0), body.start + 1)
+    return 2 * len(pages) > len(entries) and trend(pages) >= 0 and len(rows.matching(_CONTENTS, above)) > 0
+
+
+def _heads_amounts(rows: Rows, row: int) -> bool:
+    """A heading of the last column, other than `Page`, a title across the row, or pandas' `0 1`."""
+    first, last = rows.texts(row)[0], rows.texts(row)[-1]
+    return bool(rows.delimited[row]) and first != "0" and not (_PAGE.match(last) or last.startswith(first))
 
 
 def is_table(rows: Rows, region: Region, fields: Sequence[SampledField], has_checks: bool) -> bool:
@@ -74,7 +64,9 @@ def is_table(rows: Rows, region: Region, fields: Sequence[SampledField], has_che
     share = numbers / sum(bool(text) for field in fields for text in field.texts)
     if numbers <= 2 or share < (_FEWEST_NUMBERS if region.split == "cells" else _FEWEST_NUMBERS_IN_WORDS):
         return False
-    least = 2 if is_headed and region.split == "cells" else _FEWEST_UNHEADED_ROWS
+    is_labelled = fields[0].column.traits.is_name and all(field.heading for field in fields[1:])
+    is_plain = (is_headed and region.split == "cells") or (is_labelled and len(fields) > 2)
+    least = 2 if is_plain else _FEWEST_UNHEADED_ROWS
     return has_checks or (region.split != "stack" and height >= least)
 
 

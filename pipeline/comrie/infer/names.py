@@ -3,7 +3,6 @@
 import keyword
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Collection, Sequence
 
 from comrie.infer.headings import LEVEL
@@ -81,23 +80,26 @@ def _stems(paths: Sequence[Sequence[str]]) -> list[str]:
     long = {paths[at][0] for at, whole in enumerate(wholes) if len(whole) > limits[at]}
     is_long = [bool(path) and path[0] in long for path in paths]
     stems = [_shortened(words[at][-1]) if is_long[at] else whole for at, whole in enumerate(wholes)]
-    # `Total` and `1937` say little alone.
-    vague = [
-        is_long[at] and (stem[:1].isdigit() or stem in ("total", "other", "net"))
-        for at, stem in enumerate(stems)
-    ]
-    counts, found = Counter(stems), list(stems)
-    for at in (at for at, stem in enumerate(stems) if is_long[at] and (counts[stem] > 1 or vague[at])):
-        rivals = [
-            set(whole.split("_")) for whole, stem in zip(wholes, stems, strict=True) if stem == stems[at]
-        ]
-        shared = set.intersection(*rivals) if len(rivals) > 1 else set(words[at][-1])
-        own = [[word for word in level if word not in shared] for level in words[at]]
-        if own[-1]:
-            found[at] = _shortened(words[at][-1][:2]) + "_" + _shortened(own[-1], _LONGEST_SHORTENED // 2)
-        elif telling := next((level for level in reversed(own) if level), None):
-            found[at] = _shortened(telling, max(_LONGEST_SHORTENED - len(stems[at]), 10)) + "_" + stems[at]
+    found = list(stems)
+    for at in (at for at in range(len(paths)) if is_long[at]):
+        rivals = [path for other, path in enumerate(words) if other != at and stems[other] == stems[at]]
+        # `Total` and `1937` say little alone.
+        if rivals or stems[at][:1].isdigit() or stems[at] in ("total", "other", "net"):
+            found[at] = _told_apart(words[at], rivals)
     return found
+
+
+def _told_apart(path: Sequence[list[str]], rivals: Sequence[Sequence[list[str]]]) -> str:
+    """The last level, with the words of the lowest level in which the rivals differ from this path."""
+    stem = _shortened(path[-1])
+    for depth in range(1 if rivals else 2, len(path) + 1):
+        levels = [set(rival[-depth]) if depth <= len(rival) else set() for rival in rivals]
+        shared = set.intersection(*levels) if levels else set()
+        if own := [word for word in path[-depth] if word not in shared]:
+            if depth == 1:
+                return _shortened(list(dict.fromkeys([*path[-1][:2], *own])))
+            return _shortened(own, max(_LONGEST_SHORTENED - len(stem), _LONGEST_SHORTENED // 3)) + "_" + stem
+    return stem
 
 
 def _shortened(words: Sequence[str], longest: int = _LONGEST_SHORTENED) -> str:

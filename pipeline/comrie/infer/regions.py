@@ -172,7 +172,7 @@ def _labelled_rows(rows: Rows, spaced: Mask) -> Mask:
     labelled = ~rows.delimited & (rows.words > 0) & (rows.words <= _MOST_LABEL_WORDS) & (values > 0)
     found = np.zeros(len(rows), bool)
     for row in np.flatnonzero(labelled & ~spaced).tolist():
-        is_padded = len(phrases := rows.phrases(row)) > 1 and not is_word(phrases[-1][1])
+        is_padded = any(not is_word(text) for _, text in rows.phrases(row)[1:])
         is_led = _LEADERS.search(rows.document.lines[rows.line(row) - 1]) is not None
         found[row] = (is_padded or is_led or values[row] > 1) and not CAPTION.match(rows.text(row))
     both = found | (spaced & labelled)

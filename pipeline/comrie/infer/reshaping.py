@@ -56,6 +56,8 @@ class SampledField:
         column = infer_column(own, conventions, heading)
         if is_stub and not column.traits.is_name and are_labels(own) and not _are_whole_dates(column, own):
             column = unnamed(notation="text")
+        elif column.is_text and not is_stub and not any(map(str.isalnum, "".join(own))):
+            column = unnamed()  # nothing but dashes
         return cls(heading, column, texts if column.traits.is_name else own, values_of(column, own))
 
 

@@ -16,7 +16,9 @@ from comrie.notations.marks import plain
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,18}(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
 _SEXAGESIMAL_MARK = re.compile("[:°′] ?")
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?")
-_MOST_NAME_WORDS, _LEAST_INDENT = 6, 6
+_MOST_NAME_WORDS = 6
+# In characters.
+_LEAST_INDENT, _WIDE_GAP = 6, 3
 _QUANTITY = r"^[-($£€ ]*[0-9][-–0-9.,) ]*(?:years?|yrs?|months?|days|bps|pts|[mb]illion|cents)[.)]*$"
 _NIL = r"^[$£€]? ?(?:[-‐‑‒–—―*~]{1,4} ?%?|(?i:n[./]? ?[am]\.?|nil))$"
 
@@ -48,53 +50,68 @@ class Rows:
         self._column, self._span, self._start, row = (
             tokens[name].to_numpy(np.int64) for name in ("column", "span", "start", "row")
         )
-        firsts = np.flatnonzero(np.diff(row, prepend=0))
+        self._firsts = np.flatnonzero(np.diff(row, prepend=0))
+        self._sizes = np.diff(self._firsts, append=len(row))
         printed = np.asarray(pc.binary_length(self._text)) > 0
-        kept = np.add.reduceat(printed, firsts, dtype=np.int64) > 0
-
-        def count(tokens: Mask) -> Ints:
-            return np.asarray(np.add.reduceat(tokens, firsts, dtype=np.int64)[kept])
-
-        figure, word, nil = self._kinds()
-        self._word = word
-        # A year alone above the amounts is a heading, as a word there would be.
-        is_alone = np.repeat(
-            np.add.reduceat(printed, firsts, dtype=np.int64) == 1, np.diff(firsts, append=len(row))
-        )
-        lone = np.flatnonzero(is_alone & figure & (self._column > 0))
-        if word.sum() > len(lone):
-            years = lone[np.asarray(pc.match_substring_regex(self._text.take(lone), f"^{YEAR}$"))]
-            figure[years], word[years] = False, True
-        self._first, self._stop = firsts[kept], np.append(firsts[1:], len(row))[kept]
+        self._kept = np.add.reduceat(printed, self._firsts, dtype=np.int64) > 0
+        self._first, self._stop = self._firsts[self._kept], (self._firsts + self._sizes)[self._kept]
         self.number: Ints = row[self._first]
         self.block: Ints = tokens["block"].to_numpy(np.int64)[self._first]
         self.delimited: Mask = self._column[self._first] != UNPLACED
-        self.filled, self.figures, self.words = count(printed), count(figure), count(word)
-        # Rows such as `1 . 28403`, in which OCR has spaced out the point of one number.
-        points = count(np.asarray(pc.is_in(self._text, pa.array([".", "·", ","], self._text.type))))
-        is_spaced_out = (self.filled == self.figures + 1) & (self.figures <= 2) & (points == 1)
-        self.is_one_number: Mask = (self.filled == 1) | is_spaced_out
+        self.indent: Ints = self._start[self._first]
+
+        figure, word, nil = self._kinds(printed)
+        self._word, self._is_value = word, self._after_labels(figure, word)
+        self.filled, self.figures, self.words = map(self._count, (printed, figure, word))
+        self.amounts, self.nils = self._count(figure & self._is_value), self._count(nil & self._is_value)
         self.opens_with_figure: Mask = figure[self._first]
         self.ends_with_figure: Mask = figure[self._stop - 1]
         self.width: Ints = np.where(self.delimited, self._column[self._stop - 1] + 1, self.figures)
-        self.indent: Ints = self._start[self._first]
-        places = np.arange(len(row))
-        last_word = np.maximum.reduceat(np.where(word, places, -1), firsts)
-        after_words = places > np.repeat(last_word, np.diff(firsts, append=len(row)))
-        after_label = np.where(self._column == UNPLACED, after_words, self._column > 0)
-        self.amounts, self.nils = count(figure & after_label), count(nil & after_label)
-        # One phrase alone in a delimited row, though a converter may repeat it in each column that it spans.
-        repeats = np.append(False, pc.equal(self._text[1:], self._text[:-1])) & word & (self._column > 0)
-        self.is_one_phrase: Mask = self.delimited & (self.words > 0) & (self.filled - count(repeats) == 1)
-        # Figures on the line below their name, and to the right of its start.
+        flagged = tokens["heading"].to_numpy(bool) if "heading" in tokens else False
+        self.heading: Mask = self._count(flagged & printed) > self.filled / 2
+
+    @cached_property
+    def is_one_number(self) -> Mask:
+        """Also rows such as `1 . 28403`, in which OCR has spaced out the point."""
+        points = self._count(np.asarray(pc.is_in(self._text, pa.array([".", "·", ","], self._text.type))))
+        is_spaced_out = (self.filled == self.figures + 1) & (self.figures <= 2) & (points == 1)
+        return np.asarray((self.filled == 1) | is_spaced_out)
+
+    @cached_property
+    def is_one_phrase(self) -> Mask:
+        """Delimited rows with one text, which a converter may repeat in each column that it spans."""
+        repeats = (
+            np.append(False, pc.equal(self._text[1:], self._text[:-1])) & self._word & (self._column > 0)
+        )
+        return np.asarray(self.delimited & (self.words > 0) & (self.filled - self._count(repeats) == 1))
+
+    @cached_property
+    def is_under_name(self) -> Mask:
+        """Figures on the line below their name, and to the right of its start."""
         is_name = ~self.delimited & (self.words > 0) & (self.figures == 0) & (self.filled <= _MOST_NAME_WORDS)
         is_indented = np.append(False, is_name[:-1] & (np.diff(self.indent) > _LEAST_INDENT))[: len(self)]
-        self.is_under_name: Mask = is_indented & (self.words == 0)
-        self.heading: Mask = np.zeros(len(self), bool)
-        if "heading" in tokens:
-            self.heading = count(tokens["heading"].to_numpy(bool) & printed) > self.filled / 2
+        return np.asarray(is_indented & (self.words == 0))
 
-    def _kinds(self) -> tuple[Mask, Mask, Mask]:
+    def _count(self, tokens: Mask) -> Ints:
+        return np.asarray(np.add.reduceat(tokens, self._firsts, dtype=np.int64)[self._kept])
+
+    def _by_token(self, reduce: np.ufunc, values: np.ndarray) -> np.ndarray:
+        """For each token, the values of its whole row reduced to one."""
+        return np.repeat(reduce.reduceat(values, self._firsts), self._sizes)
+
+    def _after_labels(self, figure: Mask, word: Mask) -> Mask:
+        """Between spaces, a label ends with the row's last word, or at a wide gap before a figure."""
+        is_spaced = self._column == UNPLACED
+        if not (word & is_spaced).any():
+            return np.asarray(is_spaced | (self._column > 0))
+        places, ends = np.arange(len(word)), self._start + np.asarray(pc.utf8_length(self._text))
+        first_word = self._by_token(np.minimum, np.where(word, places, len(word)))
+        is_apart = figure & (places > first_word) & (self._start - np.roll(ends, 1) >= _WIDE_GAP)
+        first_apart = self._by_token(np.minimum, np.where(is_apart, places, len(word)))
+        last_word = self._by_token(np.maximum, np.where(word & (places < first_apart), places, -1))
+        return np.where(is_spaced, places > last_word, self._column > 0)
+
+    def _kinds(self, printed: Mask) -> tuple[Mask, Mask, Mask]:
         """Which tokens are figures, which are words, and which stand for no amount."""
         simple = np.asarray(pc.ascii_is_decimal(pc.replace_substring(self._text, ".", "")))
         others = np.flatnonzero(~simple)
@@ -106,6 +123,12 @@ class Rows:
         word[others] = np.asarray(pc.match_substring_regex(texts, r"\pL{3}")) & ~nil[others]
         word[others] &= ~np.asarray(pc.match_substring_regex(texts, _QUANTITY))
         figure[others] = np.asarray(pc.match_substring_regex(texts, "[0-9]")) & ~word[others]
+        # In a labelled table, a year alone above the amounts is a heading, as a word there would be.
+        if word.any():
+            is_alone = self._by_token(np.add, printed.astype(np.int64)) == 1
+            lone = np.flatnonzero(is_alone & figure & (self._column > 0))
+            years = lone[np.asarray(pc.match_substring_regex(self._text.take(lone), f"^{YEAR}$"))]
+            figure[years], word[years] = False, True
         return figure, word, nil
 
     def __len__(self) -> int:
@@ -158,11 +181,12 @@ class Rows:
 
     def label(self, row: int) -> str:
         """The text before the row's amounts; in a delimited row, its first cell with a word."""
-        words = np.flatnonzero(self._word[self._first[row] : self._stop[row]])
-        texts = self._plain(row)
-        if not len(words):
+        own, texts = slice(self._first[row], self._stop[row]), self._plain(row)
+        if not self.words[row]:
             return texts[0]
-        return texts[words[0]] if self.delimited[row] else " ".join(texts[: words[-1] + 1])
+        if self.delimited[row]:
+            return texts[int(self._word[own].argmax())]
+        return " ".join(texts[: int((~self._is_value[own]).sum())])
 
     def phrases(self, row: int) -> list[tuple[int, str]]:
         """The start and the text of each run of words that only single spaces part."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,16 +11,18 @@ from comrie.infer.captions import CAPTION, CONTINUED, is_note, is_page_furniture
 from comrie.infer.rows import Rows
 from comrie.model.labels import GRAND_TOTAL, MONTH, ROLE_WORDS, YEAR, role_of, without_leaders
 from comrie.model.layout import Role
-from comrie.notations.marks import is_blank, is_ditto, is_word
+from comrie.notations.marks import is_blank, is_ditto, is_figure, is_word
 
 _ROWS_READ = 100
 _MOST_SECTION_WORDS = 14
+_FEWEST_CARRIED_DIGITS = 3
 _LEAST_WORDED_SHARE = 0.3
 _LONE_YEAR = re.compile(rf"{YEAR}(?:\.0)?[.: ]*")
 # A span, a year with a word, or a word too long to be a misread year.
 _MORE_THAN_YEAR = re.compile(
     rf"{YEAR}(?: ?[-–/] ?[0-9]{{2,4}}\b|\W+[^\W\d_]{{3}}|\W+(?:Q[1-4]|I{{1,3}}|IV)\b)|[^\W\d_]{{5}}"
 )
+_LABEL_FIGURE = re.compile(rf"\(?(?:[0-9]|{YEAR})[).,:/]*")
 _NAME = re.compile(r"[A-Z][^\W\d_]{3}")
 _UNFINISHED = re.compile(
     r"(?:[-,&]|\([^)]*|\b(?:and|or|of|for|to|in|on|by|at|the|from|with|than|under|de|des|du|et|und|der))$"
@@ -50,7 +53,7 @@ def are_labels(texts: Sequence[str]) -> bool:
     worded = [text for text in printed if is_word(text)]
     names = sum(_NAME.search(text) is not None for text in worded)
     months = sum(MONTH.search(text) is not None for text in worded)
-    if names >= max(_LEAST_WORDED_SHARE * len(printed), 2) or months >= 2:
+    if 2 * len(worded) > len(printed) or names >= max(_LEAST_WORDED_SHARE * len(printed), 2) or months >= 2:
         return True
     years = sum(_LONE_YEAR.fullmatch(text) is not None for text in printed)
     is_mixed = names >= 2 or months > 0 or any(map(_MORE_THAN_YEAR.match, printed))
@@ -124,6 +127,19 @@ def row_roles(rows: Rows, bodies: Sequence[range]) -> RowRoles:
             and rows.figures[row] + rows.nils[row]
         ):
             found.roles.setdefault(role, []).append(row)
+    for before, after in pairwise(bodies):
+        # Whatever its label, a row that is repeated at the top of the next page is carried over.
+        pair = [before[-1], after[0]]
+        old, new = (rows.texts(row)[-rows.amounts[row] :] for row in pair)
+        if (
+            old == new
+            and rows.words[pair].all()
+            and sum(map(len, new)) >= _FEWEST_CARRIED_DIGITS * rows.amounts[pair[0]] > 0
+        ):
+            found.roles.update(
+                {role: [r for r in some if r not in pair] for role, some in found.roles.items()}
+            )
+            found.roles["carried"] = sorted([*found.roles.get("carried", []), *pair])
     _find_subtotals(found.roles, labels, bodies[-1][-1])
     return found
 
@@ -147,7 +163,7 @@ def _label_only(rows: Rows, body: range) -> list[int]:
     found = [
         row
         for row in (np.flatnonzero(rows.is_one_phrase[own] | few) + body.start).tolist()
-        if rows.delimited[row] or not rows.amounts[row] or _is_numbered_section(rows, row)
+        if rows.delimited[row] or not rows.figures[row] or _has_figure_in_label(rows, row)
     ]
     years = [row for row in rows.matching(f"^{YEAR}", body).tolist() if is_lone_year(rows, row)]
     has_words = len(years) and (rows.words[own] > 0).mean() >= _LEAST_WORDED_SHARE
@@ -155,8 +171,9 @@ def _label_only(rows: Rows, body: range) -> list[int]:
     return found if len(found) < len(body) else []
 
 
-def _is_numbered_section(rows: Rows, row: int) -> bool:
-    return len(rows.phrases(row)) == 1 and re.search(rf" (?:[0-9]|{YEAR})[.:]?$", rows.text(row)) is not None
+def _has_figure_in_label(rows: Rows, row: int) -> bool:
+    figures = [text for text in rows.texts(row) if is_figure(text)]
+    return len(_phrases(rows, row)) == len(figures) == 1 and _LABEL_FIGURE.fullmatch(figures[0]) is not None
 
 
 def is_lone_year(rows: Rows, row: int) -> bool:

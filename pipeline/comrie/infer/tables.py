@@ -57,7 +57,7 @@ def infer_table(
     if found.roles and len(shape.panels) == 1:
         fields = _without_totals(fields, sample)
     columns, declared = _declared(fields, wholes, shape.offsets, _is_statistical(rows, region, fields, found))
-    if not is_table(rows, region, fields, bool(declared.checks)):
+    if not is_table(rows, region, shape.fields, bool(declared.checks)):
         return None
     layout = _layout(rows, region, sample, shape, [column.name for column in columns])
     if not sample.transposed:

@@ -31,8 +31,8 @@ _EXTENT = r"(?: (?:of|for|over) (?:the |all )?(?:\w+ )?(?:years?|months?|period|
 _GRAND = rf"gr[ae]nde? ?(?:{_TOTAL})|(?:{_TOTAL}) g[eé]n[eé]ral|general total|gesamtsumme|hauptsumme"
 _ROLES: dict[Role, str] = {
     "carried": r"(?:\w+ )?(?:(?:carried|brought) (?:forward|fwd|over|up|down)\b|[bc]/?fwd\b|[bc]/[fd]\b).*"
-    r"|(?:à reporter|report|transport|übertrag|uebertrag|(?:a |da )?riport(?:o|are)|suma y sigue"
-    r"|suma anterior|a transportar|forward)[^a-z]*",
+    r"|(?:à reporter|übertrag|uebertrag|(?:a |da )?riport(?:o|are)|suma y sigue"
+    r"|suma anterior|a transportar)[^a-z]*",
     "subtotal": rf"(?:(?:sub|sous)[- ]?(?:{_TOTAL})|zwischensumme)(?!\w).*",
     "total": rf"(?:{_GRAND}|{_TOTAL})(?!\w).*|(?:.*\W)?(?:{_TOTAL})[^a-z]*|(?:{_PERIOD})?(?:{_SUM}){_EXTENT}"
     r"|summe .*",
