@@ -17,6 +17,7 @@ from comrie.layout import transcribe
 from comrie.layout.witnesses import with_copies
 from comrie.localize import localize
 from comrie.localize.checksums import mismatch
+from comrie.localize.discovering import with_discovered
 from comrie.localize.locating import bind
 from comrie.localize.relations.copies import copy_evidence
 from comrie.localize.relations.findings import settle_relations
@@ -60,7 +61,8 @@ def transcribe_file(source: str, options: CheckOptions, stem: str | None = None)
     recipes = infer_tables(document, Path(source).name, options.decimal, stem)
     about = {"sha256": checksum(Path(source)), "read": options.read, "witnesses": options.witnesses}
     tables = _for_each(
-        lambda name: transcribe(document, recipes[name].model_copy(update=about), name), recipes
+        lambda name: with_discovered(transcribe(document, recipes[name].model_copy(update=about), name)),
+        recipes,
     )
     return with_copies(tables, lambda witness: read_document(Path(witness.file), witness.file, witness.read))
 

@@ -11,9 +11,10 @@ from pydantic import Field
 
 from comrie.constraints.margins import PAST_BOUND
 from comrie.constraints.values import SampledTable, Values
-from comrie.model.arrays import Floats, Ints
+from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import CONSTRAINTS, Axis, Check
-from comrie.model.evidence import Expectation, Notice, Run, Violations
+from comrie.model.evidence import Equations, Expectation, Notice, RowFault, Run, Violations
+from comrie.model.finding import BrokenSum
 from comrie.model.recipe import TableRecipe
 from comrie.model.table import NO_CELL
 
@@ -45,6 +46,11 @@ class Constraint(ABC):
     def discover(cls, sample: SampledTable) -> Iterable[Check]:
         """The checks of this kind that a table with no recipe bears out."""
         return ()
+
+    @classmethod
+    def discover_placed(cls, values: Values) -> TableRecipe:
+        """The recipe with the checks and roles that show only once every cell is placed."""
+        return values.table.recipe
 
     @classmethod
     def implied(cls, recipe: TableRecipe) -> Iterable[Check]:
@@ -125,6 +131,25 @@ class Bounds(Constraint):
             value, unit = final.numbers[found.cells], final.resolution[found.cells]
             room = np.maximum(value - found.low, found.high - value) + PAST_BOUND * unit
             yield found.cells, np.where((found.low <= value) & (value <= found.high), room, np.nan)
+
+
+class Exact(Constraint):
+    """A constraint made of linear equations, which the localiser solves jointly with all others."""
+
+    @abstractmethod
+    def on(self, values: Values) -> Exact:
+        """The same constraint on other values."""
+
+    @abstractmethod
+    def equations(self) -> Equations: ...
+
+    @abstractmethod
+    def describe(self, equation: int, numbers: Mapping[int, float]) -> tuple[str, str, BrokenSum]:
+        """What a cell calls the equation ("its row"), and how these numbers break it: words, and data."""
+
+    def row_faults(self, broken: Mask) -> Iterable[RowFault]:
+        """Faults of whole rows that would account for the broken equations."""
+        return ()
 
 
 class SeriesCheck(Check):

@@ -26,7 +26,7 @@ class CellCheck:
         import pandera.pandas as pa
 
         self._check, self._values = check, values
-        self.pandera = pa.Check(self._passes, name=check_name(check), ignore_na=False)
+        self.pandera = pa.Check(self._passes, name=check.title(), ignore_na=False)
         self.constraints: list[Constraint] = []
         self.conflicts: list[tuple[Constraint, Ints]] = []
 
@@ -43,7 +43,3 @@ class CellCheck:
 
     def failing(self, cells: pd.DataFrame) -> Ints:
         return np.flatnonzero(~self.pandera(cells).check_output.to_numpy())
-
-
-def check_name(check: Check) -> str:
-    return f"{check.kind}({', '.join(dict.fromkeys(check.names()))})"

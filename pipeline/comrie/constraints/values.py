@@ -9,11 +9,21 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from comrie.model.arrays import Floats, Ints
+from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.table import Table
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+class TextKinds(NamedTuple):
+    """What the text of each cell is, where it is not a sound number."""
+
+    # It adds as nothing: a dash, or empty. Nothing at all is printed. The number is not available.
+    nil: Mask
+    empty: Mask
+    missing: Mask
+    damaged: Mask
 
 
 @dataclass(frozen=True)
@@ -35,6 +45,11 @@ class Values:
     references: Mapping[str, Table] = field(default_factory=dict)
     # What a check keeps from one round to the next, under that check as the key.
     memo: dict[Any, Any] = field(default_factory=dict)
+    texts: TextKinds | None = None
+
+    @property
+    def kinds(self) -> TextKinds:
+        return self.texts or TextKinds(*np.zeros((4, len(self.numbers)), bool))
 
     @cached_property
     def frame(self) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from comrie.constraints.values import Values
+from comrie.constraints.values import TextKinds, Values
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.column import Column
 from comrie.model.table import NO_CELL, Table
@@ -51,7 +51,9 @@ class ParsedCells:
         return pd.array(list(marks.values()), dtype="str").take(places, allow_fill=True), plus_minus
 
     def values(self, numbers: Floats) -> Values:
-        return Values(self.table, numbers.copy(), self.resolution)
+        nil = self.blank & ~self.missing
+        texts = TextKinds(nil, nil & ~self.nil & ~self.trace, self.missing, self.damaged)
+        return Values(self.table, numbers.copy(), self.resolution, texts=texts)
 
 
 def cells_of(table: Table, name: str) -> Ints:

@@ -60,7 +60,7 @@ class Rounds:
         self.constraints: list[Constraint] = []
         self.confusions: Confusions = USUAL
         self.values: Floats = np.where(parsed.unclear, np.nan, parsed.likeliest)
-        self._evidence = EvidenceFinder(parsed, outside)
+        self.evidence = EvidenceFinder(parsed, outside)
         self._open = self._cells_of(list(parsed.fields)) & ~parsed.blank
         self._questioned = parsed.damaged | (parsed.likeliest != parsed.reading) | self._contradicted(outside)
         self._context: dict[str, Any] = {"decided": frozenset(pinned), "references": references, "memo": {}}
@@ -160,7 +160,7 @@ class Rounds:
         return self._believe(due) > _NEGLIGIBLE * len(due) or bool(waiting.any())
 
     def _weigh(self, cells: Mask) -> None:
-        for cell, evidence in self._evidence.gather(cells, self.constraints):
+        for cell, evidence in self.evidence.gather(cells, self.constraints):
             self.posteriors[cell] = weigh(evidence, self.confusions)
 
     def _beside_moved_keys(self, keys: Mask) -> Mask:

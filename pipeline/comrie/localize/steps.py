@@ -11,6 +11,7 @@ from comrie.localize import explain
 from comrie.localize.assumptions import assumptions
 from comrie.localize.dashes import blank_misread_dashes
 from comrie.localize.decisions import decided_number, match_decisions
+from comrie.localize.equations import settle_equations
 from comrie.localize.margins import VOUCHABLE, Vouching, with_margins
 from comrie.localize.numbers import doubt_noticed, doubt_rivals, join_lost, settle_number, settle_run
 from comrie.localize.parsed import ParsedCells, parse_cells
@@ -83,6 +84,7 @@ def _localize(
     join_lost(results)
     for run in rounds.runs:
         settle_run(results, run)
+    row_faults = settle_equations(results, rounds, decided)
     for column in recipe.columns:
         if column.is_text and column.name in table.grid:
             settle_texts(results, column, decided)
@@ -93,7 +95,7 @@ def _localize(
         settle_disagreements(results, vouchings, decided)
     _close_findings(results, rounds, decided)
 
-    notices = [notice for notice in notices if notice.rivals is None]
+    notices = [notice for notice in notices if notice.rivals is None] + row_faults
     notices += _repeated_keys(parsed.values(results.value))
     findings = [
         *table.findings,

@@ -1,7 +1,7 @@
 """Weigh what one cell could hold, by its glyphs, against what it should hold, by the checks."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from comrie.localize.likelihood import CellExpectation, consensus
@@ -15,6 +15,8 @@ from comrie.notations.leading_digits import with_lead
 # A candidate this far behind before its fault is priced cannot matter.
 _HOPELESS = 4.0
 _MOST_STEPS = 12
+# Beside an exact equation, predictions count no more than this against a value.
+_MOST_AGAINST = 10.0
 # A second look at the same print repeats many of the first one's mistakes.
 _REREAD_WEIGHT, _REREAD_MOST = 0.6, 11.0
 _USUAL_CONFIDENCE = 0.9
@@ -138,6 +140,20 @@ def _weigh_joint(evidence: CellEvidence, joint: JointReading) -> Posterior:
     return Posterior(
         replace(evidence, raw=joint.text, reading=reading, twin=""), tuple(candidates), chance_wrong
     )
+
+
+def pricing(evidence: CellEvidence, confusions: Confusions) -> tuple[Callable[[float], float], list[float]]:
+    """The cost of any value, by its text and its expectations, and the values that its text may say."""
+    readings = _readings(evidence, confusions)
+
+    def cost(value: float) -> float:
+        fit = sum([each.log_chance(value, evidence.resolution) for each in evidence.expectations])
+        if (own := readings.get(value)) is None:
+            misread = _misread_cost(evidence, value, confusions)
+            own = min(misread, _unexplained_cost(evidence, value, readings))
+        return own + _second_look(evidence, value, confusions) + min(-fit, _MOST_AGAINST)
+
+    return cost, list(readings)
 
 
 def blend(first: Posterior, second: Posterior) -> Posterior:

@@ -35,6 +35,10 @@ class Check(Strict):
         """The columns that it reads."""
         return ()
 
+    def title(self) -> str:
+        """The name of its pandera check."""
+        return f"{self.kind}({', '.join(dict.fromkeys(self.names()))})"
+
     def tables(self) -> tuple[str, ...]:
         """The other tables that it reads."""
         return ()

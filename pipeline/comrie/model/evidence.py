@@ -65,6 +65,33 @@ class Violations(NamedTuple):
     conflicts: Sequence[Ints] = ()
 
 
+class Equations(NamedTuple):
+    """In each row, the cells' values times `scale` and their weights add to within `tolerance` of nothing.
+
+    All are whole numbers, and a term of weight 0 is padding. `unit` is the last digit, and `spread` one
+    standard deviation of the rounding.
+    """
+
+    cells: Ints
+    weights: Ints
+    scale: int
+    tolerance: Floats
+    unit: Floats
+    spread: Floats
+
+
+class RowFault(NamedTuple):
+    """One fault that accounts for many broken `equations`, and leaves `doubts` in the wrong place."""
+
+    cell: int
+    doubts: tuple[int, ...]
+    equations: Mask
+    evidence: str
+    code: str
+    # If not, it is only what is left when no cell can be blamed.
+    is_proved: bool = True
+
+
 class Run(NamedTuple):
     """Consecutive cells that are wrong together, with what they should hold, and why."""
 

@@ -32,6 +32,17 @@ class Repair(NamedTuple):
     slip: str
 
 
+class BrokenSum(NamedTuple):
+    """The cells of a total, those of its parts with their signs, and the amounts as they are printed."""
+
+    total: tuple[int, ...]
+    parts: tuple[tuple[int, int], ...]
+    printed: str
+    added: str
+    difference: str
+    mean: bool = False
+
+
 @dataclass(frozen=True, slots=True)
 class Finding:
     severity: Severity
@@ -54,6 +65,7 @@ class Finding:
     # Tells apart findings that have no cell of their own, such as a relation's name.
     subject: str = ""
     decided: bool = False
+    sums: tuple[BrokenSum, ...] = ()
 
     @property
     def id(self) -> str:

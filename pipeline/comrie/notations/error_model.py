@@ -51,6 +51,10 @@ class ErrorModel:
     one_unit_out: float = 5.5
     garbled: float = 8.0
     garbled_glyph: float = 3.5
+    # A number was left out, or read as a dash; a curator typed the wrong one.
+    cell_dropped: float = 4.0
+    read_as_dash: float = 7.0
+    decided_wrongly: float = 0.0
 
     # Mixed numbers. "0" stands for any other digit, and "" for junk.
     remnants: tuple[_Remnant, ...] = (

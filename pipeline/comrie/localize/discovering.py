@@ -1,0 +1,18 @@
+"""Add to an inferred recipe what shows only when every cell has been placed and parsed."""
+
+from dataclasses import replace
+
+from comrie.localize.parsed import parse_cells
+from comrie.model.checks import CONSTRAINTS
+from comrie.model.table import Table
+
+
+def with_discovered(table: Table) -> Table:
+    parsed = parse_cells(table)
+    values = parsed.values(parsed.plain_values())
+    for kind in sorted(CONSTRAINTS.values(), key=lambda kind: kind.rank):
+        if (recipe := kind.discover_placed(values)) is not values.table.recipe:
+            roles = {number: role for role, numbers in recipe.layout.roles.items() for number in numbers}
+            rows = table.rows.assign(role=table.rows["number"].map(roles).fillna(table.rows["role"]))
+            values = replace(values, table=replace(table, recipe=recipe, rows=rows))
+    return values.table
