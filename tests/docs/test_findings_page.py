@@ -51,7 +51,7 @@ def test_the_page_and_the_source_have_the_same_codes():
     nodes = [
         node
         for text in texts
-        if re.search("Severity|Constraint|Expectation", text)
+        if re.search("Severity|Constraint|Expectation|RowFault", text)
         for node in ast.walk(ast.parse(text))
     ]
     codes = {code for node in nodes for code in codes_at(node)}

@@ -17,7 +17,7 @@ from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import Check
 from comrie.model.column import compounds
 from comrie.model.errors import InputError
-from comrie.model.evidence import Equations, Violations
+from comrie.model.evidence import Equations, RowFault, Violations
 from comrie.model.finding import BrokenSum
 from comrie.model.recipe import TableRecipe
 from comrie.model.table import NO_CELL
@@ -184,19 +184,9 @@ class Sum(Exact):
 
     @classmethod
     def discover_placed(cls, values: Values) -> TableRecipe:
-        """The last column as the sum of the others, and the last row likewise, if they mostly are."""
-        recipe, rows = values.table.recipe, values.table.rows["number"].tolist()
-        names = amount_names(recipe, list(values.table.grid))
-        if len(names) < 3 or len(rows) < 3 or len(set(rows)) < len(rows):
-            return recipe
-        across = SumCheck(total=names[-1], parts=tuple(names[:-1]))
-        down = SumCheck(total=rows[-1], parts=(f"{min(rows[:-1])}-{max(rows[:-1])}",))
-        counts = Amounts(values, names).counts
-        if 2 * (counts[:, :-1].sum(axis=1) == counts[:, -1]).sum() <= len(rows) or rows[-1] != max(rows):
-            return recipe
-        sums = (across, down) if (counts[:-1].sum(axis=0) == counts[-1]).any() else (across,)
-        others = (check for check in recipe.checks if set(check.names()) != set(names))
-        return recipe.model_copy(update={"checks": (*others, *sums)})
+        from comrie.constraints.arithmetic.discovery import with_sums  # it builds on this module
+
+        return with_sums(values)
 
     def on(self, values: Values) -> Sum:
         return Sum(values, self.spec)
@@ -283,6 +273,11 @@ class Sum(Exact):
         cells = equations.cells[used]
         margins = room[used] / np.abs(equations.weights[used])
         yield cells, np.where(np.isfinite(final.numbers[cells]), margins.round(10), np.nan)
+
+    def row_faults(self, broken: Mask) -> Iterable[RowFault]:
+        from comrie.constraints.arithmetic.rows import row_faults  # it builds on this module
+
+        return row_faults(self, broken)
 
     def shown(self, count: float, column: int) -> str:
         """An amount as its column prints it."""

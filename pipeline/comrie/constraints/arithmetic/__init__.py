@@ -1,0 +1,1 @@
+"""The search for the sums of a table that has no recipe."""

@@ -1,0 +1,228 @@
+"""The sums worth trying among a table's lines, each family with its odds before any number is seen."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations, product
+
+import numpy as np
+
+from comrie.constraints.arithmetic.evidence import Lines, Run, rounding_allowance
+from comrie.model.arrays import Floats, Ints, Mask
+
+# Logs of odds: a line labelled as a total is the sum of its whole section; is some other sum; an
+# unlabelled line is any sum at all.
+_WHOLE_SECTION, _LABELLED, _UNLABELLED = 2.0, -1.0, -3.5
+# What a sum loses for having minus signs, or parts that stand apart.
+_SIGNED, _APART = -1.5, -2.0
+_AT_AN_END = 1.0
+_LONGEST_RUN, _LONGEST_APART = 64, 14
+# Up to this many parts take any signs. Longer runs change sign once.
+_ANY_SIGNS, _LONGEST_SIGNED = 6, 12
+_MOST_LINES_FOR_TRIPLES = 20
+_MOST_MOVEMENTS = 4
+# A run is tried in full if it closes in this share of the lanes.
+_LEAST_SHARE_CLOSING = 0.14
+_MOST_TRIED = 200
+_LANES_LOOKED_UP = 4
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What the labels say of each line."""
+
+    # Labelled as a total or a mean; perhaps one, being unlabelled or called net.
+    totals: Mask
+    means: Mask
+    likely: Mask
+    # Labelled with one word. `Total assets` may well have parts that are not shown.
+    bare: Mask
+    # Labelled as a rate, such as a per cent, which may stand among the parts of a sum without being one.
+    rates: Mask
+    # Lines between the same two headings share a number.
+    sections: Ints
+    # Lines with the same label share a number.
+    labels: Ints
+
+    def prior(self, total: int) -> float:
+        return _LABELLED if self.totals[total] else _LABELLED - 1 if self.likely[total] else _UNLABELLED
+
+
+def _closes(miss: Floats, totals: Floats, allowance: Floats) -> Mask:
+    size = np.abs(miss)
+    return np.asarray((size <= allowance) & (np.abs(totals) > np.minimum(4 * allowance, 20 * size)))
+
+
+def _shortlist(closing: Mask, totals: Floats) -> Iterator[tuple[int, ...]]:
+    """The places, on all axes but the last, where enough lanes close."""
+    counts = closing.sum(axis=-1)
+    passing = np.argwhere(counts > _LEAST_SHARE_CLOSING * (totals != 0).sum(axis=-1))
+    best = np.argsort(-counts[tuple(passing.T)], kind="stable")[:_MOST_TRIED]
+    return map(tuple, passing[best].tolist())
+
+
+def _windows(lines: Lines, order: Ints, length: int) -> tuple[Floats, Mask]:
+    """For each line, the lines before it, nearest first, and whether there are so many."""
+    before = np.arange(len(order))[:, None] - np.arange(1, length + 1)
+    return lines.known[order[np.maximum(before, 0)]], before >= 0
+
+
+def _allowance(lines: Lines, parts: Ints) -> Floats:
+    return np.asarray(rounding_allowance(parts + 1.0)[:, None] * lines.lane_units)
+
+
+def _plain(total: int, parts: Ints, prior: float, mean: bool = False) -> Run:
+    return Run(int(total), tuple(sorted(parts.tolist())), (1,) * len(parts), prior, mean)
+
+
+def _signed(total: int, parts: Sequence[int], signs: Sequence[int], prior: float) -> Run:
+    ordered, signed = zip(*sorted(zip(parts, signs, strict=True)), strict=True)
+    return Run(int(total), ordered, signed, prior)
+
+
+def adjacent(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
+    """Each line as the sum of a run that stands just before it, or just after."""
+    length = min(len(view) - 1, _LONGEST_RUN)
+    allowance = _allowance(lines, np.arange(1, length + 1))
+    for order in (view, view[::-1]):
+        windows, inside = _windows(lines, order, length)
+        totals = lines.known[order][:, None]
+        closing = _closes(windows.cumsum(axis=1) - totals, totals, allowance) & inside[..., None]
+        closing[:, 0] = False
+        for at, far in _shortlist(closing, totals):
+            yield _plain(order[at], order[at - far - 1 : at], outline.prior(order[at]) - math.log(far + 1))
+
+
+def sections(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
+    """The runs that the labels suggest, however few lanes close: a section, or all up to a table's edge."""
+    marked = outline.totals | outline.means | outline.likely
+    for order, loss in ((view, 0.0), (view[::-1], 2.0)):
+        for at in sorted({*np.flatnonzero(marked[order]).tolist(), len(order) - 1} - {0, 1}):
+            total, before = order[at], order[:at]
+            labelled = outline.totals[total] or outline.means[total]
+            prior = (_WHOLE_SECTION if labelled else outline.prior(total) + _AT_AN_END) - loss
+            cuts = (outline.sections[before] != outline.sections[before[-1]]) | (
+                outline.totals[before] != outline.totals[before[-1]]
+            )
+            start = int(np.flatnonzero(cuts)[-1]) + 1 if cuts.any() else 0
+            for first, odds in {0: prior - 0.7, start: prior}.items():
+                if at - first > 1 and not outline.means[total]:
+                    yield _plain(total, before[first:], odds)
+                if at - first > 2 - outline.means[total] and not outline.totals[total]:
+                    yield _plain(total, before[first:], odds - 2 * (not labelled), mean=True)
+
+
+@cache
+def _sign_patterns() -> tuple[Floats, Ints]:
+    """Signs for the lines before a total, nearest first, and how many lines each pattern takes."""
+    patterns = [signs for count in range(2, _ANY_SIGNS + 1) for signs in product((1, -1), repeat=count)]
+    for count in range(_ANY_SIGNS + 1, _LONGEST_SIGNED + 1):
+        for turn in range(1, count):
+            patterns.append((-1,) * turn + (1,) * (count - turn))
+    patterns = [signs for signs in patterns if len(set(signs)) == 2]
+    padded = [signs + (0,) * (_LONGEST_SIGNED - len(signs)) for signs in patterns]
+    return np.array(padded, float), np.array([len(signs) for signs in patterns])
+
+
+def signed(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
+    """Each line as what is left when the lines just before it are added and deducted."""
+    patterns, counts = (found[_sign_patterns()[1] < len(view)] for found in _sign_patterns())
+    windows, _ = _windows(lines, view, _LONGEST_SIGNED)
+    totals = lines.known[view][:, None]
+    closing = _closes(patterns @ windows - totals, totals, _allowance(lines, counts))
+    closing &= (counts <= np.arange(len(view))[:, None])[..., None]
+    for at, pattern in _shortlist(closing, totals):
+        count = int(counts[pattern])
+        signs = patterns[pattern, :count][::-1].astype(int)
+        turns = np.count_nonzero(np.diff(signs)) + (signs[0] < 0)
+        prior = outline.prior(view[at]) + _SIGNED * turns - math.log(count * (count - 1) / 2)
+        yield _signed(view[at], view[at - count : at].tolist(), signs.tolist(), prior)
+
+
+def _matches(lines: Lines, among: Ints, sums: Floats, parts: Ints) -> Iterator[tuple[int, int]]:
+    """Each sum and line that agree in enough lanes. Sorting a few lanes spares trying every pair."""
+    known, allowance = lines.known[among], _allowance(lines, parts)
+    telling = np.log1p(np.abs(known) / lines.lane_units).sum(axis=0)
+    pairs = []
+    for lane in np.argsort(-telling)[:_LANES_LOOKED_UP]:
+        order = np.argsort(known[:, lane])
+        column, wanted, allowed = known[order, lane], sums[:, lane], allowance[:, lane]
+        first, stop = column.searchsorted(wanted - allowed), column.searchsorted(wanted + allowed, "right")
+        for step in range(2):
+            hits = np.flatnonzero((first + step < stop) & (np.abs(wanted) > 4 * allowed))
+            pairs.append(hits * len(among) + order[first[hits] + step])
+    which, line = np.divmod(np.unique(np.concatenate(pairs)), len(among))
+    closing = _closes(sums[which] - known[line], known[line], allowance[which])
+    closing &= 2 * closing.sum(axis=1, keepdims=True) >= (known[line] != 0).sum(axis=1, keepdims=True)
+    for (at,) in _shortlist(closing, known[line]):
+        yield int(which[at]), int(among[line[at]])
+
+
+def apart(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
+    """Sums whose parts do not stand by their total: a run elsewhere, or any two or three lines."""
+    count, known = len(view), lines.known[view]
+    first, last = np.triu_indices(count, 1)
+    short = (last - first < _LONGEST_APART) & (last - first > 1)
+    starts, stops, prefix = first[short], last[short] + 1, np.vstack([0 * known[:1], known.cumsum(axis=0)])
+    for at, total in _matches(lines, view, prefix[stops] - prefix[starts], stops - starts):
+        if total not in (parts := view[starts[at] : stops[at]]):
+            yield _plain(total, parts, outline.prior(total) + _APART - math.log(len(starts)))
+    for size in (2, 3) if count <= _MOST_LINES_FOR_TRIPLES else (2,):
+        sets = np.array(list(combinations(range(count), 3)), int) if size == 3 else np.c_[first, last]
+        for signs in ((1, 1),) if size == 2 else ((1, 1, 1), (1, 1, -1), (1, -1, 1)) if count > 3 else ():
+            sums = np.array(signs, float) @ known[sets]
+            for at, total in _matches(lines, view, sums, np.full(len(sets), size)):
+                if total not in (parts := view[sets[at]].tolist()):
+                    prior = outline.prior(total) + _APART + _SIGNED * (-1 in signs) - math.log(len(sets))
+                    yield _signed(total, parts, signs, prior)
+
+
+def interrupted(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
+    """A run beside its total, with one line of it left out or one line from elsewhere added or deducted."""
+    length = min(len(view) - 1, _LONGEST_APART)
+    for order in (view, view[::-1]):
+        windows, inside = _windows(lines, order, length)
+        inside[:, 0] = False
+        places, fars = np.nonzero(inside)
+        short = (lines.known[order][:, None] - windows.cumsum(axis=1))[inside]
+        for at, line in _matches(lines, view, np.vstack([short, -short]), np.tile(fars + 2, 2)):
+            sign, at = (1, at) if at < len(short) else (-1, at - len(short))
+            total, parts = order[places[at]], order[places[at] - fars[at] - 1 : places[at]]
+            prior = outline.prior(total) + _APART - math.log(len(view) * len(parts))
+            if sign > 0 or line in parts or len(parts) < _ANY_SIGNS:
+                yield from amended(_plain(total, parts, prior), line, sign)
+
+
+def repeated(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
+    """A total that is printed again: brought forward, or under another breakdown of the same amounts."""
+    totals = view[outline.totals[view]]
+    for at, total in enumerate(totals.tolist()):
+        equal = (lines.known[totals[:at]] == lines.known[total]).mean(axis=1) >= 0.5
+        for earlier in totals[:at][equal][-1:].tolist():
+            yield Run(total, (earlier,), (1,), _UNLABELLED)
+
+
+def amended(run: Run, line: int, sign: int) -> Iterator[Run]:
+    """The run with a line added to it, or cancelled from it, if that leaves a sum."""
+    signs = dict(zip(run.parts, run.signs, strict=True))
+    signs[line] = signs.get(line, 0) + sign
+    signs = {part: sign for part, sign in signs.items() if sign}
+    if line != run.total and len(signs) > 1 and abs(signs.get(line, 0)) < 2:
+        yield _signed(run.total, list(signs), list(signs.values()), run.prior)
+
+
+def running(lines: Lines, count: int) -> Iterator[Run]:
+    """Each of `count` lines as its own last value, line `count` further on, changed by lines beside it."""
+    patterns = np.array(list(product((0, 1, -1), repeat=_MOST_MOVEMENTS)), float)[1:]
+    allowance = _allowance(lines, np.count_nonzero(patterns, axis=1) + 1)
+    for order in (np.arange(count), np.arange(count)[::-1]):
+        windows, inside = _windows(lines, order, _MOST_MOVEMENTS)
+        steps = (lines.known[order] - lines.known[order + count])[:, None]
+        closing = _closes(patterns @ windows - steps, steps, allowance)
+        closing &= (~inside @ patterns.T**2 == 0)[..., None]
+        for at, pattern in _shortlist(closing, steps):
+            (back,) = np.nonzero(patterns[pattern])
+            parts = [*order[at - 1 - back].tolist(), int(order[at]) + count]
+            prior = _UNLABELLED + _APART + _SIGNED * (back[-1] + 1)
+            yield _signed(order[at], parts, [*patterns[pattern, back].astype(int).tolist(), 1], prior)
