@@ -28,12 +28,18 @@ def unmerge(grid: Grid, group: ColumnGroup) -> Grid:
     """Give each printed row a row of its own, and share out the text of the merged cells."""
     counts = np.ones(len(grid.rows), np.int64)
     shares: list[list[Share]] = []
-    for row in _maybe_merged(grid, group):
+    named = _merged_names(grid, group)
+    for row in sorted({*_maybe_merged(grid, group), *named}):
         texts = grid.texts(row)
         splits = [Splits(text, columns) for text, columns in zip(texts, group.columns, strict=True)]
         counts[row] = count = _count(grid, group, row, splits, after_merged=row > 0 and counts[row - 1] > 1)
+        slot_of_names, names = named.get(row, (0, []))
+        if count == 1 and names and all(splits[slot].into(len(names)) for slot in group.numbers):
+            counts[row] = count = len(names)
         if count > 1:
             by_slot = [_share(group, slot, texts[slot], splits[slot], count) for slot in range(grid.width)]
+            if len(names) == count:
+                by_slot[slot_of_names] = [(name, False, False) for name in names]
             shares += map(list, zip(*by_slot, strict=True))
     if not shares:
         return grid
@@ -62,6 +68,19 @@ def _maybe_merged(grid: Grid, group: ColumnGroup) -> list[int]:
             texts = grid.texts(rows, slot)
             unread[rows] |= np.isnan(notation_for(group.columns[slot][0]).read_all(texts))
     return list(np.flatnonzero(unread).tolist())
+
+
+def _merged_names(grid: Grid, group: ColumnGroup) -> dict[int, tuple[int, list[Segment]]]:
+    """By row, the slot and the names of a cell that is a run of several names of its vocabulary."""
+    found = {}
+    for slot, (column, *_) in enumerate(group.columns):
+        if vocabulary := sorted(getattr(column, "vocabulary", ()), key=len, reverse=True):
+            name = re.compile(rf"(?<!\S)(?:{'|'.join(map(re.escape, vocabulary))})\.?(?!\S)")
+            for row, text in enumerate(grid.texts(slice(None), slot)):
+                names = [Segment(match.start(), match[0], True) for match in name.finditer(text)]
+                if len(names) > 1 and not name.sub("", text).strip():
+                    found[row] = slot, names
+    return found
 
 
 def _count(grid: Grid, group: ColumnGroup, row: int, splits: list[Splits], after_merged: bool) -> int:

@@ -64,7 +64,7 @@ class Reconciliation:
     # The differences that are no conflict, and why, in words.
     allowed: str = ""
     fails_wholesale: bool = False
-    # For the pairs that conflict or are decided, by their position in `pairs`.
+    # For the pairs that conflict, by their position in `pairs`.
     texts: Mapping[int, PairText] = field(default_factory=dict)
 
 

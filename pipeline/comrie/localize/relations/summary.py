@@ -72,13 +72,14 @@ def _expected(comparison: Comparison) -> str:
 
 def _texts(comparison: Comparison, blamed: Sequence[Conflict]) -> dict[int, PairText]:
     pairs, paired = comparison.pairs, comparison.paired
-    rows = pairs.index[pairs["outcome"].isin([Verdict.CONFLICTS, Verdict.DECIDED])]
+    rows = pairs.index[pairs["outcome"] == Verdict.CONFLICTS]
+    unblamed = "No single cell" if comparison.fails_wholesale else "A flagged cell that pairs the rows"
     culprits = {conflict.row: _culprit(comparison, conflict) for conflict in blamed}
     return {
         pairs.index.get_loc(row): PairText(
             _in_words(comparison, left, paired.left_name),
             _in_words(comparison, right, paired.right_name),
-            culprits.get(row, ""),
+            culprits.get(row, unblamed),
         )
         for row, left, right in zip(rows, *sides_of(comparison, rows), strict=True)
     }

@@ -1,18 +1,38 @@
 """`reconciliation.md`: the summary of a build that is committed, so that a change shows as a diff."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from comrie.files.atomic import atomic_write
-from comrie.model.result import SourceResult
+from comrie.model.result import PairText, SourceResult
 from comrie.outputs.report.overview import Overview
-from comrie.outputs.report.relations import CAUSES
+from comrie.outputs.report.relations import CAUSES, RelationSummary
 from comrie.outputs.report.rendering import render
+
+_MOST_ERRORS_LISTED = 20
+_ADVICE = {
+    CAUSES[
+        "ocr"
+    ]: "One misread glyph explains each, and its cell is withheld. Decide that cell from the print.",
+    CAUSES["original"]: "No misreading explains these, so both values are published. Choose which to trust.",
+    CAUSES["unknown"]: "The OCR may be the cause. Compare the cells with the print, and decide them.",
+}
 
 
 def write_reconciliation(
     results: Sequence[SourceResult], path: Path, failed: Mapping[str, str] | None = None
 ) -> None:
-    text = render("reconciliation.md", overview=Overview(results, failed or {}), causes=CAUSES.values())
+    context = {"causes": _ADVICE, "most_listed": _MOST_ERRORS_LISTED, "listed_pairs": _listed_pairs}
+    text = render("reconciliation.md", overview=Overview(results, failed or {}), **context)
     with atomic_write(path) as partial:
         partial.write_bytes(text.encode(errors="replace"))
+
+
+def _listed_pairs(summary: RelationSummary) -> Iterator[tuple[Any, PairText]]:
+    """The conflicts, each with its two values in words."""
+    for pair in sorted(
+        (pair for pairs in summary.conflicts.values() for pair in pairs), key=lambda p: p.Index
+    ):
+        plain = PairText(summary.shown(pair.left), summary.shown(pair.right), "")
+        yield pair, summary.relation.texts.get(pair.Index, plain)
