@@ -138,6 +138,62 @@ def test_deciding_one_copy_settles_the_pair(tmp_path, action, value, left):
     assert unsound(build_source(tmp_path, "book")) == left
 
 
+def test_a_value_decided_from_the_copy_is_no_agreement_and_vouches_for_nothing(tmp_path):
+    write_source(tmp_path, "book", equal(COPY), a=noisy("72.9"), b=table(NOISY))
+    write_decisions(
+        tmp_path / "raw/book/decisions.csv", [Decision("a", "y", 3, 2, "72.9", "correct", "12.9")]
+    )
+    result = build_source(tmp_path, "book")
+    assert result.reconciliations[0].pairs["outcome"].tolist() == ["agrees", "agrees", "decided", "agrees"]
+    assert result.tables[1].cells.query("field == 'y'")["margin"].isna().tolist() == [
+        False,
+        False,
+        True,
+        False,
+    ]
+
+
+@pytest.mark.parametrize(
+    "allowed", ["", COPY, "tolerance = 2", 'expected = { between = [-1, 3], because = "x" }']
+)
+def test_a_change_beyond_the_margin_is_a_finding(tmp_path, allowed):
+    cell = reconcile(tmp_path, equal(allowed), a=table(NOISY), b=table(NOISY)).tables[0].cells.iloc[5]
+    assert (cell["value"], cell["checked_by"]) == (12.9, "relation")
+    for sign in (-1, 1):
+        changed = noisy(f"{12.9 + sign * (cell['margin'] + 0.1):.1f}")
+        result = reconcile(tmp_path / str(sign), equal(allowed), a=changed, b=table(NOISY))
+        assert ("a", 3) in [(name, line) for name, line, _ in findings(result)]
+
+
+@pytest.mark.parametrize(
+    "relations",
+    [
+        equal('expected = { because = "Any difference" }'),
+        relation(
+            "match", 'left = { table = "a", value = "y", on = ["y"] }\nright = { table = "b" }\nwithin = [1]'
+        ),
+    ],
+)
+def test_a_relation_that_a_change_may_escape_gives_no_margin(tmp_path, relations):
+    result = reconcile(tmp_path, relations, a=table(NOISY), b=table(NOISY))
+    assert result.tables[0].cells["margin"].isna().all()
+
+
+def test_a_conflict_is_put_in_words(tmp_path):
+    relations = equal('tolerance = 0.2\nbecause = "The text says so"')
+    (found,) = reconcile(
+        tmp_path, relations, a=table(curve(x7="80,8")), b=table(curve(), SMOOTH)
+    ).reconciliations
+    assert found.allowed == "0.2. The text says so."
+    assert list(found.texts.values()) == [
+        (
+            "80.8 in book/a line 7 (y), where the text is “80,8”",
+            "30.8 in book/b line 7 (y)",
+            "book/a line 7 (y)",
+        )
+    ]
+
+
 def test_a_table_lists_the_relations_that_checked_it(tmp_path):
     result = reconcile(tmp_path, equal(), a=table(NOISY), b=table(NOISY))
     assert [each.checks_run["y"] for each in result.tables] == [("relation r",), ("relation r",)]

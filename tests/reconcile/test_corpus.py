@@ -28,6 +28,7 @@ def test_the_conflicts_between_published_values_are_these_and_no_others(relation
     found = [
         (name, pair.label, pair.cause)
         for name, each in relations.items()
+        if not each.fails_wholesale and not name.startswith("nelson/ii-")
         for pair in each.pairs[each.pairs["outcome"] == "conflicts"].itertuples()
         if not is_withheld(pair.left_table, pair.left_cell)
         and not is_withheld(pair.right_table, pair.right_cell)
@@ -36,12 +37,44 @@ def test_the_conflicts_between_published_values_are_these_and_no_others(relation
         ("bath/pmp-ray-theory", "distance_km 40", "unknown"),
         ("gershanik/examples-distance", "figure 1", "original"),
         ("merino/second-caption", "line 29", "original"),
-        ("nelson/x-skkks-against-i", "distance_deg 140", "original"),
+        *(
+            ("nelson/ix-against-i", f"distance_deg {x}, branch {b}", "original")
+            for x, b in ((100, 1), (115, 1), (130, 1), (130, 3))
+        ),
+        ("nelson/ix-against-i", "distance_deg 180, branch 3", "unknown"),
+        ("nelson/x-skks-against-i", "distance_deg 170", "original"),
+        *(("nelson/x-skkks-against-i", f"distance_deg {x}", "original") for x in (135, 140)),
         ("nelson/viii-nelson-against-jeffreys", "branch 1, distance_deg 20", "original"),
+        ("nelson/viii-gutenberg-against-jeffreys", "branch 3, distance_deg 180", "original"),
         ("nelson/station-shocks", "all rows", "original"),
         ("nelson/vi-against-iv", "normal, Sinkiang", "unknown"),
+        ("nelson/v-latitudes", "serial 359, with serial 321", "unknown"),
+        ("nelson/v-longitudes", "serial 345, with serial 365", "original"),
         ("nelson/both-stations-dates", "serial 82, with serial 252", "unknown"),
+        ("nelson/both-stations-times", "serial 19, with serial 204", "unknown"),
+        ("nelson/both-stations-times", "serial 25, with serial 206", "original"),
+        ("nelson/both-stations-times", "serial 26, with serial 208", "unknown"),
+        ("nelson/both-stations-times", "serial 109, with serial 254", "unknown"),
+        ("nelson/both-stations-latitudes", "serial 25, with serial 206", "original"),
+        ("nelson/both-stations-latitudes", "serial 103, with serial 223", "original"),
+        ("nelson/both-stations-longitudes", "serial 25, with serial 206", "original"),
     ]
+
+
+def test_two_relations_fail_throughout(relations):
+    failing = [name for name, each in relations.items() if each.fails_wholesale]
+    assert failing == ["nelson/ii-skks-against-i", "nelson/v-serials"]
+    early = -relations["nelson/ii-skks-against-i"].pairs["difference"]
+    assert (early.min(), early.max()) == (27, 52)
+
+
+@needs_obspy
+def test_table_ii_leaves_taup_and_table_i_does_not(relations):
+    counts = {
+        name: (relations[f"nelson/{name}-against-taup"].pairs["outcome"] == "conflicts").sum()
+        for name in ("i-sks", "i-skks", "ii-sks", "ii-skks")
+    }
+    assert counts == {"i-sks": 0, "i-skks": 0, "ii-sks": 6, "ii-skks": 12}
 
 
 def test_every_relation_finds_pairs(relations):
@@ -50,7 +83,7 @@ def test_every_relation_finds_pairs(relations):
 
 def test_table_ix_is_misread_at_135_degrees_and_table_i_is_spared(relations, corpus):
     pairs = relations["nelson/ix-against-i"].pairs
-    conflicts = pairs.loc[pairs["outcome"] == "conflicts", ["x", "difference", "cause", "culprit"]]
+    conflicts = pairs.loc[pairs["difference"].abs() > 1, ["x", "difference", "cause", "culprit"]]
     assert conflicts.to_numpy().tolist() == [[135, -6, "ocr", "left"]]
     (misread,) = cell(corpus, "nelson/table-09", "observed_s", 6).query("raw == '32'").itertuples()
     assert (misread.status, misread.proposal) == ("suspect", approx(26 * 60 + 38, abs=1))
@@ -73,9 +106,7 @@ def test_claims(relations, name, measured, stated):
 def test_table_v_has_another_numbering_and_that_is_said_once(relations, corpus):
     assert (relations["nelson/v-serials"].pairs["outcome"] == "agrees").sum() == 5
     assert len(relations["nelson/v-latitudes"].pairs) >= 50
-    assert [each.code for each in corpus["nelson/table-05"].findings if each.subject] == [
-        "expected-difference"
-    ]
+    assert [each.code for each in corpus["nelson/table-05"].findings if each.subject] == ["relation-fails"]
 
 
 def test_24_shocks_are_listed_for_both_stations_and_one_differs_in_its_day(relations, corpus):

@@ -106,6 +106,11 @@ def _odds_misread(sides: Sequence[PairSide], rivals: Floats) -> Floats:
             side.cell["status"] in DECIDED if side.operand.direct else side.operand.supported
         ):
             odds[at] = -math.inf
+        elif (
+            side.operand.supported and abs(rivals[at] - side.operand.value) < 1.001 * side.cell["resolution"]
+        ):
+            # A curve cannot tell one unit of misreading from its own roughness.
+            odds[at] = -math.inf
         elif side.operand.direct and side.column.is_text:
             odds[at] = _ORIGINALS_DIFFER - USUAL.cost(as_date(rivals[at]), as_date(side.operand.value))
         elif side.operand.direct and not side.operand.withheld:

@@ -1,11 +1,12 @@
 """`reconciliation.md`: the summary of a build that is committed, so that a change shows as a diff."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from comrie.files.atomic import atomic_write
-from comrie.model.result import PairText, SourceResult
+from comrie.model.result import PairText, Reconciliation, SourceResult
 from comrie.outputs.report.overview import Overview
 from comrie.outputs.report.relations import CAUSES, RelationSummary
 from comrie.outputs.report.rendering import render
@@ -23,10 +24,20 @@ _ADVICE = {
 def write_reconciliation(
     results: Sequence[SourceResult], path: Path, failed: Mapping[str, str] | None = None
 ) -> None:
-    context = {"causes": _ADVICE, "most_listed": _MOST_ERRORS_LISTED, "listed_pairs": _listed_pairs}
+    context = {
+        "causes": _ADVICE,
+        "most_listed": _MOST_ERRORS_LISTED,
+        "listed_pairs": _listed_pairs,
+        "remarks": _remarks,
+    }
     text = render("reconciliation.md", overview=Overview(results, failed or {}), **context)
     with atomic_write(path) as partial:
         partial.write_bytes(text.encode(errors="replace"))
+
+
+def _remarks(relation: Reconciliation) -> list[str]:
+    """The sentences of its note that do not repeat the reason for its tolerance."""
+    return [each for each in re.split(r"(?<=\.) ", relation.note) if each not in relation.allowed]
 
 
 def _listed_pairs(summary: RelationSummary) -> Iterator[tuple[Any, PairText]]:
