@@ -89,6 +89,17 @@ def test_corrections_recover_their_minus_and_point(corpus):
     assert corrections["200 km"] == [0.2, -0.05, -0.1, 0.15, 0.3, 0]
 
 
+def test_merged_and_cut_region_names_are_mended(corpus):
+    normal = corpus["nelson/table-06"].values().query("depth_class == 'normal'").set_index("region")
+    regions = ["Aroe Isl", "Celebes", "S. Antilles and Tierra del Fuego"]
+    assert normal.loc[regions, "correction"].tolist() == [0.25, -0.2, 0.15]
+
+
+def test_the_lost_cells_of_a_merged_line_are_one_finding(corpus):
+    lines = [f.line for f in corpus["nelson/table-09"].findings if f.code == "unplaced"]
+    assert lines == [2, 3, 4, 5, 6, 7, 8]
+
+
 def test_dashes_read_as_figures_are_blank(corpus):
     assert corpus["nelson/readings"].values()["readings"].dropna().tolist() == [667, 225, 44, 291]
     periods = corpus["nelson/median-periods"].values()["period_s"]
@@ -121,24 +132,22 @@ NORTH, EAST = COORDINATES
 # Every cell with a finding that is more than a note. An error stands with its proposal.
 FLAGGED = {
     "gershanik/examples": {(3, "distance_deg")},
-    "nelson/table-04": {
-        *((5, field) for field in ("residual", NORTH, EAST)),
-        *((6, "residual"), (18, EAST, 169.5), (18, NORTH), (18, EAST), (35, "serial")),
-    },
-    "nelson/table-05": {(12, "residual"), (17, "residual")},
-    "nelson/table-06": {(3, "correction"), (14, "correction"), (33, "correction")},
+    "nelson/table-04": {(5, "residual"), (6, "residual"), (18, EAST, 169.5), (18, NORTH), (35, "serial")},
+    "nelson/table-05": {(12, "residual"), (12, EAST), (17, "residual")},
+    "nelson/table-06": {(14, "correction"), (33, "correction")},
     "nelson/readings": set(),
     "nelson/instruments": set(),
     "nelson/median-periods": set(),
     "nelson/mean-periods": set(),
     "nelson/shocks-pasadena": {
         *((22, EAST), (66, "time_s"), (86, "date"), (87, "distance_deg"), (114, "distance_deg")),
+        *((line, "time_s") for line in (20, 27, 28, 114)),
     },
-    "nelson/shocks-huancayo": {(39, NORTH), (59, "date")},
+    "nelson/shocks-huancayo": {*((line, "time_s") for line in (5, 7, 9, 61)), (59, "date")},
     "nelson/shocks-intermediate": {
-        *((3, EAST), (4, "date", None), (31, "serial", 327), (35, "distance_deg"), (72, EAST, 124)),
+        *((3, EAST), (4, "date", None), (31, "serial", 327), (35, NORTH), (72, EAST, 124)),
         *((line, "distance_deg", 88) for line in (41, 42, 43)),
-        (45, "distance_deg", 89.5),
+        *((45, "distance_deg", 89.5), (22, NORTH), (74, EAST)),
     },
     "nelson/shocks-deep": set(),
 }

@@ -1,16 +1,20 @@
 """The corpus's relations and positions as pandera checks: each passes as published, and can fail."""
 
 import importlib.util
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import comrie
+from comrie.constraints.relations.comparison import Comparison
+from comrie.constraints.relations.operands import TableView
 from comrie.model.expression import terms
 from comrie.model.relations import full_name
+from comrie.outputs.schema import published_table
 from comrie.recipes import load_source
 from comrie.workspace import source_names
 
@@ -20,16 +24,14 @@ RELATIONS = {
     for source in source_names(ROOT)
     for each in load_source(ROOT, source).relations
 }
-# These conflict as published, whatever any one cell holds.
-FAILING = ("nelson/station-shocks",)
-# Few rows of these lists have a partner, so the changes are made among those that do.
-PAIRED = {each.name: (3, 6, 11, 17, 367, 366) for each in RELATIONS.values() if each.name.startswith("both-")}
-MOST_TRIES = 30
+published = cache(partial(published_table, ROOT))
 
 
 @cache
 def schema(table):
-    return comrie.schema(table, ROOT)
+    # Every schema would transcribe its related tables anew.
+    with mock.patch("comrie.outputs.schema.published_table", lambda _, name: published(name)):
+        return comrie.schema(table, ROOT)
 
 
 def failing_rows(table, check_name, frame):
@@ -49,35 +51,29 @@ def changed(frame, field, row, size):
     return frame
 
 
-@pytest.mark.parametrize("name", [n for n in RELATIONS if n not in FAILING])
+@pytest.mark.parametrize("name", RELATIONS)
 def test_one_changed_cell_fails_the_relation_and_is_named(name):
-    relation = RELATIONS[name]
+    relation, source = RELATIONS[name], name.partition("/")[0]
     if "taup" in name and not importlib.util.find_spec("obspy"):
         pytest.skip("ObsPy is not installed")
     side = relation.of[0] if relation.kind == "claim" else relation.left
-    table, check = full_name(name.partition("/")[0], side.table), f"relation({name})"
-    clean, random = comrie.load(table, ROOT), np.random.default_rng(13)
+    table, check = full_name(source, side.table), f"relation({name})"
+    clean = comrie.load(table, ROOT)
     if relation.counts_rows:
-        assert failing_rows(table, check, clean) == []
-        assert failing_rows(table, check, clean[1:]) != []
+        assert (failing_rows(table, check, clean), len(failing_rows(table, check, clean[1:]))) == (
+            [],
+            len(clean) - 1,
+        )
         return
-    (field, _), *_ = terms(side.value)
-    rows = clean[clean[field].notna()]
-    for column, wanted in side.where.items():
-        rows = rows[rows[column].between(*wanted) if isinstance(wanted, tuple) else rows[column] == wanted]
-    # Three times what the relation allows, and at least three units.
-    allowed = max(relation.tolerance or 1, *map(abs, relation.expected.between if relation.expected else [0]))
-    tries = [(row, sign * 3 * allowed) for row in random.permutation(rows.index) for sign in (1, -1)]
-    if relation.kind == "claim":
-        # Only the row at the extreme bears on the largest or the smallest.
-        values = rows.eval(side.value)
-        tries = [(row, size) for row, size in tries if values[row] in (values.max(), values.min())]
-    elif paired := PAIRED.get(relation.name):
-        tries = [(row, size) for row, size in tries if clean.loc[row, "serial"] in paired]
-    assert any(
-        failing_rows(table, check, changed(clean, field, row, size)) == [row]
-        for row, size in tries[:MOST_TRIES]
-    )
+    comparison = Comparison.of(relation, lambda each: TableView(published(full_name(source, each))))
+    passing = comparison.pairs.query("outcome != 'conflicts'")
+    pair = np.random.default_rng(13).choice((passing if len(passing) else comparison.pairs).index)
+    row, (field, _) = comparison.paired.left.loc[pair, "row"], terms(side.value)[0]
+    # Across all that the relation allows, and two units more. A largest value must rise.
+    low, high = relation.expected.between if relation.expected else (0, 0)
+    size = high - low + 2 * (relation.tolerance or 0) + 2
+    size *= -1 if getattr(relation, "measure", "") == "smallest" else 1
+    assert failing_rows(table, check, changed(clean, field, row, size)) == [row]
 
 
 def test_every_tolerance_has_a_reason_and_every_expected_difference_a_limit():

@@ -100,7 +100,8 @@ def test_travel_time_gives_back_every_tabulated_value(table):
 
 
 @pytest.mark.parametrize(
-    ("region", "depth_km", "correction"), [(None, 0, 0), ("Solomon Islands", 30, 0.3), ("tonga", 120, -0.3)]
+    ("region", "depth_km", "correction"),
+    [(None, 0, 0), ("Celebes", 0, -0.2), ("Solomon Islands", 30, 0.3), ("tonga", 120, -0.3)],
 )
 @pytest.mark.parametrize("amplitude_um", [0.1, 10])
 def test_magnitude_satisfies_equation_1(region, depth_km, correction, amplitude_um):

@@ -27,7 +27,7 @@ _FINITE = pa.Check(np.isfinite, name="finite")
 
 
 def clean_schema(root: Path, name: str) -> pa.DataFrameSchema:
-    clean, tables = read_table(root, name), cache(partial(_published, root))
+    clean, tables = read_table(root, name), cache(partial(published_table, root))
     published = PublishedTable(tables(name), clean, tables)
     columns = {
         name: pa.Column(dtype, _FINITE if dtype.kind == "f" else None, nullable=True)
@@ -39,7 +39,7 @@ def clean_schema(root: Path, name: str) -> pa.DataFrameSchema:
     )
 
 
-def _published(root: Path, name: str) -> Table:
+def published_table(root: Path, name: str) -> Table:
     """A table's placed cells, with what the last build made of them."""
     source, _, table_name = name.partition("/")
     tables = transcribe_source(root, source, [table_name])
