@@ -40,6 +40,8 @@ _PLAIN_MISS = 8.0
 # In a long table: the bump that calls for a prediction, how often one is made anyway, and in standard
 # deviations how far off any other point may lie.
 _UNEVEN, _SAMPLED, _LEVEL_MISS = 2.0, 64, 3.0
+# The screening allows an end STEEPEST errors, which grow a little once the end is changed.
+_STEEPEST_END = 1.3 * STEEPEST[0]
 _BADLY_READ, _LEEWAY_IF_DAMAGED = 0.1, 4.0
 
 
@@ -196,7 +198,7 @@ class Smooth(Constraint):
         margins = np.maximum(typical[after], typical[after + 1])
         margins[at] = miss + allowed
         ends = curves.is_end(at) & np.isfinite(allowed) & ~steep[at]
-        steepest = (miss + STEEPEST[0] * fit.error)[ends]
+        steepest = (miss + _STEEPEST_END * fit.error)[ends]
         margins[at[ends]] = past_steepening(replace(curves, y=self._y), at[ends], margins[at[ends]], steepest)
         margins[steep] = np.nan
         yield np.concatenate([self.values.cells(name)[self._rows] for name in self.fields]), margins
