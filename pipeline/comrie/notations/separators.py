@@ -97,7 +97,8 @@ def _point(
     totals = sum(kinds["."], Counter())
     doubtful = [t for t, own in zip(columns, kinds["."], strict=True) if 2 * own["grouped"] > own.total()]
     doubtful = [texts for texts in doubtful if not _has_hundreds(texts)]
-    _refuse_conflict(doubtful, points, commas, _FEWEST_VOTES)
+    if doubtful and _conflict(points, commas, _FEWEST_VOTES):
+        points, commas = _in_document(count, doubtful, 0)
     # 950 beside 1,050 shows that the comma parts thousands.
     beside_small = sum(own["grouped"] for own in kinds["."] if own["small"])
     if commas > points + beside_small and commas >= min(_FEWEST_VOTES, _LEAST_MARKED * totals.total()):
@@ -108,11 +109,7 @@ def _point(
         return ".", True
     if not totals["grouped"] and any(_has_hundreds(texts, 2) for texts in columns):
         return ",", False
-    points, commas = (
-        count(rf"^[0-9]+\{mark}([0-9]{{1,2}}|[0-9]{{4,}})$|^[0-9]{{1,3}}(\{_OTHER[mark]}[0-9]{{3}}){{2,}}$")
-        for mark in ".,"
-    )
-    _refuse_conflict(doubtful, points, commas, _FEWEST_IN_DOCUMENT)
+    points, commas = _in_document(count, doubtful, _FEWEST_IN_DOCUMENT)
     if not beside_small and commas >= _FEWEST_IN_DOCUMENT and commas > points:
         return ",", True
     return ".", points >= _FEWEST_IN_DOCUMENT
@@ -124,9 +121,17 @@ def _votes(kinds: Counter[str]) -> int:
     return kinds["long"] + telling * (telling + kinds["either"] >= _LEAST_MARKED * kinds.total())
 
 
-def _refuse_conflict(doubtful: Sequence[Sequence[str]], points: int, commas: int, fewest: int) -> None:
-    if doubtful and min(points, commas) >= max(fewest, max(points, commas) / 2):
+def _in_document(count: Callable[[str], int], doubtful: Sequence[Sequence[str]], fewest: int) -> list[int]:
+    """How many of the document's numbers read only with a decimal point, and only with a decimal comma."""
+    decimal, grouped = r"^[0-9]+\%s([0-9]{1,2}|[0-9]{4,})$", r"^[0-9]{1,3}(\%s[0-9]{3}){2,}$"
+    votes = [count(f"{decimal % mark}|{grouped % _OTHER[mark]}") for mark in ".,"]
+    if doubtful and _conflict(votes[0], votes[1], fewest):
         raise ConflictError(next(text for text in doubtful[0] if _kinds([text], ".")["grouped"]))
+    return votes
+
+
+def _conflict(points: int, commas: int, fewest: int) -> bool:
+    return min(points, commas) >= max(fewest, max(points, commas) / 2)
 
 
 def _shows_groups(texts: Sequence[str], kinds: Counter[str]) -> bool:
