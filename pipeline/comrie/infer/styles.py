@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -26,7 +27,8 @@ def column_sample(texts: Sequence[str], conventions: Conventions, heading: str) 
 def infer_column(texts: Sequence[str], conventions: Conventions, heading: str = "") -> Column:
     """A column, as yet unnamed, that reads these texts. They come in the order of their series."""
     sample = column_sample(texts, conventions, heading)
-    for column in filter(None, (kind.detect(sample) for kind in notations())):
+    kinds = [kind for kind in notations() if kind.is_plain or not sample.is_simple]
+    for column in filter(None, (kind.detect(sample) for kind in kinds)):
         if column.is_text:
             return column
         if (found := with_omissions(column, sample)) is not column or _is_legible(column, sample.printed):
@@ -52,6 +54,7 @@ def paired(sample: Sample, spaced: bool) -> Sample:
     return replace(sample, headings=headings, places=places, columns=columns)
 
 
+@cache
 def notations() -> list[type[Detectable]]:
     kinds = (kind for kind in dict.fromkeys(NOTATIONS.values()) if issubclass(kind, Detectable))
     return sorted(kinds, key=lambda kind: kind.rank)

@@ -75,6 +75,9 @@ class Affixes:
             **dict.fromkeys(keys.trace, Absence.TRACE),
             **dict.fromkeys(keys.missing, Absence.MISSING),
         }
+        # Stand-ins such as -99, which would otherwise read as numbers.
+        self.codes = [text for text in self._stand_ins if _DIGIT.search(text)]
+        self.absence = lru_cache(maxsize=8192)(self._absence)
         self._remembered = lru_cache(maxsize=8192)(self._strip)
 
     def strip(self, text: str) -> Stripped:
@@ -82,7 +85,7 @@ class Affixes:
             return Stripped(text)
         return self._remembered(text)
 
-    def absence(self, text: str) -> Absence | None:
+    def _absence(self, text: str) -> Absence | None:
         """None for a text that is, or may have been, a number."""
         seen = plain(text)
         if seen in self._stand_ins:

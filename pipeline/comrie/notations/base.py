@@ -13,9 +13,9 @@ from comrie.model.arrays import Floats
 from comrie.model.column import Column, Traits
 from comrie.model.finding import Status
 from comrie.notations.affixes import Absence, AffixKeys, affixes_of
-from comrie.notations.conventions import Conventions, bare
+from comrie.notations.conventions import Conventions, Look, look_of
 from comrie.notations.glyphs import USUAL, Confusions, plain_edits
-from comrie.notations.marks import is_blank, is_ditto, is_figure, is_word
+from comrie.notations.marks import is_word
 
 _REMEMBERED = 4096
 # Runs of letters that are no words: 1,OOO and TSS.
@@ -45,11 +45,16 @@ class ColumnSample:
     @cached_property
     def printed(self) -> list[str]:
         """The texts that are neither blank, nor dittos, nor signs such as `*` that stand for a number."""
-        return [text for text in self.texts if bare(text) and not is_blank(text) and not is_ditto(text)]
+        return [text for text in self.texts if look_of(text)]
 
     @cached_property
     def figures(self) -> list[str]:
-        return [text for text in self.printed if is_figure(bare(text))]
+        return [text for text in self.printed if look_of(text) >= Look.FIGURE]
+
+    @cached_property
+    def is_simple(self) -> bool:
+        """Whether it has numbers, and none with more than commas, a point and a minus."""
+        return set(map(look_of, self.printed)) == {Look.SIMPLE}
 
 
 class Amount(NamedTuple):

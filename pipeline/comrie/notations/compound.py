@@ -62,7 +62,6 @@ _RUNS = sorted(
 )
 # With no units printed, values that keep under these radices are telling enough, in this many rows.
 _TOLD_BY_VALUES = (_STERLING, _WEIGHT[:3], _WEIGHT[1:4], _AREA)
-_LARGEST_RADIX = max(unit.radix for units in _SYSTEMS for unit in units)
 _FEWEST_ROWS, _ROWS_READ = 8, 60
 # Shares of a column's cells: those under their radix, and those that have several parts.
 _LEAST_UNDER, _LEAST_IN_PARTS = 0.8, 1 / 3
@@ -296,6 +295,16 @@ def _is_in(sample: ColumnSample, unit: Unit) -> bool:
     return share(re.compile(rf"(?i)(?:{spelt})\.? ?[0-9,]+|[0-9,¼½¾]+ ?(?:{spelt})\.?"), texts) > MAJORITY
 
 
+@lru_cache(maxsize=1024)
+def _runs_with(words: frozenset[str]) -> list[tuple[Unit, ...]]:
+    """The runs whose second unit is among these words."""
+    return [
+        run
+        for run in _RUNS
+        if any(re.fullmatch(_spellings(run[1].symbol), w, re.IGNORECASE) for w in words if w)
+    ]
+
+
 def _last_word(heading: str) -> str:
     return "".join(_LETTERS.findall(heading)[-1:])
 
@@ -307,9 +316,8 @@ def _in_columns(samples: Sequence[ColumnSample]) -> Sequence[Unit]:
     # The heading of a later part is a unit, or junk, or the first part's.
     first, *later = samples[: len(_WEIGHT)]
     is_open = [len(_last_word(each.heading)) <= 2 or each.heading == first.heading for each in later]
-    if later[0].figures and not _keeps_under(later[0].figures[:_ROWS_READ], _LARGEST_RADIX):
-        return ()
-    for units in (run for run in _RUNS if len(run) <= len(samples)):
+    words = [_last_word(text) for text in (later[0].heading, *later[0].printed[:_FEWEST_ROWS])]
+    for units in (run for run in _runs_with(frozenset(words)) if len(run) <= len(samples)):
         if not _is_in(samples[len(units) - 1], units[-1]):
             continue
         named = [_is_in(sample, unit) for sample, unit in zip(samples, units, strict=False)]
@@ -327,7 +335,7 @@ def _in_columns(samples: Sequence[ColumnSample]) -> Sequence[Unit]:
 
 
 def _in_one_cell(sample: ColumnSample) -> Sequence[Unit]:
-    if share(_SEVERAL_PARTS, sample.printed[:_ROWS_READ]) <= _LEAST_IN_PARTS:
+    if sample.is_simple or share(_SEVERAL_PARTS, sample.printed[:_ROWS_READ]) <= _LEAST_IN_PARTS:
         return ()
     texts = [plain(text).strip("()-") for text in sample.printed[:_ROWS_READ]]
     heading, words = (" ".join(_LETTERS.findall(text)) for text in (sample.heading, " ".join(texts)))

@@ -4,12 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import lru_cache
 from itertools import chain
 from typing import Literal
 
 from comrie.notations.affixes import AffixKeys, affixes_of
-from comrie.notations.marks import CURRENCY, is_blank, is_figure, plain
+from comrie.notations.marks import CURRENCY, is_blank, is_ditto, is_figure, plain
 from comrie.notations.separators import Separators, is_orderly, separators_of
 
 # Marks that OCR also makes of digits, so that only an unworn table is taken to have them.
@@ -21,6 +22,7 @@ TRACE = re.compile(r"-?\*{1,3}|\(\*\)|\(Z\)|[Tt]race|[Tt]r\.")
 NOTE_ALONE = re.compile(r"-? ?(?:[0-9]{1,2}/ ?)+|\([A-Z]{1,2}\)")
 _PLAIN = re.compile(r"[0-9.,]+")
 _NUMBER = r"[-+]?(?:[0-9]{1,3}(?:[,.'’][0-9]{2,3})*|[0-9]*)(?:[.,·][0-9]+)?(?:[eED][-+]?[0-9]+| ?× ?10\S*)?"
+_SIMPLE = re.compile(r"-?(?:[0-9][0-9,]*(?:\.[0-9]+)?|\.[0-9]+)")
 _ONE_NUMBER = re.compile(_NUMBER)
 _WELL_FORMED = re.compile(rf"(?:{_NUMBER}(?: (?=[0-9])|-?$)){{1,9}}")
 _IN_PARENTHESES = re.compile(r"[^0-9]{0,4}\(.{0,4}[1-9].*")
@@ -39,6 +41,15 @@ _FEWEST_LEVEL, _LEVEL_RATIO = 6, 2
 _MOST_MISSHAPEN = 0.015
 # A document with this many minus signs, and this many for each parenthesis, means something else by them.
 _FEWEST_MINUSES, _MINUSES_PER_PARENTHESIS = 10, 5
+
+
+class Look(IntEnum):
+    """What a text is, before its notation is known. SIMPLE is digits with commas, a point or a minus."""
+
+    NO_VALUE = 0
+    OTHER = 1
+    FIGURE = 2
+    SIMPLE = 3
 
 
 @dataclass(frozen=True)
@@ -77,6 +88,15 @@ def bare(text: str) -> str:
     return affixes.strip(text).number.removeprefix("(") or "?"
 
 
+@lru_cache(maxsize=65536)
+def look_of(text: str) -> Look:
+    if _SIMPLE.fullmatch(text):
+        return Look.SIMPLE
+    if not bare(text) or is_blank(text) or is_ditto(text):
+        return Look.NO_VALUE
+    return Look.FIGURE if is_figure(bare(text)) else Look.OTHER
+
+
 def conventions_of(
     columns: Sequence[Sequence[str]], count: Callable[[str], int] = lambda _: 0, point: str | None = None
 ) -> Conventions:
@@ -106,8 +126,8 @@ def conventions_of(
 
 
 def _holds_numbers(texts: Sequence[str]) -> bool:
-    printed = [number for text in texts if (number := bare(text)) and not is_blank(text)]
-    return 2 * sum(map(is_figure, printed)) > len(printed)
+    looks = Counter(map(look_of, texts))
+    return looks[Look.SIMPLE] + looks[Look.FIGURE] > looks[Look.OTHER]
 
 
 def is_number(text: str) -> bool:
@@ -115,6 +135,7 @@ def is_number(text: str) -> bool:
     return is_figure(text) and _ONE_NUMBER.fullmatch(bare(text)) is not None
 
 
+@lru_cache(maxsize=65536)
 def _is_well_formed(number: str) -> bool:
     """Several numbers in one cell are no sign of worn type, and nor is a word or a period."""
     return bool(
@@ -189,7 +210,8 @@ def _alike_in_row(
         match = _FRACTION.fullmatch(number.translate(_SWAPPED) if point == "," else number)
         return len(match[1] or "") if number and match else None
 
-    lengths = [[decimals(number) for number in column] for column in numbers]
+    known = {number: decimals(number) for number in set(chain(*numbers))}
+    lengths = [[known[number] for number in column] for column in numbers]
     odd: dict[tuple[int, int], list[str]] = {}
     others: Counter[tuple[int, int]] = Counter()
     for texts, own in zip(columns, lengths, strict=True):

@@ -26,6 +26,7 @@ _LONG_COLUMN = 300
 _MARKED = re.compile(r"[-+]?[0-9]*([.,·°•'’:-])[0-9]+")
 _ORDINARY = re.compile(r"-?[0-9.,]*[0-9]")
 _LAKH_PLACES = re.compile(r"(?<=[0-9])(?=(?:[0-9]{2})*[0-9]{3}$)")
+_GROUP_MARK = re.compile(r"(?m)(?<=[0-9])(?<!^0)[.,'’ ]{1,2}(?=[0-9]{3}(?![0-9]))")
 _LAKHS = re.compile(r"-?[0-9]{1,2},[0-9]{2},[0-9]{2}")
 # A fraction that is neither pandas' `.0` nor three digits after a misread comma.
 _TENTHS = re.compile(r"\.(?:[1-9]|[0-9]{2}|[0-9]{4,})$|^-?0?\.[0-9]{3}$")
@@ -60,6 +61,12 @@ class Decimal(Figures, names=("decimal",)):
             higher = f"[0-9]{{1,2}}(?:{group}[0-9]{{2}}){{0,7}}{group}[0-9]{{3}}|" * self.options.lakhs
             whole = f"{higher}[0-9]{{1,3}}(?:{group}[0-9]{{3}}){{1,5}}|{whole}"
         self._number = re.compile(f"([-+]?)({whole})(?:[{re.escape(points)}]([0-9]{{1,{_MOST_DECIMALS}}}))?")
+        # Most cells are of this form, which needs no more than `float` once its commas are gone.
+        whole = "(?:[0-9]{1,18}|[0-9]{1,3}(?:,[0-9]{3}){1,5})" if column.thousands == "," else "[0-9]{1,18}"
+        fraction = {None: r"(?:\.[0-9]{1,18})?", 0: ""}.get(column.decimals, rf"\.[0-9]{{{column.decimals}}}")
+        self._usual = re.compile(
+            f"-?{whole}{fraction}" + r"(?:\.0)?" * (column.suffix == ".0" and not fraction)
+        )
         self._ungrouped = dict.fromkeys(map(ord, "'’" + (column.thousands or "")))
         # Under a carry of 0.01, 0.30535 is printed as 535.
         fractional = column.carry is not None and column.carry < 1 and column.decimals is not None
@@ -69,10 +76,10 @@ class Decimal(Figures, names=("decimal",)):
     def detect(cls, sample: ColumnSample) -> Column:
         keys, texts = decorations(sample)
         table = sample.conventions
-        if _has_exponents(sample.figures):
+        if not sample.is_simple and _has_exponents(sample.figures):
             return unnamed(**keys, point=table.point, exponents=True)
         if (
-            sum(bool(_SURELY_SCIENTIFIC.fullmatch(text)) for text in texts if not text.isdigit())
+            sum(bool(_SURELY_SCIENTIFIC.fullmatch(text)) for text in texts if not sample.is_simple)
             > table.is_worn
         ):
             keys["decimals"] = None
@@ -87,7 +94,8 @@ class Decimal(Figures, names=("decimal",)):
             keys |= {"thousands": group} | ({"lakhs": True} if any(map(_LAKHS.match, texts)) else {})
             keys["assumed"] = ("thousands",) * (table.separators.is_assumed and group in ".,")
             texts = _ungrouped(texts, group)
-        marks = Counter(match[1] for text in texts if (match := _MARKED.fullmatch(text.lstrip("-"))))
+        odd = () if sample.is_simple else texts
+        marks = Counter(match[1] for text in odd if (match := _MARKED.fullmatch(text.lstrip("-"))))
         point = next(
             (p for p in "°·" if marks[p] > MAJORITY * max(marks.total(), len(texts) / 2)), table.point
         )
@@ -158,7 +166,7 @@ class Decimal(Figures, names=("decimal",)):
         return None if parts is None else float("{}{}.{}0".format(*parts)) + 0.0
 
     def read(self, text: str) -> float | None:
-        if (parts := self._parts(text)) is None:
+        if text in ("", "-") or (parts := self._parts(text)) is None:
             return None
         sign, whole, fraction = parts
         if self._short_digits and not sign and not fraction and len(whole) == self._short_digits:
@@ -171,21 +179,18 @@ class Decimal(Figures, names=("decimal",)):
 
     def read_all(self, texts: Sequence[str]) -> Floats:
         column = self.column
-        if (
-            len(texts) < _LONG_COLUMN
-            or column.signed
-            or column.thousands == "."
-            or self._short_digits
-            or (column.range and column.decimals is None)
-        ):
+        has_rules = column.signed or self._short_digits or (column.range and column.decimals is None)
+        if has_rules or column.thousands == ".":
             return super().read_all(texts)
+        if len(texts) < _LONG_COLUMN:
+            usual, listed = self._usual.fullmatch, texts.tolist() if hasattr(texts, "tolist") else texts
+            found = [float(text.replace(",", "")) if usual(text) else self.read(text) for text in listed]
+            return np.array(found, float) + 0.0
         import pyarrow as pa
         import pyarrow.compute as pc
 
-        fraction = {None: r"(\.[0-9]{1,18})?", 0: ""}.get(column.decimals, rf"\.[0-9]{{{column.decimals}}}")
         strings = pa.array(texts, pa.large_string())
-        whole = "([0-9]{1,18}|[0-9]{1,3}(,[0-9]{3}){1,5})" if column.thousands == "," else "[0-9]{1,18}"
-        ordinary = pc.if_else(pc.match_substring_regex(strings, rf"^-?{whole}{fraction}$"), strings, "nan")
+        ordinary = pc.if_else(pc.match_substring_regex(strings, f"^{self._usual.pattern}$"), strings, "nan")
         values = np.asarray(pc.cast(pc.replace_substring(ordinary, ",", ""), pa.float64())) + 0.0
         others = np.flatnonzero(np.isnan(values))
         values[others] = super().read_all(strings.take(others).to_pylist())
@@ -276,8 +281,7 @@ def _thousands(texts: Sequence[str], separators: Separators) -> str | None:
 
 def _ungrouped(texts: Sequence[str], group: str) -> list[str]:
     """Without the thousands marks, nor the points and spaces that OCR made of them."""
-    marks = re.compile(r"(?<=[0-9])(?<!^0)[.,'’ ]{1,2}(?=[0-9]{3}(?![0-9]))")
-    return [marks.sub("", text).replace(group, "") for text in texts]
+    return _GROUP_MARK.sub("", "\n".join(texts)).replace(group, "").split("\n")
 
 
 def _has_exponents(texts: Sequence[str]) -> bool:

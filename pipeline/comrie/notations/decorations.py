@@ -6,7 +6,7 @@ from typing import Any
 
 from comrie.notations.affixes import AffixKeys, affixes_of
 from comrie.notations.base import LARGE_MAJORITY, MAJORITY, ColumnSample
-from comrie.notations.conventions import NOTE_ALONE, RISKY_MARK, TRACE, bare
+from comrie.notations.conventions import NOTE_ALONE, RISKY_MARK, TRACE, Look, bare, look_of
 from comrie.notations.marks import CURRENCY, is_dash
 from comrie.notations.separators import is_orderly
 
@@ -21,14 +21,14 @@ def decorations(
 ) -> tuple[dict[str, Any], list[str]]:
     """The recipe keys for a column's affixes, and its figures without them."""
     table, figures = sample.conventions, sample.figures
-    dressed = [text for text in figures if bare(text) != text]
+    dressed = [] if sample.is_simple else [text for text in figures if bare(text) != text]
     keys: dict[str, Any] = _stand_ins(sample)
     signs = Counter(match[0] for text in dressed if (match := CURRENCY.search(text)))
     if printed := [
         s for s, count in signs.items() if s in table.currencies or count > MAJORITY * len(figures)
     ]:
         keys["currency"] = tuple(printed)
-    if table.negatives and any("(" in text or text.endswith(("-", "–")) for text in figures):
+    if table.negatives and not sample.is_simple and any("(" in t or t.endswith(("-", "–")) for t in figures):
         keys["negatives"] = table.negatives
     enclosed = sum(text.startswith("(") and text.endswith(")") for text in dressed)
     brackets = table.negatives != "parentheses" and enclosed > table.is_worn
@@ -37,8 +37,8 @@ def decorations(
         affixes = affixes_of(AffixKeys(**keys), suffix, brackets, True)
         return [affixes.strip(text).number for text in figures]
 
-    numbers = stripped()
-    suffix = _suffix(numbers, table.is_worn) if suffixed else ""
+    numbers = figures if sample.is_simple else stripped()
+    suffix = _suffix(numbers, table.is_worn) if suffixed and not sample.is_simple else ""
     marks = Counter(mark for text in dressed for mark in _marks(text, is_plain, suffix))
     if table.is_worn:
         marks = Counter(m for m in marks if (table.has_notes if "/" in m else marks[m] >= _FEWEST_WORN_MARKS))
@@ -47,7 +47,9 @@ def decorations(
     if suffix or "marks" in keys:
         numbers = stripped(suffix)
     leads = Counter(number[:1] for number in numbers if number.strip("0.,"))
-    dashes = sum(map(is_dash, sample.texts)) >= max(2, len(sample.texts) / 20)
+    dashes = sum(is_dash(text) for text in sample.texts if not look_of(text)) >= max(
+        2, len(sample.texts) / 20
+    )
     # Among counts, junk is a damaged number, and must not pass for a dash.
     if dashes and is_plain:
         dashes = not table.separators.group and not table.from_pandas and is_orderly(numbers)
@@ -78,7 +80,7 @@ def _marks(text: str, is_plain: bool, suffix: str) -> list[str]:
 
 
 def _stand_ins(sample: ColumnSample) -> dict[str, tuple[str, ...]]:
-    others = [text for text in dict.fromkeys(sample.texts) if text and not bare(text)[:1].isdigit()]
+    others = [text for text in dict.fromkeys(sample.texts) if text and look_of(text) <= Look.OTHER]
     has_dashes = sample.conventions.has_notes or any(map(is_dash, sample.texts))
     found = {"nil": [text for text in others if text in ("~", "=") and has_dashes]}
     if sample.conventions.has_notes:

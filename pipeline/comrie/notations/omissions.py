@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from statistics import median
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from comrie.model.column import Column
 from comrie.notations import notation_for
 from comrie.notations.base import LARGE_MAJORITY, ColumnSample, unnamed
 from comrie.notations.parsing import values_of
+from comrie.notations.separators import is_orderly
 
 _TRACE_OF_MINUTE = re.compile(r"[1-9Il] +[0-9Il]|1?0[0-9][.,]")
 FEWEST_SHORT = 0.35
@@ -22,6 +24,9 @@ _FEWEST_ON_EACH_SIDE = 3
 
 def with_omissions(column: Column, sample: ColumnSample) -> Column:
     """The column with `carry` or `wraps`, if its values make sense only so."""
+    # Counts and amounts are printed in full.
+    if column.thousands and not is_orderly(sample.figures):
+        return column
     for keys in notation_for(column).carries(sample.texts):
         if _carry_fits(carried := column.model_copy(update=keys), sample):
             return carried
@@ -90,9 +95,10 @@ def _wrapped(column: Column, sample: ColumnSample) -> Column:
     period = 10.0 ** (np.floor(np.log10(values.max())) + 1)
     steps = np.abs(np.diff(values))
     jumps = steps > period / 2
-    usual = _typical(steps[~jumps])
     on_each_side = min((values > period / 2).sum(), (values < period / 2).sum())
-    if not jumps.any() or on_each_side < _FEWEST_ON_EACH_SIDE or not usual < period / 10:
+    if not jumps.any() or on_each_side < _FEWEST_ON_EACH_SIDE:
+        return column
+    if not (usual := _typical(steps[~jumps])) < period / 10:
         return column
     gentle = period - steps[jumps] <= 4 * max(usual, notation.resolution())
     wrapped = column.model_copy(update={"wraps": float(period)})
@@ -103,4 +109,4 @@ def _wrapped(column: Column, sample: ColumnSample) -> Column:
 
 
 def _typical(numbers: Floats) -> float:
-    return float(np.nanmedian(numbers)) if np.isfinite(numbers).any() else np.nan
+    return median(numbers[np.isfinite(numbers)].tolist() or [np.nan])

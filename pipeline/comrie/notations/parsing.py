@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -53,12 +53,14 @@ def parse_column(
     """`series` numbers each text's series. A `rough` parse skips hopeless texts, and heeds the neighbours."""
     notation = notation_for(column)
     reading = np.array(notation.read_all(texts), float)
+    if notation.affixes.codes:
+        reading[np.isin(np.array(list(texts), object), notation.affixes.codes)] = np.nan
     literal, likeliest, inherited = reading.copy(), reading.copy(), np.zeros(len(texts))
     absence, (unclear, evident) = np.zeros(len(texts), int), np.zeros((2, len(texts)), bool)
     sound = np.abs(reading[np.isfinite(reading)])
     sizes = (sound.min(), sound.max()) if len(sound) >= _FEWEST_SIZES else (0.0, np.inf)
     unread = np.flatnonzero(np.isnan(reading))
-    around = _medians(reading, 3) if rough and len(unread) else reading
+    around = cache(lambda: _medians(reading, 3))
     for at, text in zip(unread.tolist(), _taken(texts, unread), strict=True):
         if kind := notation.absence(text):
             absence[at] = kind
@@ -66,7 +68,7 @@ def parse_column(
             reading[at] = literal[at] = likeliest[at] = reading[at - 1]
         elif rough:
             found = quick_readings(column, text) or (_NO_READING,)
-            misses = np.abs([each.value - around[at] for each in found]) / notation.resolution()
+            misses = np.abs([each.value - around()[at] for each in found]) / notation.resolution()
             likeliest[at] = found[np.argmin([each.cost for each in found] + np.log1p(misses))].value
         else:
             literal[at] = np.nan if (value := notation.literal(text)) is None else value

@@ -41,6 +41,8 @@ class _Number(NamedTuple):
 
 def decimals_of(texts: Sequence[str]) -> int | None:
     """None where the print itself varies."""
+    if "".join(texts).replace("-", "").isdigit() and not any("-" in text[1:] for text in texts):
+        return 0
     matches = (_NUMBER.fullmatch(text) for text in texts)
     numbers = [_Number(*m.groups("")) for m in matches if m and (m[1] or m[3]) and m[0] != "0"]
     marked = [number for number in numbers if number.fraction]

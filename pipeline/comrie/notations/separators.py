@@ -3,11 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import pairwise
 from math import log10
 from statistics import median
 from typing import NamedTuple
-
-import numpy as np
 
 _OTHER = {".": ",", ",": "."}
 _SWAPPED = str.maketrans(".,", ",.")
@@ -21,6 +21,7 @@ _KINDS = re.compile(
 )
 # A column with fewer marks than this share may owe them all to OCR.
 _LEAST_MARKED = 0.2
+_FEWEST_IN_ORDER = 6
 _FEWEST_VOTES, _FEWEST_IN_DOCUMENT = 4, 10
 # How likely it must be that OCR took every comma of a column for a point.
 _LEAST_CHANCE = 0.01
@@ -67,13 +68,15 @@ def is_grouped(texts: Sequence[str], separators: Separators) -> bool:
 
 def is_orderly(texts: Sequence[str], least: float = 0.8) -> bool:
     """Whether the digits mostly rise or mostly fall, or turn gently, as a function's do."""
-    digits = (re.sub("[^0-9]", "", text)[:15] for text in texts)
-    values = np.array([int(number) for number in digits if number], float)
-    if len(values) < 6:
+    values = [int(number[:15]) for number in re.sub("[^0-9\n]", "", "\n".join(texts)).split()]
+    if len(values) < _FEWEST_IN_ORDER:
         return False
-    steps = np.diff(values)
-    is_gentle = np.quantile(np.abs(np.diff(steps)), least - 0.2) < np.median(np.abs(steps)) / 3
-    return bool(max(np.mean(steps >= 0), np.mean(steps <= 0)) >= least or is_gentle)
+    steps = [after - before for before, after in pairwise(values)]
+    bends = sorted(abs(after - before) for before, after in pairwise(steps))
+    is_gentle = bends[int((least - 0.2) * len(bends))] < median(map(abs, steps)) / 3
+    return is_gentle or max(
+        sum(step >= 0 for step in steps), sum(step <= 0 for step in steps)
+    ) >= least * len(steps)
 
 
 def _kinds(texts: Sequence[str], point: str) -> Counter[str]:
@@ -83,10 +86,15 @@ def _kinds(texts: Sequence[str], point: str) -> Counter[str]:
     for shape, many in Counter(
         (joined.translate(_SWAPPED) if point == "," else joined).translate(_SHAPE).split("\0")
     ).items():
-        match = _KINDS.fullmatch(_SECONDS.sub("0", shape))
-        kinds[(match and match.lastgroup) or "other"] += many * bool(shape)
+        kinds[_kind(shape)] += many * bool(shape)
     # A raised point is never a comma.
     return Counter(other=kinds.total()) if point == "," and 2 * joined.count("·") > kinds.total() else kinds
+
+
+@lru_cache(maxsize=4096)
+def _kind(shape: str) -> str:
+    match = _KINDS.fullmatch(_SECONDS.sub("0", shape))
+    return (match and match.lastgroup) or "other"
 
 
 def _point(
