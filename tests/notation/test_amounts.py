@@ -14,7 +14,8 @@ from comrie.model.result import SourceResult
 from comrie.notations import notation_for
 from comrie.notations.affixes import note_keys
 from comrie.notations.parsing import annotation, parse_column
-from comrie.outputs import write_cells, write_tables
+from comrie.outputs.cells import write_cells
+from comrie.outputs.tables import write_tables
 from infer.shapes import only, printed
 
 NAMES = [first + last for first in ("Ash", "Birk", "Dun", "Fen") for last in ("by", "ford", "ley", "ton")]

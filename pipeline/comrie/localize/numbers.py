@@ -87,7 +87,12 @@ def _is_unopposed(posterior: Posterior) -> bool:
         return False
     edits = USUAL.edits(*evidence.notation.as_printed(best.value, evidence.raw))
     # With nothing at all to check it by, `5 3` may as well be two numbers.
-    parted = ("", " ") in edits and not evidence.expectations and evidence.notation.is_plain
+    parted = (
+        ("", " ") in edits
+        and ", " not in evidence.raw
+        and not evidence.expectations
+        and evidence.notation.is_plain
+    )
     dropped = parted or any(not printed and seen.isalnum() for printed, seen in edits)
     return (
         evidence.evident

@@ -76,7 +76,7 @@ _LONGEST = 60
 class Compound(Notation, names=("compound",)):
     class Options(AffixKeys):
         # On the whole: its parts from the largest, and how many of each later one make the one before.
-        of: tuple[str, ...] = ()
+        of: tuple[str, ...] = Field(default=(), max_length=9)
         radices: tuple[Annotated[int, Field(ge=2, le=10**6)], ...] = ()
         # The units as printed, if they are.
         symbols: tuple[Annotated[str, Field(min_length=1)], ...] = ()
@@ -243,6 +243,7 @@ def _spellings(symbol: str) -> str:
 
 def _marked(text: str, symbols: Sequence[str]) -> str:
     """The text with each printed unit as a NUL and the unit's place, after its number."""
+    text = text.replace("\0", "?")
     for at, symbol in enumerate(symbols):
         if not at and (lead := re.match(rf"(-?)(?:{re.escape(symbol)})\.? ?([^\s/:.·-]+)", text)):
             text = f"{lead[1]}{lead[2]} \0{at}{text[lead.end() :]}"

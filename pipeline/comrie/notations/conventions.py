@@ -62,7 +62,7 @@ class Conventions:
     # Whether `2/` is a footnote mark, and `*` less than half a unit.
     has_notes: bool = False
     negatives: Literal["parentheses", "trailing"] | None = None
-    # pandas wrote the table, and so gave whole numbers a `.0` in any column with a gap.
+    # pandas wrote the table.
     from_pandas: bool = False
     # Texts whose whole row has the same decimals, as per-share amounts have among larger ones.
     alike_in_row: frozenset[str] = frozenset()
@@ -120,7 +120,7 @@ def conventions_of(
         has_notes=not is_worn or count(_NOTES) >= _FEWEST_NOTES,
         negatives=_negatives(columns, numbers, is_worn, separators, count),
         pointed=_pointed(numbers) if is_worn else (),
-        from_pandas=count("^(nan|NaN)$|^Unnamed: ") > 0,
+        from_pandas=count(r"^Unnamed: |\S > \S") > 0,
         alike_in_row=frozenset() if is_worn else _alike_in_row(columns, numbers, separators.point),
     )
 

@@ -18,7 +18,7 @@ from comrie.notations.figures import Figures
 from comrie.notations.marks import GROUPED_FRACTION, plain, share
 from comrie.notations.omissions import FEWEST_SHORT
 from comrie.notations.precision import borrowed_decimals, decimals_of, varies
-from comrie.notations.separators import Separators, is_grouped
+from comrie.notations.separators import Separators, is_grouped, is_orderly
 
 _MOST_DIGITS, _MOST_DECIMALS = 18, 24
 # Arrow pays for itself on a column this long.
@@ -86,7 +86,11 @@ class Decimal(Figures, names=("decimal",)):
         if any(" " in text for text in texts) and share(GROUPED_FRACTION, texts) > MAJORITY:
             texts = [text.replace(" ", "") for text in texts]
         floats = sum(text.endswith(".0") for text in texts)
-        if table.from_pandas and floats and not keys["suffix"] and not any(map(_TENTHS.search, texts)):
+        # pandas gives whole numbers a `.0` in any column with a gap.
+        is_float = floats and (
+            table.from_pandas or (floats == len(texts) < len(sample.texts) and not is_orderly(texts))
+        )
+        if is_float and not keys["suffix"] and not any(map(_TENTHS.search, texts)):
             keys["suffix"], texts = ".0", [text.removesuffix(".0") for text in texts]
         # Among per cents such as 11.810, a comma is a misread point.
         are_rates = keys["suffix"] == "%" and any(text[-4:-3] == table.point for text in texts)

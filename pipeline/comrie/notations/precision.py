@@ -134,6 +134,9 @@ def varies(column: Column, sample: ColumnSample) -> bool:
     # OCR loses points, but seldom makes one, and never makes a sign or a thousands mark with it.
     if not all(text.lstrip("-").isdigit() for text in odd):
         return True
+    # Among numbers such as 0.317, 125 would have lost a zero as well as its point.
+    if any(len(text) <= column.decimals for text in odd) and not any(t[0] == "." for t in sample.figures):
+        return True
     low, high = np.nanmin(read), np.nanmax(read)
     within = [low - (high - low) / 2 <= value <= high + (high - low) / 2 for value in odd.values()]
     return bool(np.mean(within) > 0.5) and (len(odd) > 1 or len(read) < _FEWEST_FIXED)

@@ -25,6 +25,8 @@ _FEWEST_IN_ORDER = 6
 _FEWEST_VOTES, _FEWEST_IN_DOCUMENT = 4, 10
 # How likely it must be that OCR took every comma of a column for a point.
 _LEAST_CHANCE = 0.01
+# At this rate elsewhere on the page, it is likely however long the column.
+_HIGH_SLIP_RATE = 0.3
 
 
 class Separators(NamedTuple):
@@ -63,7 +65,10 @@ def is_grouped(texts: Sequence[str], separators: Separators) -> bool:
         return True
     if not own["either"] or own["thousandths"] + own["decimal"] > own["small"]:
         return False
-    return separators.slip_rate ** own["either"] > _LEAST_CHANCE or _has_hundreds(texts)
+    is_likely = (
+        separators.slip_rate >= _HIGH_SLIP_RATE or separators.slip_rate ** own["either"] > _LEAST_CHANCE
+    )
+    return is_likely or _has_hundreds(texts)
 
 
 def is_orderly(texts: Sequence[str], least: float = 0.8) -> bool:
