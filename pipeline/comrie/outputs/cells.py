@@ -1,12 +1,12 @@
 """`cells.parquet`: a row for every printed cell."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import pyarrow as pa
 
 from comrie.model.table import Table
-from comrie.outputs.parquet import Field, arrow, write_parquet
+from comrie.outputs.parquet import Field, arrow, as_table, write_parquet
 
 _TEXT, _WHOLE, _NUMBER = pa.string(), pa.int64(), pa.float64()
 COLUMNS = {
@@ -38,19 +38,23 @@ COLUMNS = {
 
 
 def write_cells(tables: Iterable[Table], path: Path) -> None:
-    tables = list(tables)
+    write_parquet(path, cell_table(list(tables)))
+
+
+def cell_table(tables: Sequence[Table]) -> pa.Table:
     fields = [
         Field(name, pa.chunked_array(_chunks(tables, name, kind), kind), description)
         for name, (kind, description) in COLUMNS.items()
     ]
-    write_parquet(path, fields, {"title": "Every printed cell"})
+    return as_table(fields, {"title": "Every printed cell"})
 
 
 def _chunks(tables: Iterable[Table], name: str, kind: pa.DataType) -> list[pa.Array]:
     chunks: list[pa.Array] = []
     for table in tables:
         if name in table.cells:
-            values = arrow(table.cells[name], kind)
+            column = table.cells[name]
+            values = arrow(column if kind == _TEXT else column.to_numpy(), kind)
             chunks.extend(getattr(values, "chunks", [values]))
         else:
             constant = {"source": table.source, "table": table.name}.get(name)

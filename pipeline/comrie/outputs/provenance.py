@@ -61,9 +61,8 @@ def margins(table: Table, values: pd.DataFrame) -> dict[str, Floats]:
         for column in table.recipe.columns
         if not column.is_text and not column.timestamp
     }
-    found |= {
-        name: table.by_row(name, table.cells["margin"].to_numpy()) for name in table.grid if name in found
-    }
+    margin = table.cells["margin"].to_numpy()
+    found |= {name: table.by_row(name, margin) for name in table.grid if name in found}
     for column in table.recipe.columns:
         if column.derive and column.name in found:
             given = {(name, rows): shifted(values[name], rows) for name, rows in terms(column.derive)}

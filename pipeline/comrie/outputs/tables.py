@@ -1,7 +1,7 @@
 """A Parquet file a table: each value with its status beside it."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
@@ -15,20 +15,30 @@ from comrie.model.layout import Role
 from comrie.model.recipe import Citation
 from comrie.model.result import SourceResult
 from comrie.model.table import Table
-from comrie.outputs.parquet import Field, arrow, write_parquet
+from comrie.outputs.parquet import Field, arrow, as_table, write_parquet
 from comrie.outputs.provenance import Provenance, margins, trace
 
 _LARGEST_EXACT_INTEGER = 2**53
+# Columns of cells that a table's column has beside it only where some row has a value.
+_RARE = {
+    "mark": "The marks printed with {}",
+    "plus_minus": "The number printed after the ± of {}",
+    "uncertainty": "How far {} may be from the print; null where it is exact",
+}
 _FINITE = pandera.SeriesSchema(float, pandera.Check(np.isfinite, name="finite"), nullable=True)
 
 
 def write_tables(result: SourceResult, folder: Path) -> list[Path]:
     """Write each table to `folder/<its name>.parquet`, and return the paths."""
     # A table that fails its schema must stop the source before any of its files changes.
-    ready = {folder / f"{table.name}.parquet": (_fields(table), table) for table in result.tables}
-    for path, (fields, table) in ready.items():
-        write_parquet(path, fields, _about(table, result.citation))
+    ready = {folder / f"{table.name}.parquet": clean_table(table, result.citation) for table in result.tables}
+    for path, table in ready.items():
+        write_parquet(path, table)
     return list(ready)
+
+
+def clean_table(table: Table, citation: Citation | None) -> pa.Table:
+    return as_table(_fields(table), _about(table, citation))
 
 
 def _about(table: Table, citation: Citation | None) -> dict[str, Any]:
@@ -53,6 +63,7 @@ def _fields(table: Table) -> list[Field]:
     # Ranges and keys are findings, not failures: a curator may confirm a value that breaks them.
     _FINITE.validate(pd.Series(values.select_dtypes(float).to_numpy().ravel()), inplace=True)
     provenance, margin = trace(table, values), margins(table, values)
+    rare = {name: cells.array for name in _RARE if (cells := table.cells[name]).notna().any()}
     taken = set(values.columns)
 
     def unique(added: Field) -> Field:
@@ -65,14 +76,16 @@ def _fields(table: Table) -> list[Field]:
 
     fields = []
     for column in table.recipe.columns:
-        typed = arrow(values[column.name], _type(column, values[column.name]))
+        own = values[column.name]
+        own = own if column.is_text or column.timestamp else own.to_numpy()
+        typed = arrow(own, _type(column, own))
         fields.append(
             Field(column.name, typed, column.description, column.unit, column.label, _place_of(column))
         )
         if column.name in provenance:
-            fields.extend(map(unique, _companions(table, column, provenance[column.name])))
+            fields.extend(map(unique, _companions(table, column, provenance[column.name], rare)))
         if (name := column.name) in margin:
-            description = f"The largest error in {name} that the checks would let pass"
+            description = "The largest error that the checks would let pass"
             fields.append(
                 unique(Field(f"{name}_margin", arrow(margin[name], pa.float64()), description, column.unit))
             )
@@ -85,19 +98,21 @@ def _place_of(column: Column) -> dict[str, str]:
     return found | ({"role": column.role} if column.role != "data" else {})
 
 
-def _type(column: Column, values: pd.Series) -> pa.DataType:
+def _type(column: Column, values: Any) -> pa.DataType:
     if column.timestamp:
         return pa.timestamp("us", "UTC")
     if column.is_text:
         return pa.string()
     is_count = column.traits.is_plain and column.decimals == 0 and column.unit is None
     # A decision may give a count a fraction, which is never rounded away.
-    if is_count and not ((values % 1 > 0) | (values.abs() > _LARGEST_EXACT_INTEGER)).any():
+    if is_count and not ((values % 1 > 0) | (abs(values) > _LARGEST_EXACT_INTEGER)).any():
         return pa.int64()
     return pa.float64()
 
 
-def _companions(table: Table, column: Column, provenance: Provenance) -> Iterator[Field]:
+def _companions(
+    table: Table, column: Column, provenance: Provenance, rare: Mapping[str, Any]
+) -> Iterator[Field]:
     name = column.name
     yield Field(f"{name}_status", provenance.statuses(), f"The status of {name}")
     if provenance.estimate.any():
@@ -107,17 +122,10 @@ def _companions(table: Table, column: Column, provenance: Provenance) -> Iterato
     if column.brackets:
         bracketed = table.by_row(name, table.cells["bracketed"].to_numpy(bool), False)
         yield Field(f"{name}_bracketed", pa.array(bracketed), f"Whether {name} is printed in parentheses")
-    marks = table.cells["mark"].array.take(table.grid[name].to_numpy(), allow_fill=True)
-    if not marks.isna().all():
-        yield Field(f"{name}_mark", arrow(pd.Series(marks), pa.string()), f"The marks printed with {name}")
-    plus_minus = table.by_row(name, table.cells["plus_minus"].to_numpy(float))
-    if not np.isnan(plus_minus).all():
-        description = f"The number printed after the ± of {name}"
-        yield Field(f"{name}_plus_minus", arrow(plus_minus, pa.float64()), description, column.unit)
-    uncertainty = table.by_row(name, table.cells["uncertainty"].to_numpy(float))
-    if not np.isnan(uncertainty).all():
-        description = f"How far {name} may be from the print; null where it is exact"
-        yield Field(f"{name}_uncertainty", arrow(uncertainty, pa.float64()), description, column.unit)
+    for kind, cells in rare.items():
+        if not (own := cells.take(table.grid[name].to_numpy(), allow_fill=True)).isna().all():
+            type_, unit = (pa.float64(), column.unit) if own.dtype.kind == "f" else (pa.string(), None)
+            yield Field(f"{name}_{kind}", arrow(pd.Series(own), type_), _RARE[kind].format(name), unit)
 
 
 def _places(table: Table) -> Iterator[Field]:
