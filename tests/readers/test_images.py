@@ -131,9 +131,9 @@ def test_a_flagged_cell_is_read_again_and_shown(tmp_path):
     (finding,) = table.findings
     assert (finding.raw, finding.proposal) == ("7.0411", 7.0711)
     assert table.cells["reread"][lambda texts: texts != ""].tolist() == ["7.0711"]
-    ((cell, png),) = pictures(table, finding.cells).items()
-    assert cell == finding.cells[0]
-    assert Image.open(io.BytesIO(png)).convert("L").getextrema()[0] < 50
+    ((box, jpeg),) = pictures(table, finding.cells).values()
+    assert box.top < table.cells["top"][finding.cells[0]] < box.bottom
+    assert Image.open(io.BytesIO(jpeg)).convert("L").getextrema()[0] < 50
 
 
 def test_without_an_image_there_is_no_second_reading(tmp_path):

@@ -1,11 +1,14 @@
 """The report as a reviewer uses it, in headless Chromium."""
 
+import io
 import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image, ImageDraw
@@ -14,13 +17,41 @@ from comrie.files.decisions import read_decisions, read_export, write_decisions
 from comrie.model.column import Column
 from comrie.model.decision import Decision
 from comrie.notations import notation_for
-from comrie.outputs.report import review_data, write_report
+from comrie.outputs.report import write_report
 from comrie.outputs.report.plain_data import column_data
-from review.sample import add_source, build, comrie, finding_on, table_text
+from review.sample import TOWNS, add_source, build, comrie, finding_on, table_text, trade
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
 MARKUP = "<img src=x onerror=alert(1)></script>"
+NOISE = (
+    "471",
+    "23",
+    "88",
+    "950",
+    "312",
+    "76",
+    "640",
+    "199",
+    "58",
+    "803",
+    "265",
+    "14",
+    "537",
+    "92",
+    "728",
+    "46",
+    "384",
+)
+
+
+@pytest.fixture(scope="module")
+def book(tmp_path_factory):
+    """The report on a file with a broken sum in one table, and another table that nothing checks."""
+    folder = tmp_path_factory.mktemp("book")
+    (folder / "book.md").write_text(trade({"4,812": "4,312"}) + TOWNS)
+    assert comrie("check", folder / "book.md", "--out", folder / "out").exit_code == 1
+    return folder / "out"
 
 
 @pytest.fixture(scope="module")
@@ -49,6 +80,10 @@ def export(page, path):
     download.value.save_as(path)
     page.keyboard.press("Escape")
     return path
+
+
+def ink_in(element):
+    return (np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("L")) < 50).mean()
 
 
 def listed(page):
@@ -118,15 +153,19 @@ def test_with_no_workspace_each_export_is_all_that_is_needed(page, tmp_path, mon
 
 @pytest.mark.skipif(not shutil.which("tesseract"), reason="Tesseract is not on PATH")
 def test_a_finding_on_a_scan_shows_its_crop(page, tmp_path):
-    scan = Image.new("L", (700, 1000), "white")
+    scan = Image.new("L", (950, 1000), "white")
     for row, line in enumerate(table_text({(8, 1): "19.45"}).splitlines()[:18]):
-        for column, cell in enumerate(line.split("\t")[:2]):
+        for column, cell in enumerate([*line.split("\t")[:2], ("count", *NOISE)[row]]):
             ImageDraw.Draw(scan).text((200 + 250 * column, 50 + 50 * row), cell, anchor="ra", font_size=32)
     scan.save(tmp_path / "scan.png", dpi=(300, 300))
     comrie("check", tmp_path / "scan.png", "--out", tmp_path / "out")
     review(page, tmp_path / "out")
     expect(page.locator("#details mark")).to_have_text("19.45")
-    assert page.locator("img.crop").evaluate("image => image.decode().then(() => image.naturalWidth)") > 50
+    assert ink_in(page.locator("#details .crop rect")) > 0.02
+    page.select_option("[name=list]", "unchecked")
+    expect(page.locator("#findings a", has_text="950").locator(".crop")).to_have_count(1)
+    assert page.locator("#findings .crop").count() == len(listed(page)) >= len(NOISE)
+    assert ink_in(page.locator("#findings .crop").first) > 0.02
 
 
 def test_a_link_opens_its_finding_with_all_the_evidence(page, built):
@@ -153,7 +192,7 @@ def test_filters(page, built):
     assert listed(page) == ["RISER → 56.05"]
     page.select_option("[name=severity]", "")
     page.select_option("[name=status]", "suspect")
-    page.select_option("[name=slug]", label="other/times")
+    page.select_option("[name=slug]", label="Range (other/times)")
     assert listed(page) == ["8.30 → 8.80"]
     page.select_option("[name=code]", "illegible")
     assert listed(page) == []
@@ -224,7 +263,7 @@ def test_markup_stays_text_on_every_page(page, tmp_path, monkeypatch):
 
 
 def test_a_large_table_is_cut_and_says_so(page, tmp_path, monkeypatch):
-    monkeypatch.setattr(review_data, "MOST_CELLS", 20)
+    monkeypatch.setattr(import_module("comrie.outputs.report.table_data"), "MOST_CELLS", 20)
     monkeypatch.setattr("comrie.outputs.report.summary.MOST_FINDINGS", 1)
     add_source(tmp_path, text=table_text({(8, 1): "16.95", (20, 1): "96.05"}))
     build(tmp_path)
@@ -241,3 +280,69 @@ def test_no_page_is_wider_than_a_phone(page, built):
         page.goto(path.as_uri())
         expect(page.locator("main h1")).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth") == 360, path.name
+
+
+def test_a_broken_sum_is_shown_as_a_sum(page, book):
+    review(page, book)
+    across = page.locator(".sum", has_text="Across Leith")
+    assert across.locator("td").all_inner_texts() == ["4,312", "+ 1,307", "+ 2,655", "8,274", "8,774", "500"]
+    assert page.locator(".sum", has_text="Down Grain › Wheat").locator("tbody th").count() == 5
+    assert page.locator(".cell.sum-total").all_inner_texts() == ["8,774", "20,557"]
+    assert (page.locator(".cell.sum-part").count(), page.locator(".plot").count()) == (7, 0)
+    across.get_by_text("1,307").click()
+    expect(page.locator("#details mark")).to_have_text("1,307")
+    expect(across).to_be_visible()
+
+
+def test_the_printed_table_has_its_caption_headings_roles_and_footnotes(page, book):
+    review(page, book)
+    expect(page.locator("#print-heading")).to_contain_text("Table 4. Imports of grain")
+    expect(page.locator("#print-heading")).to_contain_text("In bushels")
+    expect(page.locator("#grid th[colspan='3']")).to_have_text("Grain")
+    expect(page.locator("#grid tr.role-total th")).to_have_text("total 12")
+    page.locator(".cell", has_text="946").click()
+    expect(page.locator("#details .facts")).to_contain_text("1/: Includes rye.")
+
+
+def test_trust_is_shown_by_a_mark_as_well_as_a_colour(page, book):
+    review(page, book)
+    cell = page.locator(".cell", has_text="2,468")
+    shown = "cell => [getComputedStyle(cell, '::after').content, getComputedStyle(cell).backgroundColor]"
+    before = cell.evaluate(shown)
+    page.keyboard.press("t")
+    expect(page.locator("#trust-legend")).to_contain_text("proved exactly", use_inner_text=True)
+    mark, colour = cell.evaluate(shown)
+    assert (before[0], mark in ('"="', '"±"'), colour != before[1]) == ('""', True, True)
+    page.select_option("[name=slug]", label="Table 10. People of some towns")
+    assert page.locator(".cell", has_text="471").evaluate(shown)[0] == '"○"'
+
+
+def test_proofread_cells_count_as_checked(page, book, tmp_path):
+    page.goto((book / "index.html").as_uri())
+    page.get_by_text("Proofread the unchecked").click()
+    expect(page.locator("#progress")).to_contain_text("0 of 6 cells proofread")
+    assert listed(page) == ["471", "93", "23", "7", "88", "31"]
+    press(page, "", then="471")
+    press(page, "Shift+K", then="23")
+    press(page, "k", then="7")
+    page.reload()
+    expect(page.locator("#progress")).to_have_text("3 of 6 cells proofread")
+    decisions = export(page, tmp_path / "export.csv")
+    done = comrie("check", book.parent / "book.md", "--out", tmp_path / "out", "--decisions", decisions)
+    assert ", 3 unchecked." in done.stdout
+
+
+def test_the_list_of_tables_is_searched_and_sorted(page, book):
+    page.goto((book / "index.html").as_uri())
+    captions = page.locator("#tables tbody th a:visible")
+    both = ["Table 4. Imports of grain", "Table 10. People of some towns"]
+    expect(captions).to_have_text(both)
+    page.get_by_role("button", name="unchecked").click()
+    expect(captions).to_have_text(both[::-1])
+    page.get_by_role("button", name="Table").click()
+    expect(captions).to_have_text(both)
+    page.get_by_label("Search the tables").fill("TOWNS people")
+    expect(captions).to_have_text(both[1:])
+    captions.click()
+    expect(page.locator("h1")).to_have_text(both[1])
+    expect(page.locator("#checks tbody tr")).to_have_count(3)

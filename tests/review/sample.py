@@ -29,6 +29,40 @@ checks = [
 layout.blocks = [{{ rows = [2, 31], panels = [{{ fields = ["x", "range_km", "time_s"] }}] }}]
 """
 
+TRADE = """Table 4. Imports of grain
+
+(In bushels)
+
+| Port | Grain > Wheat | Grain > Oats | Grain > Barley | Total |
+|---|---|---|---|---|
+| Leith | 4,812 | 1,307 | 2,655 | 8,774 |
+| Hull | 7,190 | 946 1/ | 3,081 | 11,217 |
+| Cork | 1,573 | 2,468 | 519 | 4,560 |
+| Bristol | 6,024 | 731 | 1,842 | 8,597 |
+| Dundee | 958 | 3,116 | 2,297 | 6,371 |
+| Total | 20,557 | 8,568 | 10,394 | 39,519 |
+
+1/ Includes rye.
+
+"""
+TOWNS = """Table 10. People of some towns
+
+| Town | People | Houses |
+|---|---|---|
+| Ayr | 471 | 93 |
+| Elgin | 23 | 7 |
+| Oban | 88 | 31 |
+
+"""
+
+
+def trade(damage=None):
+    """A table whose rows and columns add up."""
+    text = TRADE
+    for printed, misread in (damage or {}).items():
+        text = text.replace(printed, misread)
+    return text
+
 
 def table_text(damage=DAMAGE, header="x\trange\ttime"):
     lines = [header]

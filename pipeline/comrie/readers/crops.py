@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageOps
+from PIL import Image, ImageOps
 
 from comrie import limits
 from comrie.model.reading import FORMATS
@@ -13,29 +13,35 @@ from comrie.model.table import Table
 from comrie.readers.boxes.words import Box
 from comrie.readers.ocr import tesseract
 
-# In heights of the box, across and down.
-_CONTEXT = (2.5, 1.4)
+# In heights of a box; the margin is across and down.
+_CONTEXT = 4
 _MARGIN = (0.2, 0.2)
-_LARGEST_PICTURE = (720, 200)
-_OUTLINE = "#d1242f"
-_PICTURE_COLOURS = 16
+# In pixels: of a cell in a picture, and of the picture's longer side.
+_PICTURED_HEIGHT = 36
+_LARGEST_PICTURE = 8000
+_JPEG_QUALITY = 70
 # Not the size of the first reading, so that the second tends to make other mistakes.
 _REREAD_HEIGHT = round(1.25 * tesseract.TYPE_HEIGHT * (1 + 2 * _MARGIN[1]))
 _WIDEST_REREAD = 40 * _REREAD_HEIGHT
 
 
-def pictures(table: Table, cells: Iterable[int]) -> dict[int, bytes]:
-    """A PNG of each cell, outlined among its neighbours, whose type a reviewer can compare it with."""
+def pictures(table: Table, cells: Iterable[int]) -> dict[int, tuple[Box, bytes]]:
+    """For each page, the part that holds these cells and their surroundings: its box, and a JPEG of it."""
     found = {}
-    for key, crop, box in _cut(table, cells, _CONTEXT):
-        picture = crop.convert("RGB")
-        ImageDraw.Draw(picture).rectangle(
-            _padded(box, _MARGIN), outline=_OUTLINE, width=max(crop.height // 60, 1)
+    for number, page, boxes in _pages(table, cells):
+        edges, height = (
+            np.array(list(boxes.values())),
+            float(np.median([min(b.width, b.height) for b in boxes.values()])),
         )
-        picture.thumbnail(_LARGEST_PICTURE)
-        png = io.BytesIO()
-        picture.quantize(_PICTURE_COLOURS, Image.Quantize.MAXCOVERAGE).save(png, "PNG")
-        found[key] = png.getvalue()
+        around = np.append(edges[:, :2].min(0), edges[:, 2:].max(0)) + _CONTEXT * height * np.array(
+            [-1, -1, 1, 1]
+        )
+        box = Box(*around.round().clip(0, page.size * 2).tolist())
+        if box.width > 0 and box.height > 0:
+            picture, scale = page.crop(box).convert("L"), min(1, _PICTURED_HEIGHT / height)
+            picture.thumbnail([min(max(1, side * scale), _LARGEST_PICTURE) for side in picture.size])
+            picture.save(jpeg := io.BytesIO(), "JPEG", quality=_JPEG_QUALITY)
+            found[number] = box, jpeg.getvalue()
     return found
 
 
@@ -44,7 +50,7 @@ def read_again(table: Table, cells: Iterable[int]) -> dict[int, str]:
     if not tesseract.is_installed():
         return {}
     crops = {}
-    for key, crop, _ in _cut(table, cells, _MARGIN):
+    for key, crop in _cut(table, cells):
         width = min(max(round(crop.width * _REREAD_HEIGHT / crop.height), 1), _WIDEST_REREAD)
         crops[key] = ImageOps.autocontrast(crop, (1, 40)).resize(
             (width, _REREAD_HEIGHT), Image.Resampling.LANCZOS
@@ -54,25 +60,26 @@ def read_again(table: Table, cells: Iterable[int]) -> dict[int, str]:
     return {key: word.text for key, word in zip(crops, words, strict=True) if word}
 
 
-def _cut(
-    table: Table, cells: Iterable[int], margin: tuple[float, float]
-) -> Iterator[tuple[int, Image.Image, Box]]:
-    """Each cell that lies on a page of the table's scan: its id, its crop, and its box within the crop."""
+def _cut(table: Table, cells: Iterable[int]) -> Iterator[tuple[int, Image.Image]]:
+    for _, page, boxes in _pages(table, cells):
+        for cell, box in boxes.items():
+            turn = int(table.cells["turn"].iat[cell])
+            part = Box(*np.round(_padded(box.upright(turn), _MARGIN).upright(-turn)).clip(0, page.size * 2))
+            if part.width > 0 and part.height > 0:
+                yield cell, page.crop(part).rotate(-90 * turn, expand=True)
+
+
+def _pages(table: Table, cells: Iterable[int]) -> Iterator[tuple[int, Image.Image, dict[int, Box]]]:
+    """Each page of the table's scan that has some of these cells: its number, its image and their boxes."""
     if table.scan is None or not (path := Path(table.scan.path)).is_file():
         return
     reader = FORMATS[table.scan.format]
-    boxed = table.cells.loc[sorted(set(cells)), ["page", "turn", *Box._fields]].dropna()
+    boxed = table.cells.loc[sorted(set(cells)), ["page", *Box._fields]].dropna()
+    boxed = boxed[(boxed["left"] < boxed["right"]) & (boxed["top"] < boxed["bottom"])]
     with limits.naming(table.source):
         for number, own in boxed[boxed["page"] <= len(reader.page_sizes(path))].groupby("page"):
-            page = reader.load_page(path, int(number) - 1)
-            for cell, _, turn, *edges in own.itertuples():
-                box = Box(*edges).upright(turn)
-                padded = _padded(box, margin).upright(-turn)
-                part = Box(*np.round(padded).clip(0, page.size * 2))
-                if min(part.width, part.height, box.width, box.height) > 0:
-                    left, top, _, _ = part.upright(turn)
-                    inner = Box.sized(box.left - left, box.top - top, box.width, box.height)
-                    yield cell, page.crop(part).rotate(-90 * turn, expand=True), inner
+            boxes = {cell: Box(*edges) for cell, _, *edges in own.itertuples()}
+            yield int(number), reader.load_page(path, int(number) - 1), boxes
 
 
 def _padded(box: Box, margin: tuple[float, float]) -> Box:

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from comrie.files.atomic import atomic_write
 from comrie.model.result import SourceResult
-from comrie.outputs.report.charts import relation_chart, table_charts
+from comrie.outputs.report.charts import relation_chart
 from comrie.outputs.report.overview import Overview
 from comrie.outputs.report.pages import Pages, signed
+from comrie.outputs.report.queue_data import queue_data
 from comrie.outputs.report.rendering import render
-from comrie.outputs.report.review_data import queue_data, table_data
-from comrie.outputs.report.series import TableSeries
+from comrie.outputs.report.table_data import table_data
 
 
 def write_report(
@@ -26,12 +26,10 @@ def write_report(
     for asset in files(__name__).joinpath("static").iterdir():
         pages.write(asset.name, asset.read_text(encoding="utf-8"))
     for summary in overview.tables:
-        series = TableSeries(summary.table)
-        pages.write_packed(f"cells-{summary.slug}.js", table_data(summary, series))
-        page = render("table.html", overview=overview, summary=summary, charts=table_charts(summary, series))
-        pages.write(f"table-{summary.slug}.html", page)
+        pages.write_packed(f"cells-{summary.slug}.js", table_data(summary))
     pages.write_data("findings.js", queue_data(overview))
-    pages.write("review.html", render("review.html", overview=overview))
+    for name in ("review.html", "table.html"):
+        pages.write(name, render(name, overview=overview))
     if overview.relations:
         pages.write("relations.html", render("relations.html", overview=overview, chart_of=relation_chart))
     with atomic_write(out / "index.html") as partial:

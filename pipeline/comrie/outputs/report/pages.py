@@ -1,18 +1,18 @@
 """The folder of pages beside `index.html`, where comrie replaces and removes only its own files."""
 
 import base64
-import json
 import zlib
 from pathlib import Path
 from typing import Any
 
 from comrie.files.atomic import atomic_write
 from comrie.model.errors import InputError
+from comrie.outputs.report.plain_data import as_json
 
 FOLDER = "pages"
 _SIGNATURE = "Written by comrie, which replaces this file at each build."
 _SIGNED_WITHIN = 200
-_COMPRESSION_LEVEL = 4
+_COMPRESSION_LEVEL = 6
 
 
 class Pages:
@@ -35,11 +35,11 @@ class Pages:
 
     def write_data(self, name: str, data: Any) -> None:
         """As a script, because a page opened from a file may load scripts but may not fetch."""
-        self.write(name, f"comrie.receive({json.dumps(data, separators=(',', ':'))});\n")
+        self.write(name, f"comrie.receive({as_json(data).decode()});\n")
 
     def write_packed(self, name: str, data: Any) -> None:
         """The same, deflated: a table's cells repeat themselves, and shrink to a tenth."""
-        packed = zlib.compress(json.dumps(data, separators=(",", ":")).encode(), _COMPRESSION_LEVEL)
+        packed = zlib.compress(as_json(data), _COMPRESSION_LEVEL)
         self.write(name, f'comrie.receivePacked("{base64.b64encode(packed).decode()}");\n')
 
     def remove_stale(self) -> None:

@@ -3,35 +3,48 @@
 from typing import Any
 
 import numpy as np
+from pydantic_core import to_json
 
+from comrie.model.arrays import Floats
 from comrie.model.column import Column
 
-_FIGURES = 12
+_DIGITS = 12
 _LARGEST_EXPONENT = 300
 
 
-def numbers(values: Any, figures: int | None = _FIGURES) -> list[float | None]:
-    """Rounded to significant figures unless that is None, and with None for what is not finite."""
+def numbers(values: Any, digits: int = _DIGITS) -> Floats:
+    """Rounded to significant digits."""
     array = np.asarray(values, dtype=float)
-    if figures:
-        with np.errstate(all="ignore"):
-            scale = 10.0 ** np.clip(figures - 1 - np.floor(np.log10(abs(array))), 0, _LARGEST_EXPONENT)
-            array = np.round(array * scale) / scale
-    plain = array.astype(object)
-    plain[~np.isfinite(array)] = None
-    return plain.tolist()
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** np.clip(digits - 1 - np.floor(np.log10(abs(array))), 0, _LARGEST_EXPONENT)
+        return np.round(array * scale) / scale
 
 
-def plain_values(values: Any) -> list[Any]:
-    """A series of numbers or of text, with None for what is missing."""
-    if values.dtype.kind in "fiu":
-        return numbers(values)
-    return [text if isinstance(text, str) else None for text in values.tolist()]
+def as_json(data: Any) -> bytes:
+    """With null for what is missing or not finite."""
+    return to_json(data, inf_nan_mode="null", fallback=_plain)
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else None
 
 
 def column_data(column: Column) -> dict[str, Any]:
     described = column.model_dump(
-        include={"name", "unit", "decimals", "point", "thousands", "carry", "wraps", "range"}
+        include={
+            "name",
+            "path",
+            "role",
+            "description",
+            "notation",
+            "unit",
+            "decimals",
+            "point",
+            "thousands",
+            "carry",
+            "wraps",
+            "range",
+        }
     )
     return described | {
         "heading": column.heading,

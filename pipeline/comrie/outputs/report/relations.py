@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from comrie.model.result import Reconciliation, Verdict, as_date
+from comrie.model.result import PairText, Reconciliation, Verdict, as_date
 
 VERDICTS = tuple(Verdict)
 MOST_CONFLICTS = 200
@@ -56,6 +56,12 @@ class RelationSummary:
     def shown(self, value: float) -> str:
         """One side of a pair."""
         return as_date(value) if self.relation.unit == "days" else number(value)
+
+    def text(self, pair: Any) -> PairText:
+        """A row of `pairs` in words."""
+        return self.relation.texts.get(
+            pair.Index, PairText(self.shown(pair.left), self.shown(pair.right), "")
+        )
 
     @cached_property
     def worst_first(self) -> np.ndarray:

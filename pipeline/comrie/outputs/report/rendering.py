@@ -6,7 +6,9 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from comrie.outputs.report.plain_data import as_json
 from comrie.outputs.report.relations import number
+from comrie.outputs.report.trust import LEVELS
 from comrie.outputs.report.wording import STATUSES, count
 
 # An underscore inside a word is not emphasis, and column names are full of them.
@@ -35,6 +37,6 @@ def _environment(html: bool) -> Environment:
         auto_reload=False,
     )
     environment.filters.update(number=number, counted=count, grouped="{:,}".format)
-    environment.globals["statuses"] = STATUSES
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.globals.update(statuses=STATUSES, levels=LEVELS)
+    environment.policies["json.dumps_function"] = lambda data, **_: as_json(data).decode()
     return environment

@@ -1,10 +1,10 @@
 """What the reports say of each table: its cells, checks, findings, errata and the text set aside."""
 
+import dataclasses
 import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from comrie.constraints.smooth.window import ROUNDING
+from comrie.files.decisions import ESTIMATE_BELOW
 from comrie.model.arrays import Floats, Ints
 from comrie.model.column import Column
 from comrie.model.decision import Decision
@@ -20,6 +21,7 @@ from comrie.model.recipe import Citation
 from comrie.model.result import SourceResult
 from comrie.model.table import SET_ASIDE_COLUMNS, Table
 from comrie.notations import notation_for
+from comrie.outputs.report.trust import LEVELS, trust_levels
 
 MOST_FINDINGS = 500
 MOST_SET_ASIDE = 5000
@@ -40,12 +42,13 @@ class Erratum(NamedTuple):
     published: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclasses.dataclass(frozen=True, eq=False)
 class TableSummary:
     table: Table
     citation: Citation | None
     # The lines of its file whose text it lists as set aside.
     lines: tuple[float, float] = (0, np.inf)
+    _arrays: dict[str, np.ndarray] = dataclasses.field(default_factory=dict, repr=False)
 
     @property
     def name(self) -> str:
@@ -61,10 +64,38 @@ class TableSummary:
         digest = hashlib.sha256(repr((self.source, self.name)).encode()).hexdigest()[:6]
         return "-".join([*re.findall(r"[a-z0-9]+", self.name.lower()[:60]), digest])
 
+    @property
+    def label(self) -> str:
+        """Its caption and page, as far as they are known."""
+        recipe = self.table.recipe
+        return (recipe.title or self.name) + (f", page {recipe.page}" if recipe.page else "")
+
+    def cells(self, name: str) -> np.ndarray:
+        """A column of the table's cells. It is kept, since pandas is slow to give one."""
+        if name not in self._arrays:
+            self._arrays[name] = self.table.cells[name].to_numpy()
+        return self._arrays[name]
+
     @cached_property
     def counts(self) -> dict[str, int]:
-        found = self.table.cells["status"].value_counts().to_dict()
-        return {status.value: int(found.get(status.value, 0)) for status in Status}
+        found = Counter(self.cells("status").tolist())
+        return {status.value: found[status] for status in Status}
+
+    @cached_property
+    def trust_levels(self) -> np.ndarray:
+        return trust_levels(*map(self.cells, ("value", "margin", "resolution")))
+
+    @cached_property
+    def trust(self) -> dict[str, int]:
+        """How many published values are at each level."""
+        return {level: int((self.trust_levels == level).sum()) for level in LEVELS}
+
+    @cached_property
+    def checked_share(self) -> float:
+        """The share of its values that have a margin. Keys are left out: even years vouch for no amount."""
+        levels = self.trust_levels[self.trust_levels != ""]
+        amounts = levels[~np.isin(self.cells("field")[self.trust_levels != ""], self.table.recipe.key)]
+        return float(np.mean((amounts if len(amounts) else levels) != "unchecked")) if len(levels) else 0.0
 
     @cached_property
     def open(self) -> Counter[str]:
@@ -83,8 +114,7 @@ class TableSummary:
         `otherwise` gives the expected values and spreads to use where the checks recorded none.
         """
         value, reading, expected, spread, resolution = (
-            self.table.cells[name].to_numpy(dtype=float)[cells]
-            for name in ("value", "reading", "expected", "spread", "resolution")
+            self.cells(name)[cells] for name in ("value", "reading", "expected", "spread", "resolution")
         )
         miss = np.where(np.isnan(value), reading, value) - np.where(
             np.isnan(expected), otherwise[0], expected
@@ -96,6 +126,13 @@ class TableSummary:
         """A sort key that puts the worst first."""
         deviation = self.deviations[finding.cells[0]] if finding.cells else np.inf
         return finding.decided, _SEVERITY_RANK[finding.severity], -deviation
+
+    def effort(self, finding: Finding) -> tuple[bool, bool, bool, bool, int]:
+        """A sort key that puts first the findings that one key settles: a sure proposal, then any other."""
+        is_note = finding.severity is Severity.NOTE
+        is_unsure = (finding.confidence or 0) < ESTIMATE_BELOW
+        needs_typing = not (finding.cells and self.proposal(finding))
+        return finding.decided, is_note, needs_typing, is_unsure, _SEVERITY_RANK[finding.severity]
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -116,11 +153,6 @@ class TableSummary:
         if column.timestamp:
             return f"none: made of {' and '.join(column.timestamp)}"
         return "none" if column.name in self.table.grid else "none: given by the headings"
-
-    @property
-    def unchecked_columns(self) -> int:
-        printed = (self.columns[name] for name in self.table.grid)
-        return sum(not (column.is_text or self.table.checks_run.get(column.name)) for column in printed)
 
     def heading(self, field: str) -> str:
         return self.columns[field].heading if field in self.columns else field
@@ -152,8 +184,11 @@ class TableSummary:
     @cached_property
     def _pieces(self) -> list[tuple[int, int, str, str]]:
         frame = self.table.set_aside
-        own = frame[frame["line"].between(*self.lines)]
-        return list(zip(*(own[name].tolist() for name in SET_ASIDE_COLUMNS), strict=True))
+        lines = frame["line"].to_numpy()
+        own = np.flatnonzero((self.lines[0] <= lines) & (lines <= self.lines[1]))
+        return list(
+            zip(*(frame[name].array[own].to_numpy().tolist() for name in SET_ASIDE_COLUMNS), strict=True)
+        )
 
     @property
     def set_aside_cut(self) -> int:

@@ -1,7 +1,7 @@
-// Draws the curves, residual maps and relation plots whose data the page holds.
+// Curves, residual maps and the plots of relations.
 "use strict";
 
-(() => {
+comrie.charts = (() => {
   const { html, svg, count } = comrie.dom;
   const { format, title } = comrie.notation;
   const { Plot, mark, key } = comrie.plot;
@@ -123,7 +123,7 @@
       width,
       height: HEIGHT - 40,
       x: { values: x, title: xLabel },
-      y: { values: [...difference, ...limits], title: `left − right${unit ? ` (${unit})` : ""}` },
+      y: { values: [...difference, ...limits], title: `first − second${unit ? ` (${unit})` : ""}` },
     });
     const ends = [Math.min(...x), Math.max(...x)];
     if (tolerance) plot.band(ends.map((end) => [end, ...limits]));
@@ -148,12 +148,13 @@
     ];
   }
 
-  const figures = [...document.querySelectorAll("[data-chart]")].map((figure) => [
-    figure,
-    Math.max(300, figure.clientWidth),
-  ]);
-  for (const [figure, width] of figures) {
-    const draw = { curve, map, relation }[figure.dataset.chart];
-    figure.append(...draw(JSON.parse(figure.firstElementChild.textContent), width));
+  // Each entry is a figure that is in the page, a kind of chart and its data. All are measured before any is drawn.
+  function drawAll(entries) {
+    const widths = entries.map(([figure]) => Math.max(300, figure.clientWidth));
+    entries.forEach(([figure, kind, chart], index) =>
+      figure.append(...{ curve, map, relation }[kind](chart, widths[index])),
+    );
   }
+
+  return { drawAll };
 })();

@@ -7,7 +7,9 @@ comrie.data = (() => {
 
   // Each data file is a script that calls one of these.
   comrie.receive = (payload) =>
-    Object.assign(data, payload, { tableBySlug: new Map(payload.tables.map((table) => [table.slug, table])) });
+    Object.assign(data, payload, {
+      tableBySlug: new Map(payload.tables.map((table) => [table.slug, table])),
+    });
   comrie.receivePacked = (text) => (document.currentScript.packed = text);
 
   function unpack(text) {
@@ -15,15 +17,23 @@ comrie.data = (() => {
     return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
   }
 
-  function asTable(payload) {
-    const names = Object.keys(payload.cells);
-    const cells = payload.cells.position.map((_, index) => {
-      const cell = { index };
-      for (const name of names) cell[name] = payload.cells[name][index];
-      return cell;
+  // From an array for each name to an object for each entry.
+  const records = (arrays) =>
+    Object.values(arrays)[0].map((_, index) => {
+      const record = { index };
+      for (const name in arrays) record[name] = arrays[name][index];
+      return record;
     });
+
+  function asTable(payload) {
+    const [cells, rows] = [records(payload.cells), records(payload.rows)];
+    for (const cell of cells) cell.position = payload.positions?.[cell.index] ?? cell.index;
+    for (const { name, other, at, values } of payload.sameAs) {
+      for (const cell of cells) cell[name] = cell[other];
+      at.forEach((index, place) => (cells[index][name] = values[place]));
+    }
     const entry = data.tableBySlug.get(payload.slug);
-    return { ...payload, entry, cells, cellAt: new Map(cells.map((cell) => [cell.position, cell])) };
+    return { ...payload, entry, cells, rows, cellAt: new Map(cells.map((cell) => [cell.position, cell])) };
   }
 
   function load(slug) {

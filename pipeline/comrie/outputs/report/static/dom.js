@@ -28,14 +28,15 @@ comrie.dom = (() => {
   const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
   // Scrolls one pane only; scrollIntoView would also move the page on a narrow screen.
-  function reveal(element, pane, margin) {
+  // `margin` and `inset` are what headings cover at its top and its left.
+  function reveal(element, pane, margin, inset = 0) {
     const inner = element.getBoundingClientRect();
     const outer = pane.getBoundingClientRect();
-    if (inner.top < outer.top + margin || inner.bottom > outer.bottom - margin) {
-      pane.scrollTop += (inner.top + inner.bottom - outer.top - outer.bottom) / 2;
+    if (inner.top < outer.top + margin || inner.bottom > outer.bottom - 40) {
+      pane.scrollTop += (inner.top + inner.bottom - outer.top - margin - outer.bottom + 40) / 2;
     }
-    if (inner.left < outer.left || inner.right > outer.right) {
-      pane.scrollLeft += (inner.left + inner.right - outer.left - outer.right) / 2;
+    if (inner.left < outer.left + inset || inner.right > outer.right) {
+      pane.scrollLeft += (inner.left + inner.right - outer.left - inset - outer.right) / 2;
     }
   }
 

@@ -18,10 +18,14 @@ comrie.form = (() => {
     reason: fields.reason.value.trim(),
     by: fields.by.value.trim(),
   });
+  // A proofreader confirms what is published, which for a damaged text need not be its reading.
+  const isRepaired = (cell) => selection.isProofreading && cell.value !== cell.reading;
+  const kept = (cell) =>
+    isRepaired(cell) ? { action: "correct", value: String(cell.value) } : { action: "confirm" };
   const canKeep = (cell) =>
     columnOf(cell).isText
       ? cell.text !== null || (!columnOf(cell).style.pattern && cell.raw !== "")
-      : cell.reading !== null;
+      : cell.reading !== null || isRepaired(cell);
 
   function proposalOf(cell) {
     const best = cell === selection.cell && selection.repairs[0];
@@ -89,8 +93,7 @@ comrie.form = (() => {
       all,
       "There is no proposal to accept.",
     );
-  const keep = (all) =>
-    decide((cell) => canKeep(cell) && { action: "confirm" }, all, "There is no reading to keep.");
+  const keep = (all) => decide((cell) => canKeep(cell) && kept(cell), all, "There is no reading to keep.");
   const blank = (all) => decide(() => ({ action: "blank" }), all);
   const choose = (repair) =>
     decide((cell) => repair && correction(cell, repair), false, "There is no such repair.");

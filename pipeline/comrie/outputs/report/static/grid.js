@@ -4,10 +4,10 @@
 comrie.grid = (() => {
   const { html, fill, byId, count, reveal } = comrie.dom;
   const { format } = comrie.notation;
+  const { columnName, pathOf, notes } = comrie.labels;
   const { data, decisions } = comrie;
   // A browser lays out this many cells with no delay; a larger table is drawn around the selection.
-  const MOST_DRAWN = 1500;
-  const LONGEST_TEXT = 28;
+  const MOST_DRAWN = 2000;
   const pane = byId("grid");
   let table, rows, drawn, select;
 
@@ -28,49 +28,50 @@ comrie.grid = (() => {
   function cellNode(cell, beside) {
     // Two cells may be read from one text, as a latitude and a longitude are.
     const repeated = beside && beside.start === cell.start && beside.raw === cell.raw;
-    const text = repeated ? "″" : cell.raw;
+    const text = repeated ? "″" : cell.shown || cell.raw;
     const { mark } = data.statuses[cell.status];
-    const tip = `${table.columns[cell.field].heading}, ${cell.status}: ${format(cell.text ?? cell.value, table.columns[cell.field]) || "null"}`;
+    const tip = `${columnName(table.columns[cell.field])}, ${[cell.status, cell.trust].filter(Boolean).join(", ")}: ${format(cell.text ?? cell.value, table.columns[cell.field]) || "null"}`;
     const attributes = {
       class: `cell ${cell.status}`,
       "data-mark": cell.status === "blank" && text ? "" : mark,
+      "data-trust": cell.trust || null,
+      "data-trust-mark": data.levels[cell.trust]?.mark,
       title: tip,
       click: () => select(cell),
     };
-    const node = html(
-      "span",
-      attributes,
-      text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text,
-    );
+    const node = html("span", attributes, text);
     drawn.set(cell, node);
     return node;
   }
 
-  // Each column has an entry for each field in it. Neighbours with the same labels are one panel.
-  function head(columns) {
-    const panels = [];
-    for (const [{ labels }] of columns) {
-      const said = Object.entries(labels).map(
-        ([name, value]) => `${table.columns[name].heading} ${format(value, table.columns[name])}`,
-      );
-      if (String(panels.at(-1)?.said) === String(said)) panels.at(-1).span += 1;
-      else panels.push({ said, span: 1 });
-    }
-    const panel = ({ said, span }) =>
-      html(
-        "th",
-        { colspan: span, class: said.length > 0 && "panel" },
-        said.map((label) => html("div", {}, label)),
-      );
-    const name = (entries) =>
-      html("th", { scope: "col" }, entries.map((entry) => table.columns[entry.field].heading).join(" / "));
-    const labelled = panels.some(({ said }) => said.length);
-    return html(
-      "thead",
-      {},
-      labelled && html("tr", {}, html("th"), panels.map(panel)),
-      html("tr", {}, html("th", {}, "line"), columns.map(name)),
+  // The headings above a printed column, from the top: its panel's labels, then the path of its fields.
+  function levelsOf(block, column, fields) {
+    const { labels = {} } =
+      table.panelLabels.find((each) => each.block === block && each.column === column) ?? {};
+    const panel = Object.entries(labels).map(
+      ([name, value]) => `${table.columns[name].heading} ${format(value, table.columns[name])}`,
     );
+    const paths = fields.map((field) => pathOf(table.columns[field]));
+    const last = [...new Set(paths.map((path) => path.at(-1)))].join(" / ");
+    return [...panel, ...paths[0].slice(0, -1), last];
+  }
+
+  // Neighbours with the same headings above share them, and a column's last heading reaches down to the figures.
+  function head(columns) {
+    const depth = Math.max(...columns.map(({ levels }) => levels.length));
+    const rows = Array.from({ length: depth }, () => html("tr"));
+    rows[0].append(html("th", { rowspan: depth }, "line"));
+    const above = (levels, level) => level < levels.length - 1 && JSON.stringify(levels.slice(0, level + 1));
+    columns.forEach(({ levels, kind }, at) =>
+      levels.forEach((text, level) => {
+        const shared = above(levels, level);
+        if (!shared)
+          rows[level].append(html("th", { scope: "col", rowspan: depth - level, class: kind }, text));
+        else if (at && shared === above(columns[at - 1].levels, level)) rows[level].lastChild.colSpan += 1;
+        else rows[level].append(html("th", { class: "panel" }, text));
+      }),
+    );
+    return html("thead", {}, rows);
   }
 
   function groups(items, keyOf) {
@@ -82,29 +83,45 @@ comrie.grid = (() => {
     return found;
   }
 
+  function columnsOf(block) {
+    const placed = groups(
+      table.cells.filter((cell) => cell.print_block === block),
+      (cell) => cell.print_column,
+    );
+    return [...placed]
+      .sort(([a], [b]) => a - b)
+      .map(([column, cells], at) => {
+        const fields = [...new Set(cells.map((cell) => cell.field))];
+        const { isText, role } = table.columns[fields[0]];
+        return {
+          column,
+          levels: levelsOf(block, column, fields),
+          kind: isText ? `words${at ? "" : " stub"}` : `role-${role}`,
+        };
+      });
+  }
+
   function blockNode([block, blockRows]) {
-    const headings = table.headings
-      .filter((entry) => entry.block === block)
-      .sort((a, b) => a.column - b.column);
-    const columns = groups(headings, (entry) => entry.column);
+    const columns = columnsOf(block);
     const body = blockRows.map((row, index) => {
       const placed = groups(row, (cell) => cell.print_column);
-      const cells = [...columns.keys()].map((column) =>
+      const cells = columns.map(({ column, kind }) =>
         html(
           "td",
-          {},
+          { class: kind },
           (placed.get(column) ?? []).map((cell, at, all) => cellNode(cell, all[at - 1])),
         ),
       );
       const follows = !index || row[0].print_row === blockRows[index - 1][0].print_row + 1;
+      const { role } = table.rows[row[0].row];
       return html(
         "tr",
-        { class: !follows && isCut() && "after-cut" },
-        html("th", { scope: "row" }, String(row[0].line)),
+        { class: `role-${role}${!follows && isCut() ? " after-cut" : ""}` },
+        html("th", { scope: "row" }, role !== "data" && html("i", {}, `${role} `), String(row[0].line)),
         cells,
       );
     });
-    return html("table", {}, head([...columns.values()]), html("tbody", {}, body));
+    return html("table", {}, head(columns), html("tbody", {}, body));
   }
 
   const isCut = () => table.cells.length < table.entry.cells;
@@ -126,12 +143,12 @@ comrie.grid = (() => {
 
   function open(opened, cell) {
     [table, rows] = [opened, printedRows(opened)];
-    const { slug, name, title, cells } = table.entry;
+    const { slug, name, label, cells } = table.entry;
     fill(
       byId("print-heading"),
-      html("h1", {}, name),
-      html("a", { href: `table-${slug}.html` }, "Curves and checks"),
-      Boolean(title) && html("p", { class: "aside" }, title),
+      html("h1", { title: `${label} (${name})` }, label),
+      html("a", { href: `table.html#${slug}` }, "Curves and checks"),
+      notes(table),
       isCut() &&
         html(
           "p",
@@ -143,16 +160,26 @@ comrie.grid = (() => {
     pane.scrollTo(0, 0);
   }
 
-  function show(opened, cell, marked, onSelect) {
+  function show({ table: opened, cell, marked, sums }, onSelect) {
+    const inSums = comrie.sums.roles(opened, sums);
     select = onSelect;
     if (opened !== table) open(opened, cell);
     else if (cell && !drawn.has(cell)) draw(cell);
     for (const [each, node] of drawn) {
       node.classList.toggle("selected", each === cell);
       node.classList.toggle("marked", marked.includes(each));
+      for (const role of ["part", "total"]) node.classList.toggle(`sum-${role}`, inSums.get(each) === role);
       node.classList.toggle("pending", Boolean(decisions.pendingOn(table.entry.source, each)));
     }
-    if (cell) reveal(drawn.get(cell), pane, 90);
+    if (!cell) return;
+    const node = drawn.get(cell);
+    const stub = node.closest("tr").querySelector(".stub");
+    reveal(
+      node,
+      pane,
+      node.closest("table").tHead.offsetHeight + 24,
+      stub?.contains(node) ? 0 : stub?.offsetWidth,
+    );
   }
 
   function neighbour(cell, down, right) {

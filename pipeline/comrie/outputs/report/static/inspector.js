@@ -4,12 +4,11 @@
 comrie.inspector = (() => {
   const { html, fill, byId, count } = comrie.dom;
   const { format, describe, tidy } = comrie.notation;
+  const { badge, columnName, rowName } = comrie.labels;
   const { data, decisions } = comrie;
   const CONTEXT = 120;
   const pane = byId("details");
 
-  const badge = (status) =>
-    html("span", { class: `status ${status}` }, `${data.statuses[status].mark} ${status}`.trim());
   const section = (heading, ...content) => html("section", {}, html("h3", {}, heading), content);
   // Never rounded up to a certainty.
   const percent = (chance) =>
@@ -25,7 +24,7 @@ comrie.inspector = (() => {
 
   function headline({ table, cell, finding }) {
     const link =
-      finding &&
+      finding?.id &&
       html(
         "a",
         { class: "tag", href: `#finding=${finding.id}`, title: "A link to this finding" },
@@ -39,23 +38,26 @@ comrie.inspector = (() => {
     const repaired = ["normalized", "corrected"].includes(cell.status)
       ? format(cell.text ?? cell.value, column)
       : proposal;
-    const keys = Object.entries(table.keys).filter(
-      ([name, values]) => name !== cell.field && values[cell.index] !== null,
-    );
-    const row = keys.map(
-      ([name, values]) => `${table.columns[name].heading} ${format(values[cell.index], table.columns[name])}`,
-    );
+    const [row, { role }] = [rowName(table, cell), table.rows[cell.row]];
     return html(
       "header",
       {},
       html(
         "h2",
         {},
-        html("code", { class: cell.status }, cell.raw || "empty"),
+        html("code", { class: cell.status }, cell.shown || cell.raw || "empty"),
         repaired && [" → ", html("code", { class: "proposed" }, repaired)],
         badge(cell.status),
       ),
-      html("p", {}, html("b", {}, column.heading), row.length > 0 && ` at ${row.join(", ")}`, " ", link),
+      html(
+        "p",
+        {},
+        html("b", {}, columnName(column)),
+        row && ` at ${row}`,
+        role !== "data" && ` (${role})`,
+        " ",
+        link,
+      ),
     );
   }
 
@@ -88,8 +90,10 @@ comrie.inspector = (() => {
   function ocrLine(table, { line, start, raw }) {
     if (!(line in table.lines)) return null;
     // Offsets count characters, where a JavaScript string counts UTF-16 units.
-    const characters = Array.from(table.lines[line]);
-    const [from, to] = [start ?? 0, (start ?? 0) + Array.from(raw).length];
+    const [offset, quoted] = table.lines[line];
+    const characters = Array.from(quoted);
+    const from = (start ?? 0) - offset;
+    const to = from + Array.from(raw).length;
     const piece = (a, b) => characters.slice(Math.max(0, a), b).join("").replaceAll("\t", "  ");
     const text = [
       from > CONTEXT && "…",
@@ -126,6 +130,19 @@ comrie.inspector = (() => {
     );
   }
 
+  function margin(cell, column) {
+    if (cell.margin === null) return "nothing vouches for it";
+    const error = cell.margin
+      ? `an error of more than ${tidy(cell.margin, 3)}${column.unit ? ` ${column.unit}` : ""}`
+      : "any error";
+    return `${error} in this cell alone would be found (${cell.checked_by.replaceAll(",", ", ")})`;
+  }
+
+  function footnotes({ about }, { mark }) {
+    const notes = about.noteKeys[mark]?.map((key) => about.footnotes[key]).filter(Boolean);
+    return mark && [mark, notes.join(" ")].filter(Boolean).join(": ");
+  }
+
   function facts({ table, cell }) {
     const column = table.columns[cell.field];
     const decimals = Math.min(15, 1 + Math.max(0, Math.ceil(-Math.log10(cell.resolution || 1))));
@@ -139,7 +156,9 @@ comrie.inspector = (() => {
         (describe(cell.text ?? cell.value, column) || "null") +
         (cell.uncertainty ? ` ± ${tidy(cell.uncertainty, 3)}` : "") +
         (cell.estimate ? ", an estimate" : ""),
-      Checks: table.checks[cell.field],
+      Mark: footnotes(table, cell),
+      Trust: cell.trust && [badge(cell.trust), " ", margin(cell, column)],
+      Checks: column.checks,
     };
     return html(
       "dl",
@@ -150,36 +169,34 @@ comrie.inspector = (() => {
     );
   }
 
-  function show(selection, onRepair) {
-    const { table, cell, finding, marked } = selection;
+  function show(selection, onRepair, onSelect) {
+    const { table, cell, finding, details, marked, sums, isProofreading } = selection;
     if (!cell && !finding)
       return fill(
         pane,
         html("p", { class: "aside" }, "Select a cell to see its OCR line, its reading and the evidence."),
       );
-    const details = finding && table.findings[finding.id];
-    const crop = cell && table.crops[cell.position];
-    const [plots, otherPlots] = cell ? comrie.cellPlots.figures(table, cell, pane.clientWidth - 32) : [];
+    const [plots, otherPlots] =
+      cell && !sums.length ? comrie.cellPlots.figures(table, cell, pane.clientWidth - 32) : [];
     return fill(
       pane,
       headline(selection),
       cell && decided(selection),
-      crop &&
-        html("img", {
-          class: "crop",
-          src: `data:image/png;base64,${crop}`,
-          alt: "The cell as it is printed",
-        }),
+      cell && comrie.crops.amongNeighbours(table, cell),
+      sums.map((sum) => comrie.sums.show(selection, sum, onSelect)),
       html(
         "p",
         { class: "evidence" },
-        details?.evidence ?? `This cell is ${cell.status}: ${data.statuses[cell.status].meaning}.`,
+        details?.evidence ??
+          (isProofreading
+            ? "Compare it with the print. K confirms it, and V corrects it."
+            : `This cell is ${cell.status}: ${data.statuses[cell.status].meaning}.`),
       ),
       marked.length > 1 &&
         html(
           "p",
           { class: "aside" },
-          `The finding marks ${count(marked.length, "cell")}. With Shift, A, K and B decide them all.`,
+          `${isProofreading ? "This row lists" : "The finding marks"} ${count(marked.length, "cell")}. With Shift, A, K and B decide them all.`,
         ),
       plots,
       ocrLine(table, cell ?? finding),

@@ -11,6 +11,7 @@
   function findingOn(table, cell) {
     const own = data.findings.filter((finding) => finding.slug === table.slug);
     return (
+      queue.cellsIn(table).find((entry) => entry.cell === cell.position) ??
       own.find((finding) => finding.cell === cell.position) ??
       own.find((finding) => table.findings[finding.id].cells.includes(cell.position))
     );
@@ -29,13 +30,21 @@
     if (position !== null && !cell) form.say("That cell was cut from this report; cells.parquet has it.");
     const finding = given ?? (cell && findingOn(table, cell));
     const details = finding && table.findings[finding.id];
-    const marked = (details?.cells ?? []).map((each) => table.cellAt.get(each)).filter(Boolean);
+    const inRow = () =>
+      queue
+        .cellsIn(table)
+        .filter((entry) => entry.print_block === cell.print_block && entry.print_row === cell.print_row);
+    const positions = details?.cells ?? (finding ? inRow().map((entry) => entry.cell) : []);
+    const marked = positions.map((each) => table.cellAt.get(each)).filter(Boolean);
     selection = {
       table,
       cell,
       finding,
       marked,
-      repairs: cell && finding?.cell === position ? details.repairs : [],
+      details,
+      sums: details?.sums ?? [],
+      repairs: (cell && finding?.cell === position && details?.repairs) || [],
+      isProofreading: Boolean(finding && !details),
     };
     queue.moveTo(finding);
     form.show(selection);
@@ -45,7 +54,7 @@
   }
 
   function address({ table, cell, finding }) {
-    if (finding && finding.cell === (cell?.position ?? null)) return `#finding=${finding.id}`;
+    if (finding && finding.cell === (cell?.position ?? null)) return queue.addressOf(finding);
     return `#table=${table.slug}${cell ? `&cell=${cell.position}` : ""}`;
   }
 
@@ -57,18 +66,23 @@
     byId("show-decisions").textContent = count(decisions.all().length, "decision");
     queue.draw();
     if (!selection) return;
-    grid.show(selection.table, selection.cell, selection.marked, selectCell);
-    inspector.show(selection, form.choose);
+    grid.show(selection, selectCell);
+    inspector.show(selection, form.choose, (cell) =>
+      select(selection.table.slug, cell.position, selection.finding),
+    );
   }
 
-  function followAddress() {
+  async function followAddress() {
     const asked = new URLSearchParams(location.hash.slice(1));
     const finding = data.findings.find(({ id }) => id === asked.get("finding"));
     const slug = data.tableBySlug.get(asked.get("table"))?.slug;
+    const list = asked.get("list") ?? (finding ? "" : queue.choices().list);
+    if (asked.has("list")) colourByTrust(true);
+    await queue.choose({ list, ...(slug && !asked.has("cell") && { slug }) });
     if (finding) return selectFinding(finding);
     if (slug && asked.has("cell")) return select(slug, Number(asked.get("cell")));
-    if (slug) queue.choose({ slug });
-    else if (location.hash) form.say("What that link points to is not in this report.");
+    if (!slug && location.hash && !asked.has("list"))
+      form.say("What that link points to is not in this report.");
     return selectFirst(slug ?? data.tables[0]?.slug);
   }
 
@@ -121,6 +135,11 @@
     return listDecisions();
   }
 
+  function colourByTrust(on) {
+    byId("by-trust").checked = on;
+    byId("print").classList.toggle("by-trust", on);
+  }
+
   const move = (down, right) => () => selectCell(grid.neighbour(selection.cell, down, right));
   const MOVES = {
     n: () => selectFinding(queue.step(1)),
@@ -138,6 +157,7 @@
     u: form.undo,
     c: form.nextCause,
     x: exportDecisions,
+    t: () => colourByTrust(!byId("by-trust").checked),
     v: () => form.fields.value.focus(),
     r: () => form.fields.reason.focus(),
     e: () => form.fields.estimate.click(),
@@ -163,6 +183,7 @@
   byId("show-decisions").addEventListener("click", listDecisions);
   byId("show-keys").addEventListener("click", KEYS["?"]);
   byId("discard").addEventListener("click", discardAll);
+  byId("by-trust").addEventListener("change", ({ target }) => colourByTrust(target.checked));
   addEventListener("keydown", onKey);
   addEventListener("hashchange", followAddress);
   addEventListener("resize", draw);
@@ -170,6 +191,6 @@
     decisions.restore();
     draw();
   });
-  draw();
-  followAddress();
+  colourByTrust(byId("by-trust").checked);
+  followAddress().then(draw);
 })();

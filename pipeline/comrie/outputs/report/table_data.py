@@ -1,0 +1,221 @@
+"""What the pages are given of one table: its cells as printed, its findings and its charts."""
+
+import base64
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comrie.model.arrays import Ints
+from comrie.model.finding import Finding
+from comrie.model.table import NO_CELL
+from comrie.notations.affixes import note_keys
+from comrie.outputs.report.charts import table_charts
+from comrie.outputs.report.plain_data import column_data, numbers
+from comrie.outputs.report.series import TableSeries
+from comrie.outputs.report.summary import TableSummary
+
+MOST_CELLS = 30_000
+# On each side of a cell.
+PLOTTED_NEIGHBOURS = 5
+# The characters of a line that are quoted before its first cell and after its last.
+_LINE_CONTEXT = 121
+_COPIED = (
+    *(
+        "field",
+        "line",
+        "start",
+        "raw",
+        "status",
+        "text",
+        "mark",
+        "estimate",
+        "checked_by",
+        "value",
+        "proposal",
+    ),
+    *("print_block", "print_row", "print_column"),
+)
+# Each is sent only where it differs from the other column, as it seldom does.
+_SAME_AS = {"shown": "raw", "reading": "value", "read": "value"}
+_ROUNDED = {"expected": 12, "spread": 3, "resolution": 6, "confidence": 6, "uncertainty": 3, "margin": 3}
+_BOX = ("page", "turn", "left", "top", "right", "bottom")
+
+
+def table_data(summary: TableSummary) -> dict[str, Any]:
+    table, series, shown = summary.table, TableSeries(summary.table), _cells_to_show(summary)
+    # Each cell's place among those shown. The extra entry is what NO_CELL looks up.
+    index = np.full(len(table.cells) + 1, NO_CELL)
+    index[shown] = np.arange(len(shown))
+    rows, row_of_cell = np.unique(summary.cells("row")[shown], return_inverse=True)
+    copied = (*_COPIED, *_BOX) if table.scan else _COPIED
+    return {
+        "slug": summary.slug,
+        "about": _about(summary),
+        "columns": {
+            name: column_data(column) | {"checks": summary.checks(column)}
+            for name, column in summary.columns.items()
+        },
+        # The ids of the cells that are sent, if not all are.
+        "positions": shown if len(shown) < len(table.cells) else None,
+        "cells": {
+            "row": row_of_cell,
+            "trust": summary.trust_levels[shown],
+            **{name: summary.cells(name)[shown] for name in copied},
+            **{name: numbers(summary.cells(name)[shown], digits) for name, digits in _ROUNDED.items()},
+        },
+        "sameAs": [_differences(summary, shown, name, other) for name, other in _SAME_AS.items()],
+        "rows": {name: values.to_numpy()[rows] for name, values in table.rows.items()},
+        "keys": _keys(summary, series, rows),
+        "panelLabels": _panel_labels(summary, index),
+        "lines": _lines(summary, shown),
+        "axes": _axes(summary, series, index),
+        "charts": table_charts(summary, series),
+        "findings": {finding.id: _details(finding) for finding in summary.findings},
+        "pictures": _pictures(summary, shown),
+    }
+
+
+def _about(summary: TableSummary) -> dict[str, Any]:
+    recipe, citation = summary.table.recipe, summary.citation
+    return {
+        "description": recipe.description,
+        "notes": recipe.notes,
+        "footnotes": recipe.footnotes,
+        "noteKeys": {mark: note_keys(mark) for mark in set(summary.cells("mark")) if isinstance(mark, str)},
+        "citation": f"{citation} {citation.note}" if citation else "",
+        "rows": len(summary.table.grid),
+        "counts": summary.counts,
+        "errata": [
+            {"cell": each.cell, "heading": each.heading, "published": each.published}
+            | {
+                name: getattr(each.decision, name)
+                for name in ("line", "raw", "cause", "estimate", "reason", "by")
+            }
+            for each in summary.errata
+        ],
+        "setAside": summary.set_aside,
+        "setAsideCut": summary.set_aside_cut,
+    }
+
+
+def _differences(summary: TableSummary, shown: Ints, name: str, other: str) -> dict[str, Any]:
+    own, usual = summary.cells(name)[shown], summary.cells(other)[shown]
+    at = np.flatnonzero((own != usual) & ((own == own) | (usual == usual)))
+    return {"name": name, "other": other, "at": at, "values": own[at]}
+
+
+def _keys(summary: TableSummary, series: TableSeries, rows: Ints) -> dict[str, Any]:
+    """The values that tell a row with no label from the others."""
+    if summary.table.recipe.layout.stub:
+        return {}
+    key = summary.table.recipe.key
+    return {name: series.values.frame[name].to_numpy()[rows] for name in key if name in series.values.frame}
+
+
+def _lines(summary: TableSummary, shown: Ints) -> dict[int, tuple[int, str]]:
+    """For each line, the offset of the part that is quoted, and that part.
+
+    One line of HTML or JSON may hold a whole book.
+    """
+    places = [*zip(*(summary.cells(name)[shown].tolist() for name in ("line", "start", "raw")), strict=True)]
+    places += [(int(f.line), int(f.start or 0), f.raw) for f in summary.findings if f.line]
+    spans: dict[int, tuple[int, int]] = {}
+    for line, start, raw in places:
+        first, last = spans.get(line, (start, 0))
+        spans[line] = min(first, start), max(last, start + len(raw))
+    lines, quoted = summary.table.lines, {}
+    for line, (first, last) in spans.items():
+        if 0 < line <= len(lines):
+            text, first, last = lines[line - 1], max(0, first - _LINE_CONTEXT), last + _LINE_CONTEXT
+            quoted[line] = first, text[first:last]
+    return quoted
+
+
+def _cells_to_show(summary: TableSummary) -> Ints:
+    """Every cell, or in a large table the printed rows nearest to the findings that are shown."""
+    cells = summary.table.cells
+    if len(cells) <= MOST_CELLS:
+        return np.arange(len(cells))
+    block, row = (cells[name].to_numpy(dtype=np.int64) for name in ("print_block", "print_row"))
+    place = block * 2 * (row.max() + 1) + row
+    flagged = [finding.cells[0] for finding in summary.findings if finding.cells] or [0]
+    anchors = np.unique(place[flagged])
+    after = np.searchsorted(anchors, place).clip(max=len(anchors) - 1)
+    distance = np.minimum(abs(place - anchors[after]), abs(place - anchors[(after - 1).clip(min=0)]))
+    distance[flagged] = -1
+    return np.flatnonzero(distance < np.partition(distance, MOST_CELLS)[MOST_CELLS])
+
+
+def _panel_labels(summary: TableSummary, index: Ints) -> list[dict[str, Any]]:
+    """For each printed column, the labels that all its cells have: a shared key has none."""
+    cells, grid, labels = summary.table.cells, summary.table.grid, summary.table.labels
+    if labels.columns.empty:
+        return []
+    blocks, columns = cells["print_block"].to_numpy(), cells["print_column"].to_numpy()
+    common: dict[tuple[int, int, str], dict[str, Any]] = {}
+    for field in grid:
+        used = grid[field].to_numpy()
+        rows = np.flatnonzero(index[used] != NO_CELL)
+        places = (blocks[used[rows]].tolist(), columns[used[rows]].tolist())
+        texts = (labels[name].iloc[rows].tolist() for name in labels)
+        for block, column, *values in dict.fromkeys(zip(*places, *texts, strict=True)):
+            own = {name: value for name, value in zip(labels, values, strict=True) if pd.notna(value)}
+            earlier = common.get((block, column, field), own)
+            common[block, column, field] = {name: own[name] for name in own if earlier.get(name) == own[name]}
+    return [
+        {"block": block, "column": column, "field": field, "labels": shared}
+        for (block, column, field), shared in common.items()
+    ]
+
+
+def _axes(summary: TableSummary, series: TableSeries, index: Ints) -> list[dict[str, Any]]:
+    """The shown cells of each series. `run` changes where a series ends, or where cells were cut."""
+    flagged = np.zeros(len(index), dtype=bool)
+    flagged[[cell for finding in summary.findings for cell in finding.cells[:1]]] = True
+    axes = []
+    for axis in (axis for of_field in series.axes.values() for axis in of_field):
+        points = series.points(axis)
+        kept = np.flatnonzero(index[points.cells] != NO_CELL)
+        breaks = (np.diff(kept, prepend=0) > 1) | (np.diff(points.series[kept], prepend=0) != 0)
+        near = np.flatnonzero(flagged[points.cells[kept]])[:, None] + np.arange(
+            -PLOTTED_NEIGHBOURS, PLOTTED_NEIGHBOURS + 1
+        )
+        plotted = np.unique(near.clip(0, len(kept) - 1))
+        expected, spread = np.full((2, len(kept)), np.nan)
+        expected[plotted], spread[plotted] = series.expected(axis, points.cells[kept[plotted]])
+        axes.append(
+            axis._asdict()
+            | {
+                "cells": index[points.cells[kept]],
+                "x": numbers(points.x[kept]),
+                "run": breaks.cumsum(),
+                "expected": numbers(expected),
+                "spread": numbers(spread, 3),
+            }
+        )
+    return axes
+
+
+def _details(finding: Finding) -> dict[str, Any]:
+    return {
+        "evidence": finding.evidence,
+        "cells": finding.cells,
+        "sums": [each._asdict() for each in finding.sums],
+        "repairs": [
+            {"printed": printed, "value": value, "probability": round(probability, 6), "slip": slip}
+            for value, printed, probability, slip in finding.repairs
+        ],
+    }
+
+
+def _pictures(summary: TableSummary, shown: Ints) -> list[dict[str, Any]]:
+    """The table's part of each page of a scan, from which the browser cuts any cell."""
+    if summary.table.scan is None:
+        return []
+    from comrie.readers.crops import pictures  # the imaging libraries are slow to load
+
+    return [
+        {"page": page, "box": box, "jpeg": base64.b64encode(jpeg).decode()}
+        for page, (box, jpeg) in pictures(summary.table, shown.tolist()).items()
+    ]
