@@ -17,6 +17,7 @@ COMMANDS = {
     "add": "Copy a file into the workspace and write its inferred recipe.",
     "run": "Build the workspace: clean tables and reports.",
     "decide": "Record decisions on flagged cells.",
+    "export": "Write the clean tables as CSV, in long form, or as a workbook.",
     "seismo": "Run the printed seismological methods on the clean tables.",
 }
 

@@ -1,0 +1,1 @@
+"""Published tables in other forms: CSV, long form and a workbook."""
