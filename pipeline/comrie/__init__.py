@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from comrie.model.errors import InputError
 
@@ -12,7 +12,21 @@ if TYPE_CHECKING:
     import pandas as pd
     from pandera.pandas import DataFrameSchema
 
-__all__ = ["InputError", "load", "schema"]
+    from comrie.api import CheckResult, check
+
+__all__ = ["CheckResult", "InputError", "check", "load", "schema"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in ("CheckResult", "check"):
+        raise AttributeError(f"module 'comrie' has no attribute {name!r}")
+    from comrie import api  # `import comrie` must not pay for pandas
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
 
 
 def load(name: str, workspace: str | PathLike[str] | None = None) -> pd.DataFrame:
@@ -21,7 +35,7 @@ def load(name: str, workspace: str | PathLike[str] | None = None) -> pd.DataFram
     It comes from `workspace` if that is given. Otherwise it comes from the workspace that holds the
     current folder, else from the corpus in the package. Raises InputError if there is no such table.
     """
-    from comrie.outputs.loading import load_table  # `import comrie` must not pay for pandas
+    from comrie.outputs.loading import load_table
 
     return load_table(name, workspace)
 

@@ -7,11 +7,15 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any, TypeVar
 
+from tqdm import tqdm
+
 Item, Result = TypeVar("Item"), TypeVar("Result")
 
 _CHUNKS_A_CORE = 16
+_BAR = "{desc}: {n}/{total} |{bar}| {remaining} left"
 # Only a command may fork: a program that calls comrie may hold threads and locks of its own.
 _cores = 1
+_shows_progress = False
 _work: Callable[[int], Any]
 
 
@@ -20,10 +24,27 @@ def use_all_cores() -> None:
     _cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1
 
 
+def show_progress() -> None:
+    global _shows_progress
+    _shows_progress = True
+    # Its monitor is a thread, which a fork would cut off.
+    tqdm.monitor_interval = 0
+
+
 def shared_map(
-    function: Callable[[Item], Result], items: Sequence[Item], fewest: int = 12
+    function: Callable[[Item], Result], items: Sequence[Item], fewest: int = 12, doing: str = ""
 ) -> Iterator[Result]:
-    """As `map`. Fewer items than `fewest` are done before other processes could start."""
+    """As `map`. Fewer items than `fewest` are done before other processes could start.
+
+    `doing` names the work in a progress bar, which a command shows on a terminal.
+    """
+    results = _map(function, items, fewest)
+    if not (_shows_progress and doing and len(items) > 1):
+        return results
+    return iter(tqdm(results, doing, len(items), leave=False, disable=None, delay=0.5, bar_format=_BAR))
+
+
+def _map(function: Callable[[Item], Result], items: Sequence[Item], fewest: int) -> Iterator[Result]:
     global _work
     workers = min(_cores, len(items))
     if workers < 2 or len(items) < fewest:
@@ -42,8 +63,8 @@ def shared_map(
 
 
 def _use_one_core() -> None:
-    global _cores
-    _cores = 1
+    global _cores, _shows_progress
+    _cores, _shows_progress = 1, False
 
 
 def _do(at: int) -> Any:

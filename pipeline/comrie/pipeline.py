@@ -22,6 +22,7 @@ from comrie.localize.locating import bind
 from comrie.localize.relations.copies import copy_evidence
 from comrie.localize.relations.findings import settle_relations
 from comrie.model.decision import Decision
+from comrie.model.document import Document
 from comrie.model.errors import InputError
 from comrie.model.evidence import Expectation
 from comrie.model.reading import ReadOptions
@@ -42,6 +43,11 @@ class CheckOptions:
     # By the file that they are about, as it is given.
     decisions: Mapping[str, Sequence[Decision]] = field(default_factory=dict)
     witnesses: tuple[WitnessFile, ...] = ()
+    # Input that is in memory, by the name that stands for it.
+    documents: Mapping[str, Document] = field(default_factory=dict)
+
+    def document(self, source: str, read: ReadOptions) -> Document:
+        return self.documents.get(source) or read_document(Path(source), source, read)
 
 
 _DEFAULTS = CheckOptions()
@@ -51,30 +57,32 @@ def check_file(path: str | Path, options: CheckOptions = _DEFAULTS, stem: str | 
     """With no recipe. Raises InputError if the file cannot be read, or has no table."""
     tables = transcribe_file(str(path), options, stem)
     decisions = bind(options.decisions.get(str(path), ()), tables)
-    checked = _for_each(lambda table: localize(table, decisions), tables)
+    checked = _for_each(lambda table: localize(table, decisions), tables, "Checking tables")
     return SourceResult(str(path), None, tuple(checked))
 
 
 def transcribe_file(source: str, options: CheckOptions, stem: str | None = None) -> list[Table]:
     """Read a file, infer a recipe for each of its tables, and place their cells."""
-    document = read_document(Path(source), source, options.read)
+    document = options.document(source, options.read)
     recipes = infer_tables(document, Path(source).name, options.decimal, stem)
-    about = {"sha256": checksum(Path(source)), "read": options.read, "witnesses": options.witnesses}
+    sha256 = None if source in options.documents else checksum(Path(source))
+    about = {"sha256": sha256, "read": options.read, "witnesses": options.witnesses}
     tables = _for_each(
         lambda name: with_discovered(transcribe(document, recipes[name].model_copy(update=about), name)),
         recipes,
+        "Placing cells",
     )
-    return with_copies(tables, lambda witness: read_document(Path(witness.file), witness.file, witness.read))
+    return with_copies(tables, lambda witness: options.document(witness.file, witness.read))
 
 
-def _for_each(step: Callable[[Any], Table], items: Iterable[Any]) -> list[Table]:
+def _for_each(step: Callable[[Any], Table], items: Iterable[Any], doing: str) -> list[Table]:
     """Do a step for each table of one file, on all cores. The file's text comes back with the first alone."""
 
     def without_text(numbered: tuple[int, Any]) -> Table:
         table = step(numbered[1])
         return replace(table, lines=()) if numbered[0] else table
 
-    tables = list(shared_map(without_text, list(enumerate(items))))
+    tables = list(shared_map(without_text, list(enumerate(items)), doing=doing))
     return [replace(table, lines=tables[0].lines) for table in tables]
 
 

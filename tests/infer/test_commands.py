@@ -36,7 +36,7 @@ def everything():
 
 def test_a_sound_table_exits_0_with_every_output():
     done = comrie("check", write("roots.txt", SOUND), "--out", "out")
-    assert (done.exit_code, done.stdout.splitlines()[0]) == (0, "1 table, 90 cells: 0 errors, 0 warnings.")
+    assert (done.exit_code, done.stdout.splitlines()[1]) == (0, "1 table, 90 cells: 0 errors, 0 warnings.")
     assert {"cells.parquet", "roots.parquet", "findings.csv", "index.html"} <= {
         p.name for p in Path("out").iterdir()
     }

@@ -47,7 +47,9 @@ def _recipes(rows: Rows, infer: InferTable) -> list[TableRecipe]:
     recipes: list[TableRecipe] = []
     floor, last_labelled = 0, []
     inferred = shared_map(
-        lambda each: side_by_side(rows, each, infer) or in_records(rows, each, infer), regions
+        lambda each: side_by_side(rows, each, infer) or in_records(rows, each, infer),
+        regions,
+        doing="Finding tables",
     )
     pages = pages_of(rows, [each.body[0] for each in regions])
     for region, page, found in zip(regions, pages, inferred, strict=True):
