@@ -174,3 +174,23 @@ def test_add_keeps_the_witness_and_run_agrees_with_check(check, tmp_path):
     (built,) = build_source(tmp_path, "s").tables
     assert (found(built), vouched(built)) == (found(checked), vouched(checked))
     assert len(built.findings) == 1
+
+
+def test_short_numbers_are_matched_past_one_that_differs(check):
+    rows, headings = (
+        [["Ayr", "471", "93"], ["Elgin", "23", "7"], ["Oban", "88", "31"]],
+        ["Town", "Ships", "Boats"],
+    )
+    table = check(csv(rows, headings), csv([*rows[:2], ["Oban", "83", "31"]], headings))
+    assert found(table) == [(2, "warning", "differs-from-witness", 83.0)]
+
+
+def test_a_witness_settles_a_sum_that_cannot_name_its_culprit(check):
+    rows = [[name, row[2], row[1]] for name, row in zip(NAMES[:8], noise(), strict=False)]
+    rows.append(["Total", *(str(sum(int(row[at]) for row in rows)) for at in (1, 2))])
+    headings = ["Place", "Acres", "Houses"]
+    table = check(csv(changed(rows, (2, 1)), headings), csv(changed(rows, (5, 2)), headings))
+    assert [(row, severity, proposal) for row, severity, _, proposal in found(table)] == [
+        (2, "error", float(rows[2][1])),
+        (5, "note", float(rows[5][2])),
+    ]

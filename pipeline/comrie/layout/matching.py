@@ -25,6 +25,8 @@ _LEAST_PRESENT_SHARE = 0.25
 _FEWEST_MATCHED = 4
 _SMALL_STEPS = (1, 2, 3, 4)
 _FURTHEST_STEP, _PROBES = 1000, 8
+# Matching goes on past this many texts in a row that differ.
+_MOST_UNEQUAL = 2
 _SIMILAR = 0.6
 
 
@@ -152,12 +154,14 @@ class _Chain:
         at[known[~(np.append(fits, False) | np.append(False, fits))[: len(known)]]] = UNMATCHED
         used, links = set(at.tolist()), list(enumerate(self._steps.tolist()))
         onward = [(link, link + 1, step) for link, step in links]
-        for source, target, step in (*onward, *((b, a, -step) for a, b, step in reversed(onward))):
-            place = at[source] + step
-            is_free = at[source] >= 0 > at[target] and 0 <= place < len(keys) and place not in used
-            if is_free and keys[place] == self._keys[target]:
-                at[target] = place
-                used.add(place)
+        for steps in (onward, [(b, a, -step) for a, b, step in reversed(onward)]):
+            place, unequal = UNMATCHED, _MOST_UNEQUAL + 1
+            for source, target, step in steps:
+                place, unequal = (at[source] + step, 0) if at[source] >= 0 else (place + step, unequal + 1)
+                is_free = at[target] < 0 and 0 <= place < len(keys) and place not in used
+                if is_free and unequal <= _MOST_UNEQUAL and keys[place] == self._keys[target]:
+                    at[target] = place
+                    used.add(place)
         self._places[self._order] = at
 
     def fill(self, last: Ints) -> None:
