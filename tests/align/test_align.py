@@ -29,7 +29,7 @@ def words_of(lines):
         for number, line in enumerate(lines, 1)
         for word in re.finditer(r"\S+", line)
     ]
-    return pd.DataFrame(words, columns=list(TOKEN_COLUMNS)).astype({"text": "str"})
+    return pd.DataFrame(words, columns=list(TOKEN_COLUMNS[:7])).astype({"text": "str"})
 
 
 def cells_of(tokens, lines, columns):

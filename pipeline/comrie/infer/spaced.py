@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from comrie.infer.headings import spaced_headings
+from comrie.infer.hidden import with_hidden_columns
 from comrie.infer.marks import DecimalMark, table_conventions
 from comrie.infer.regions import Region
 from comrie.infer.rows import Rows
@@ -33,12 +35,14 @@ def spaced_sample(rows: Rows, region: Region, mark: DecimalMark | None) -> Sampl
     every, part_of = np.concatenate(parts), [part for part, some in enumerate(parts) for _ in some]
     if len(every) < _FEWEST_ROWS:
         return None
-    cells = rough_cells(rows, every)
+    cells, conventions = rough_cells(rows, every), partial(table_conventions, rows, decimal=mark)
     width = _width(cells)
+    above = region.parts[0].headings
+    hidden = with_hidden_columns(cells, width, [rows.texts(row) for row in above], conventions)
+    cells, width = hidden or (cells, width)
     regular = np.array([len(row) == width for row in cells])
     if width < 2 or regular.sum() < _FEWEST_ROWS:
         return None
-    above = region.parts[0].headings
     headings = spaced_headings(rows, above, _centres(rows, every, width), width)
     grid = [row if len(row) == width else [""] * width for row in cells]
     rough = paired(Sample.of(headings, grid, part_of, complete), spaced=True)
@@ -46,10 +50,11 @@ def spaced_sample(rows: Rows, region: Region, mark: DecimalMark | None) -> Sampl
         merged = spaced_headings(rows, above, None, len(rough.columns))
         headings = merged if any(merged) else rough.headings
     # Aligning is slow. It is needed where many rows are odd, or where columns start late or stop early.
-    if regular.mean() >= _ENOUGH_REGULAR and regular[:2].any() and regular[-2:].any():
+    is_enough = regular.mean() >= _ENOUGH_REGULAR and regular[:2].any() and regular[-2:].any()
+    if hidden or is_enough:
         return Sample.of(headings, list(zip(*rough.columns, strict=True)), part_of, complete)
-    conventions = table_conventions(rows, rough.columns, mark)
-    columns = [infer_column(texts, conventions) for texts in rough.columns]
+    table = conventions(rough.columns)
+    columns = [infer_column(texts, table) for texts in rough.columns]
     grid = [row for some in parts for row in _aligned(rows, some, columns)]
     return Sample.of(headings, grid, part_of, complete)
 
@@ -84,6 +89,7 @@ def _aligned(rows: Rows, some: Ints, columns: Sequence[Column]) -> list[list[str
     words = TokenArray.of(rows.document.tokens.iloc[rows.tokens_of(some)])
     placed = align_words(words, rows.document.lines, columns)
     grid = {number: [""] * len(columns) for number in rows.number[some].tolist()}
+    placed = placed.take(~placed["unplaced"])
     for text, number, column in zip(placed.text.to_pylist(), placed["row"], placed["column"], strict=True):
         grid[number][column] = plain(text)
     return list(grid.values())

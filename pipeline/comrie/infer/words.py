@@ -6,41 +6,97 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from comrie.infer.labels import NUMBERED_LABEL, with_labels_joined
 from comrie.infer.rows import Rows, rough_numbers
+from comrie.layout.align.padding import columns_by_position
 from comrie.model.arrays import Ints
-from comrie.notations.marks import GROUPED_FRACTION, is_blank, is_ditto, is_figure, is_word
+from comrie.model.document import UNPLACED
+from comrie.notations.marks import CURRENCY, GROUPED_FRACTION, is_blank, is_ditto, is_figure
 
 Cells = list[list[str]]
 
-# Words that are one cell wherever they stand: 12° 30′ 15″, 5m 30s, 1 . 284, 6 3/4.
+# Words that are one cell wherever they stand: 12° 30′ 15″, 5m 30s, 1 . 284, 6 3/4, $ 12, 5 %, 7 ± 2.
 _ONE_CELL = re.compile(
     r"[-+]?\d+° \d\d?(?:[.,]\d+)?[′'’](?: \d\d?(?:[.,]\d+)?(?:[″\"”]|''))?|\d+[′'’] \d\d?(?:[.,]\d+)?[″\"”]"
-    r"|(?:\d+h )?\d+m [\d.,]+s|\d+ +[.·] +\d+|\d+ (?:\d/\d\d?|[¼½¾⅛⅜⅝⅞])(?!\S)|\S+"
+    r"|(?:\d+h )?\d+m [\d.,]+s|\d+ +[.·] +\d+|\d+ (?:\d/\d\d?|[¼½¾⅛⅜⅝⅞])(?!\S)"
+    rf"|(?:(?:{CURRENCY.pattern}) +(?=[-(\d—–]))?(?:\( (?=[\d,.]+ ?\)))?\S+(?: ± \S+)?"
+    r"(?:(?<=[\d)]) (?:[%)rp]|\d/)(?!\S))*"
 )
+# A space beside the mark between thousands: `6, 708`.
+_BROKEN = re.compile(r"(?<![\d.,])(\d{1,3}(?:[,.]\d{3})*)(?:([,.]) | ([,.]))(?=\d{3}(?!\d))")
+_COMMA_GROUPED = re.compile(r"\d,\d{3}(?!\d)")
+_LEADERS = re.compile(r"(?<=[^\d\s])(?: ?[.·…]){3,}(?= |$)|(?<=[^\d\s])(?: [.·]){2}(?= )")
 # Where two spaces part the cells, one may part thousands, minutes from seconds, or a sign from its number.
 _ONE_PADDED_CELL = re.compile(
     r"[-+]?\d{1,3}(?: \d{3})+(?:[.,]\d+)?|\d{1,3}(?: [0-5]?\d){1,2}(?:[.,]\d+)?|[-+] [\d.,]+"
     rf"|{GROUPED_FRACTION.pattern}"
 )
+_LOOSE_SIGN = re.compile(rf"(?<!\S)({CURRENCY.pattern}) +(?=[-(\d—–])")
 _WIDE_GAP = re.compile(r"\s{2,}")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?(?!\S)|\S+")
-_MOST_GROUPS = 3
+# Numbers whose thousands are parted by spaces: taking as few words as must be, and as many as may be.
+_GROUPED = tuple(
+    re.compile(rf"[-+(]?(?:{groups})(?:[.,]\d+)?\)?(?!\S)|\S+")
+    for groups in (
+        r"[1-9]\d? \d{3}(?: 0\d\d)*|[1-9]\d\d(?: 0\d\d)+",
+        r"[1-9]\d?(?: \d{3}){1,2}|[1-9]\d\d \d{3}",
+    )
+)
+_MOST_SHORT_CELLS = 8
 _FEWEST_ACROSS = 6
 _FEWEST_INTERLINED = 12
 _LEAST_ROW_SHARE, _AGREED_SHARE = 0.7, 0.9
 
 
 def rough_cells(rows: Rows, some: Ints) -> Cells:
+    """Each row's cells. Only where padding shows a gap is it an empty text; other rows are just short."""
     lines = [_line(rows, row) for row in some]
+    is_named = np.mean((rows.words[some] > 0) | [bool(NUMBERED_LABEL.match(line)) for line in lines]) > 0.5
+    if is_named:
+        lines = [_LEADERS.sub(lambda dots: _without_leaders(dots[0]), line) for line in lines]
+    if sum(_COMMA_GROUPED.search(line) is not None for line in lines) > len(lines) / 4:
+        lines = [_BROKEN.sub(r" \1\2\3", line) for line in lines]
     if padded := _between_wide_gaps(lines):
-        return _with_degrees_joined(padded) or padded
+        return _with_degrees_joined(padded) or _by_position(lines, padded) or padded
     words = [_ONE_CELL.findall(line) for line in lines]
-    if np.mean(rows.words[some] > 0) > 0.5:
-        words = [_with_names_joined(row) for row in words]
+    if is_named:
+        words = with_labels_joined(words)
     # Dashes and dittos hold a column's place if the rows agree better with them than without.
     cells = max(_without_specks(words, dashes=False), _without_specks(words, dashes=True), key=_agreement)
     remedies = (_with_thousands_joined, _with_degrees_joined, _with_leads_joined, _with_interlines)
-    return next(filter(None, (remedy(cells) for remedy in remedies)), cells)
+    return (
+        next(filter(None, (remedy(cells) for remedy in remedies)), None)
+        or _by_position(lines, cells)
+        or cells
+    )
+
+
+def _without_leaders(dots: str) -> str:
+    """Spaces in their place, but for the last dots if they may stand for nil."""
+    _, space, last = dots.rpartition(" ")
+    return (last if space and len(last) in (2, 3) else "").rjust(len(dots))
+
+
+def _by_position(lines: Sequence[str], cells: Cells) -> Cells | None:
+    """The cells with their gaps, if the numbers line up in columns that not every row fills."""
+    if _agreement(cells) == 1 and len(cells[0]) > _MOST_SHORT_CELLS:
+        return None
+    words = [[(word.start(), word[0]) for word in re.finditer(r"\S+", line)] for line in lines]
+    count, columns = columns_by_position(words)
+    found, full = [], 0
+    for row, places, own in zip(cells, columns, words, strict=False):
+        filled = sorted(set(places) - {UNPLACED})
+        label, numbers = row[: len(row) - len(filled)], row[len(row) - len(filled) :]
+        is_sound = (
+            filled and len(row) >= len(filled) and numbers[-1].endswith(own[-1][1]) and places[-1] != UNPLACED
+        )
+        by_column = dict(zip(filled, numbers, strict=True)) if is_sound else {}
+        found.append([*label, *(by_column.get(at, "") for at in range(count))] if is_sound else row)
+        full += len(filled) == count
+    return (
+        found
+        if found and full < len(found) and _agreement(found) >= max(_agreement(cells), _LEAST_ROW_SHARE)
+        else None
+    )
 
 
 def _line(rows: Rows, row: int) -> str:
@@ -48,13 +104,19 @@ def _line(rows: Rows, row: int) -> str:
     line = ""
     for text, start in zip(rows.texts(row), rows.starts(row), strict=True):
         line = f"{line.ljust(start - 1)} {text}" if start else text
-    return line.strip()
+    return line
 
 
 def _between_wide_gaps(lines: Sequence[str]) -> Cells | None:
     """None unless wide gaps are the only thing that parts the cells."""
-    cells = [_WIDE_GAP.split(line) for line in lines]
-    spaced = [cell for row in cells for cell in row if " " in cell and is_figure(cell)]
+    cells = [_WIDE_GAP.split(_LOOSE_SIGN.sub(r"\1 ", line.strip())) for line in lines]
+    spaced = [
+        cell
+        for row in cells
+        for cell in row
+        if " " in cell and is_figure(cell) and not _ONE_CELL.fullmatch(cell)
+    ]
+    spaced = [cell for cell in spaced if not NUMBERED_LABEL.fullmatch(cell)]
     whole = sum(_ONE_PADDED_CELL.fullmatch(cell) is not None for cell in spaced)
     is_padded = np.mean([len(row) > 1 for row in cells]) > _AGREED_SHARE
     return _without_specks(cells, dashes=True) if is_padded and whole >= _AGREED_SHARE * len(spaced) else None
@@ -76,26 +138,26 @@ def _agreement(cells: Cells) -> float:
     return Counter(map(len, cells)).most_common(1)[0][1] / len(cells)
 
 
-def _with_names_joined(words: Sequence[str]) -> list[str]:
-    cells: list[str] = []
-    for word in words:
-        follows_name = cells and not is_figure(cells[-1]) and is_word(cells[-1] + word)
-        # I and IO are 1 and 10.
-        is_number = is_figure(word) or _is_dash(word) or (len(word) <= 2 and word.isupper())
-        if follows_name and not is_number:
-            cells[-1] += f" {word}"
-        else:
-            cells.append(word)
-    return cells
-
-
 def _with_thousands_joined(cells: Cells) -> Cells | None:
-    """`1 024` as one cell, if only that gives all the rows one length. The key is taken to stand alone."""
-    joined = [[*row[:1], *_GROUPED.findall(" ".join(row[1:]))] for row in cells]
-    numbers = [cell for row in joined for cell in row if " " in cell]
-    if not any(" 0" in cell for cell in numbers) or any(cell.count(" ") > _MOST_GROUPS for cell in numbers):
+    """`1 024` as one cell, if that brings the rows nearer to one length. The key is taken to stand alone."""
+    if _agreement(cells) >= _AGREED_SHARE or any(
+        _COMMA_GROUPED.search(cell) for row in cells for cell in row
+    ):
         return None
-    return joined if _agreement(cells) < _AGREED_SHARE <= _agreement(joined) else None
+    trials = ([[*row[:1], *_regrouped(row[1:], pattern)] for row in cells] for pattern in _GROUPED)
+    joined = max(trials, key=_agreement)
+    numbers = [cell for row in joined for cell in row[1:] if " " in cell and is_figure(cell)]
+    # No number starts with a zero and two more digits.
+    has_zeros = sum(" 0" in cell for cell in numbers) >= max(len(numbers) / 40, 1)
+    gain = _agreement(joined) - _agreement(cells)
+    is_likely = _agreement(joined) >= 0.5 and gain > 0 if has_zeros else _agreement(joined) >= _AGREED_SHARE
+    return joined if is_likely and len(numbers) > len(cells) / 2 else None
+
+
+def _regrouped(cells: Sequence[str], pattern: re.Pattern[str]) -> list[str]:
+    """Cells that hold a space already stay whole."""
+    found = pattern.findall(" ".join(cell.replace(" ", "\0") for cell in cells))
+    return [cell.replace("\0", " ") for cell in found]
 
 
 def _with_degrees_joined(cells: Cells) -> Cells | None:

@@ -63,7 +63,9 @@ def from_tokens(tokens: TokenArray, least_width: int = 1) -> Grid:
         place = row_of[printed] * places.shape[1] + tokens["column"][printed]
         distinct, first, count = np.unique(place, return_index=True, return_counts=True)
         places.flat[distinct] = printed[first]
-        tokens = tokens.assign(unplaced=np.isin(np.arange(len(tokens)), printed[first[count > 1]]))
+        tokens = tokens.assign(
+            unplaced=tokens["unplaced"] | np.isin(np.arange(len(tokens)), printed[first[count > 1]])
+        )
     return Grid(tokens, places, rows)
 
 

@@ -71,7 +71,7 @@ def unshift(
         line, start = (int(grid.tokens[name][tokens[first]]) for name in ("line", "start"))
         way = f"{abs(by)} column{'s' * (abs(by) > 1)} to the {'right' if by > 0 else 'left'}"
         evidence = f"From here on the row's cells were moved {way}, where they fit the rows around them."
-        shifts.append(note(evidence, line=line, start=start, raw=texts[first]))
+        shifts.append(note(evidence=evidence, line=line, start=start, raw=texts[first]))
     result = pad(replace(grid, places=places))
     unplaced = result.tokens["unplaced"].copy()
     unplaced[[*doubted, *result.places[lost]]] = True

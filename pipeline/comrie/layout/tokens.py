@@ -20,10 +20,11 @@ LINE = 1 << 32
 
 @dataclass(frozen=True)
 class TokenArray:
-    """`arrays` has line, start, row, column and a scan's columns as in a Document, and two more.
+    """`arrays` has line, start, row, column and a scan's columns as in a Document, and three more.
 
     unplaced  nothing says that the text belongs where it was put
     batch     unplaced tokens with one number hold, in order, too few values for their cells
+    assumed   it was assumed which of two opposed columns is which
     """
 
     text: pa.Array
@@ -35,7 +36,7 @@ class TokenArray:
         names = [name for name in ("line", "start", "row", "column", *SCAN_COLUMNS) if name in frame]
         arrays = {name: frame[name].to_numpy() for name in names}
         whole = text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
-        return cls(whole, arrays).assign(unplaced=False, batch=NO_BATCH)
+        return cls(whole, arrays).assign(unplaced=False, batch=NO_BATCH, assumed=False)
 
     def __len__(self) -> int:
         return len(self.text)

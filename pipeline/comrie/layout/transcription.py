@@ -27,6 +27,11 @@ from comrie.model.layout import Block
 from comrie.model.recipe import TableRecipe
 from comrie.model.table import Table
 
+_ASSUMED = (
+    "Each row fills one of two columns, and the sums say which rows share a column. No total says which "
+    "column is which, so that was assumed from the headings or their order. Compare one row with the print."
+)
+
 
 class Asides(NamedTuple):
     """Text that stands outside a cell, and is to be read with it."""
@@ -64,15 +69,21 @@ def _block_cells(
     read = read_records if recipe.layout.record_lines > 1 else read_block
     grid = pad(read(document, tokens, block, recipe, name))
     groups, delimited = column_groups(block, recipe), is_delimited(tokens, recipe)
-    shifts: list[Finding] = []
+    notes: list[Finding] = []
+    note = partial(Finding, table=name, source=document.source)
     # The parts of a cell that delimiters cut up do not read alone, so nothing could show them shifted.
     if delimited and all(first == last for group in groups for first, last in group.spans):
-        note = partial(Finding, Severity.NOTE, "shifted-row", name, document.source)
-        grid, shifts = unshift(grid, printed_columns(block, recipe), note)
+        shifted = partial(note, Severity.NOTE, "shifted-row")
+        grid, notes = unshift(grid, printed_columns(block, recipe), shifted)
+    if len(assumed := grid.tokens.take(grid.tokens["assumed"])):
+        line, start, raw = int(assumed["line"][0]), int(assumed["start"][0]), assumed.text[0].as_py()
+        notes.append(
+            note(Severity.WARNING, "assumed-sides", evidence=_ASSUMED, line=line, start=start, raw=raw)
+        )
     found = []
     for group in groups:
         part = select(grid, document.lines, group.spans)
         if delimited:
             part = unplace_pairs(unmerge(trim_names(part, group), group), group)
         found.append(group_cells(part if found else with_headings(part, group, headings), group))
-    return found, shifts
+    return found, notes

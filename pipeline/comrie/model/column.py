@@ -29,6 +29,8 @@ class Traits:
     period: float | None = None
     # For the whole of a compound amount: each part's field, and its worth in the smallest part.
     parts: tuple[tuple[str, int], ...] = ()
+    # For a later part with a printed column of its own: how many of it make one of the part before.
+    radix = 0
 
     def __init_subclass__(cls, names: tuple[str, ...] = ()) -> None:
         for name in names:

@@ -92,6 +92,7 @@ class Compound(Notation, names=("compound",)):
         self._weights = [math.prod(radices[at:]) for at in range(len(radices) + 1)]
         self._limit = radices[self._at - 1] if 0 < self._at <= len(radices) else math.inf
         self._has_fraction = self.options.fractions and self._at == len(radices)
+        self.radix = 0 if self.options.together or math.isinf(self._limit) else int(self._limit)
         self.is_plain = self._at >= 0 and not self._has_fraction
         self.parts = tuple(zip(self.options.of, self._weights, strict=False))
 

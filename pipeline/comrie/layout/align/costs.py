@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Collection
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -45,7 +46,14 @@ _DASH_OR_DITTO = 5.0
 _USUAL_DASH = 1.5
 _NAME_WORD = 1.0
 _NOT_A_NAME = 5.0
-_MOST_NAME_WORDS = 12
+_STRANGE_GLYPH = 2.5
+_MOST_NAME_WORDS = 20
+_AMOUNT = re.compile("[0-9][.,][0-9]{2}")
+# Not `ATT`, `ce)` or `tl`, which OCR makes of numbers.
+_NAME_LIKE = re.compile(
+    r"\W*(?:.*[^\W\d_]{4}.*|[A-Z]?[a-z]*[a-km-su-z][a-z]*\.?|(?:[A-Z]\.)+|[IVX]+\.?|[A-H])[,:]?"
+)
+_LABEL = re.compile(r"(?:[^0-9]* )?[^\W\d_][a-z]{2,}\W*|[A-Z ]{5,}\W*")
 # Hours, minutes, seconds and a broken fraction.
 _MOST_NUMBER_WORDS = 4
 _LONGEST_NUMBER = 12
@@ -109,7 +117,7 @@ def _read(notation: Notation, text: str) -> float | None:
 
 
 @lru_cache(maxsize=1 << 14)
-def _readings(notation: Notation, text: str) -> list[Reading]:
+def readings_of(notation: Notation, text: str) -> list[Reading]:
     if (value := _read(notation, text)) is not None:
         return [Reading(value, 0.0)]
     glyphs = _glyphs(notation, text)
@@ -123,8 +131,9 @@ class Slot:
     # What no text can cost less than.
     floor = 0.0
 
-    def __init__(self, column: Column | None, context: Context) -> None:
-        self.column = column
+    def __init__(self, column: Column | None, context: Context, numbered: Collection[str] = ()) -> None:
+        """In a name, a number may follow any of the `numbered` words, as in `Ward 3`."""
+        self.column, self._numbered = column, numbered
         self.gap, self.filled = _GAP_AND_CELL[context.filled, context.empty]
 
     @cached_property
@@ -140,16 +149,37 @@ class Slot:
         """Whether a text is undamaged, and says about what is predicted."""
         return False
 
+    def join_cost(self, is_crowded: bool) -> float:
+        """The further cost of making one cell of two numbers. A crowded row has more words than columns."""
+        return 0.0
+
     def bound(self, text: str) -> tuple[float, bool]:
         """A quick lower bound on `cost`, and whether it is the cost itself."""
         return self.cost(text), True
 
     def cost(self, text: str) -> float:
-        first, *rest = text.split()
-        # A name rarely has a word without letters. An unused column may start with anything.
-        unlettered = [first, *rest] * self.column.traits.is_name if self.column else rest
-        strange = sum(not any(map(str.isalpha, word)) for word in unlettered)
-        return _NAME_WORD * (1 + len(rest)) + _NOT_A_NAME * strange + ANY_DIGIT * digit_count(text)
+        words = text.split()
+        cost = _NAME_WORD * len(words) + ANY_DIGIT * digit_count(text)
+        if self.column is None:
+            # An unused column may start with anything.
+            return cost + _NOT_A_NAME * sum(not any(map(str.isalpha, word)) for word in words[1:])
+        # Numbers before a word are the label's own: `5 to 10`.
+        last = max((at for at, word in enumerate(words) if word.isalpha() and len(word) > 1), default=0)
+        pairs = enumerate(zip(["", *words], words, strict=False))
+        strange = (
+            self._strangeness(before, word)
+            for at, (before, word) in pairs
+            if at >= last or not word.isdigit()
+        )
+        return cost + self.column.traits.is_name * sum(strange) + _NOT_A_NAME * (words[-1] in self._numbered)
+
+    def _strangeness(self, before: str, word: str) -> float:
+        if not any(map(str.isalpha, word)):
+            if before in self._numbered and word.strip(".,:").isdigit():
+                return 0.0
+            return _NOT_A_NAME * (1 + (_AMOUNT.search(word) is not None))
+        is_name = not before or _NAME_LIKE.fullmatch(word) or (before.isupper() and word.isalpha())
+        return 0.0 if is_name else _NOT_A_NAME + _STRANGE_GLYPH * len(word)
 
     def value(self, text: str) -> float:
         """What to predict other rows from."""
@@ -239,7 +269,7 @@ class NumberSlot(Slot):
         )
 
     def _likeliest(self, text: str) -> Reading:
-        readings = _readings(self._notation, text)
+        readings = readings_of(self._notation, text)
         weighed = (Reading(value, damage + self._surprise(value, text)) for value, damage in readings)
         return min(weighed, key=lambda reading: reading.cost, default=Reading(math.nan, math.inf))
 
@@ -256,5 +286,18 @@ class NumberSlot(Slot):
         return wrapped(value - self._mean, self._period) / self._spread
 
 
-def slot_for(column: Column | None, context: Context) -> Slot:
-    return Slot(column, context) if column is None or column.is_text else NumberSlot(column, context)
+class KeySlot(NumberSlot):
+    """The first column of a table, where a label such as `Grand total` may stand among the numbers."""
+
+    most_words = _MOST_NAME_WORDS
+
+    def bound(self, text: str) -> tuple[float, bool]:
+        if _LABEL.fullmatch(text):
+            return _NOT_A_NAME + _NAME_WORD * len(text.split()), True
+        return (math.inf, True) if text.count(" ") >= _MOST_NUMBER_WORDS else super().bound(text)
+
+
+def slot_for(column: Column | None, context: Context, at: int, numbered: Collection[str] = ()) -> Slot:
+    if column is None or column.is_text:
+        return Slot(column, context, numbered)
+    return NumberSlot(column, context) if at else KeySlot(column, context)

@@ -1,18 +1,22 @@
 """The rows that need no search: they have a word for each column, and nothing speaks against their order."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from comrie.layout.align.amounts import column_sizes
+from comrie.layout.align.parts import NAME_WORD
 from comrie.layout.tokens import TokenArray
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.column import Column
 from comrie.model.document import UNPLACED
 from comrie.notations import notation_for
 
-# A lone minus may belong to the next word, so only the search may drop it.
-_ALNUM_OR_SIGN = r"[\pL\pN]|^[-−+]$"
+# These may belong to a number beside them, or stand for nil, so only the search may drop them.
+_MEANINGFUL = r"[\pL\pN]|^(?:[-−–—+()%*†‡$£€]+|\.\.+|…)$"
+_LOOSE_MARK = r"^[$£€%().]$|^[0-9]{1,3}[,.]$|^[,.][0-9]{3}$"
 # Rows that share one typical step.
 _STRETCH = 16
 # A value this many typical steps from every neighbour is out of place.
@@ -21,9 +25,6 @@ _FAR_STEPS = 4
 _MISFIT_GLYPHS = 2
 # Where a whole column is unreadable, every row of a long table is in doubt: search only the worst.
 _MOST_DOUBTS = 2000
-# In a padded table, this share of a column's cells start or end at one offset.
-_LINED_UP_SHARE = 0.9
-_FEWEST_LINED_UP = 3
 _SAMPLE_ROWS = 20
 
 
@@ -45,6 +46,9 @@ def spare_columns(words: TokenArray, columns: Sequence[Column | None]) -> int:
     rows = np.flatnonzero(counts == usual)
     starts = words.bounds[rows[:: max(len(rows) // _SAMPLE_ROWS, 1)]]
     sample = [words.texts(np.arange(start, start + usual)) for start in starts]
+    serials = [int(texts[1]) for texts in sample if texts[1].isdecimal() and not texts[0].isdecimal()]
+    if (counts == len(columns)).any() and 2 * sum(a < b for a, b in pairwise(serials)) > 1.5 * len(sample):
+        return 0  # the labels end in numbers: `Ward 3`
     whole = [all(map(_is_whole_cell, columns, texts, texts[1:])) for texts in sample]
     goes_on = [any(map(str.isalnum, texts[len(columns)])) for texts in sample]
     return usual - len(columns) if min(np.mean(whole), np.mean(goes_on)) > 0.5 else 0
@@ -65,7 +69,7 @@ def regular_rows(words: TokenArray, columns: Sequence[Column | None]) -> Regular
     row_of = np.repeat(np.arange(len(counts)), counts)
     usable = counts[row_of] <= width
     crowded = np.flatnonzero(~usable)
-    usable[crowded] = words.matches(_ALNUM_OR_SIGN, crowded)
+    usable[crowded] = words.matches(_MEANINGFUL, crowded)
     fitting = np.bincount(row_of[usable], minlength=len(counts)) == width
     rows, grid = np.flatnonzero(fitting), np.flatnonzero(usable & fitting[row_of]).reshape(-1, width)
 
@@ -74,6 +78,9 @@ def regular_rows(words: TokenArray, columns: Sequence[Column | None]) -> Regular
     for at, column in enumerate(columns):
         if column is not None and len(rows):
             values[:, at], odd[:, at], misfit[:, at] = _screen(words, grid[:, at], rows, column)
+    # Among amounts, any value may follow any other, and damage is no sign of a shift.
+    for at in column_sizes(columns, values, presumed=False):
+        odd[:, at] = np.isnan(values[:, at]) & misfit[:, at]
     doubts = _doubts(odd, misfit) + (counts[rows] > width) * odd.any(axis=1)
     doubts[np.argsort(-doubts, kind="stable")[_MOST_DOUBTS:]] = 0
     hints = words["column"][grid]
@@ -101,7 +108,10 @@ def _screen(words: TokenArray, at: Ints, rows: Ints, column: Column) -> tuple[Fl
     allowed = _FAR_STEPS * (_typical_steps(values, rows) + notation.resolution())
     odd = np.isnan(values) | (_nearest_step(values, rows) > allowed)
     lengths = words.lengths[at].astype(float)
-    return values, odd, _nearest_step(lengths, None) >= _MISFIT_GLYPHS
+    misfit = _nearest_step(lengths, None) >= _MISFIT_GLYPHS
+    # The end of a label, or a sign, has taken a number's place.
+    misfit[np.isnan(values)] |= words.matches(f"{NAME_WORD}|{_LOOSE_MARK}", at[np.isnan(values)])
+    return values, odd, misfit
 
 
 def _nearest_step(values: Floats, rows: Ints | None) -> Floats:
@@ -122,29 +132,3 @@ def _typical_steps(values: Floats, rows: Ints) -> Floats:
     stretches = np.sort(steps[starts[:, None] + np.arange(size)], axis=1)
     middle = np.maximum(np.isfinite(stretches).sum(axis=1) - 1, 0) // 2
     return np.repeat(stretches[np.arange(len(starts)), middle], size)[: len(steps)]
-
-
-def hints_from_padding(words: TokenArray, regular: Regular) -> Ints:
-    """The words' hints, with columns for a short row that is padded to line up with the full ones."""
-    hints = words["column"].copy()
-    short = np.flatnonzero(np.diff(words.bounds) < regular.words.shape[1])
-    if not len(short) or len(regular.rows) < _FEWEST_LINED_UP:
-        return hints
-    ends = words["start"] + words.lengths
-    column_starting, column_ending = (_shared_offsets(edge[regular.words]) for edge in (words["start"], ends))
-    for row in short:
-        span = slice(words.bounds[row], words.bounds[row + 1])
-        edges = zip(words["start"][span].tolist(), ends[span].tolist(), strict=True)
-        found = [column_ending.get(end, column_starting.get(start, UNPLACED)) for start, end in edges]
-        is_padded = (words["start"][span] - np.append(0, ends[span][:-1]) > 1).any()
-        if is_padded and UNPLACED not in found and (hints[span] == UNPLACED).all():
-            hints[span] = found
-    return hints
-
-
-def _shared_offsets(offsets: Ints) -> dict[int, int]:
-    """The column at each offset that nearly all of a column's cells share."""
-    usual = np.median(offsets, axis=0)
-    return {
-        int(usual[at]): int(at) for at in np.flatnonzero((offsets == usual).mean(axis=0) >= _LINED_UP_SHARE)
-    }

@@ -6,6 +6,8 @@ cost is worked out only once its quick lower bound comes up, so that a nearly cl
 """
 
 import heapq
+import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, count, takewhile
 from typing import NamedTuple
@@ -28,8 +30,8 @@ _CUT_AFTER_MARK = 4.5
 # A badly worn row has no cheap alignment, so only this many of the cheapest states go on from each column.
 _BEAM = 40
 _BEAM_INSIDE_WORDS = 8
-_LEADERS = (".", "..", "...", "…", "·", ",")
 _MOST_LEADERS = 60
+_NOT_DIGITS = re.compile("[^0-9]")
 
 
 class RowWord(NamedTuple):
@@ -79,12 +81,25 @@ class _Entry(NamedTuple):
     text_cost: float
     is_exact: bool
 
+    @property
+    def cost(self) -> float:
+        return self.cost_before_text + self.text_cost
 
-def cheapest_cells(words: Sequence[RowWord], slots: Sequence[Slot]) -> tuple[float, list[Match]]:
-    """The cost of the best alignment, and its cells, with words counted from the start of the row."""
+
+class Alignment(NamedTuple):
+    """Words are counted within the row. `rivals` are the columns that a near rival fills otherwise."""
+
+    cost: float
+    cells: list[Match]
+    rivals: set[int]
+
+
+def cheapest_cells(words: Sequence[RowWord], slots: Sequence[Slot], margin: float = 0.0) -> Alignment:
+    """A rival is near if it costs less than `margin` more."""
     origin, goal = _State(0, 0, 0), _State(len(words), 0, len(slots))
     remaining = _lower_bound(words, slots)
-    reached: dict[_State, tuple[_State, Match | None]] = {}
+    reached: dict[_State, _Entry] = {}
+    taken: list[_Entry] = []
     room = [[_BEAM, _BEAM_INSIDE_WORDS] for _ in slots] + [[len(words) + 1, 0]]
     queue: list[_Entry] = []
     tickets = count()
@@ -94,22 +109,46 @@ def cheapest_cells(words: Sequence[RowWord], slots: Sequence[Slot]) -> tuple[flo
         heapq.heappush(queue, _Entry(priority, next(tickets), source, move, before, text_cost, is_exact))
 
     offer(origin, _Move(origin, 0.0), 0.0, 0.0, True)
-    while True:
-        _, _, source, move, before, text_cost, is_exact = heapq.heappop(queue)
+    while queue and (goal not in reached or queue[0].priority < reached[goal].cost + margin):
+        entry = heapq.heappop(queue)
+        _, _, source, move, before, text_cost, is_exact = entry
         state = move.to
-        if state in reached or not room[state.column][state.offset > 0]:
+        if (not margin) if state in reached else (not room[state.column][state.offset > 0]):
             continue
         if move.cell and not is_exact:
             offer(source, move, before, max(text_cost, slots[source.column].cost(move.cell.text)), True)
             continue
-        reached[state] = source, move.cell
-        if state == goal:
-            return before + text_cost, _trace(reached, goal)
+        taken.append(entry)
+        if state in reached:
+            continue
+        reached[state] = entry
         room[state.column][state.offset > 0] -= 1
         for onward in _moves(state, words, slots):
-            if onward.to not in reached:
+            if margin or onward.to not in reached:
                 bound = slots[state.column].bound(onward.cell.text) if onward.cell else (0.0, True)
-                offer(state, onward, before + text_cost + onward.cost, *bound)
+                offer(state, onward, entry.cost + onward.cost, *bound)
+    cells = _trace(reached, goal)
+    return Alignment(
+        reached[goal].cost, cells, _rivals(taken, reached, goal, cells, margin) if margin else set()
+    )
+
+
+def _rivals(
+    taken: list[_Entry], reached: dict[_State, _Entry], goal: _State, best: list[Match], margin: float
+) -> set[int]:
+    """From the goal backwards, find how much more than the best the cheapest way through each move costs."""
+    digits = {cell.extent.column: _NOT_DIGITS.sub("", cell.text) for cell in best}
+    slack, rivals = {goal: 0.0}, set()
+    for entry in sorted(taken, key=lambda entry: entry.source, reverse=True):
+        source, (state, _, cell) = entry.source, entry.move
+        extra = slack.get(state, math.inf) + entry.cost - reached[state].cost
+        if extra < margin:
+            slack[source] = min(slack.get(source, margin), extra)
+            if state.column > source.column and digits.get(source.column, "") != _NOT_DIGITS.sub(
+                "", cell.text if cell else ""
+            ):
+                rivals.add(source.column)
+    return rivals
 
 
 def _lower_bound(words: Sequence[RowWord], slots: Sequence[Slot]) -> Callable[[_State], float]:
@@ -129,10 +168,10 @@ def _lower_bound(words: Sequence[RowWord], slots: Sequence[Slot]) -> Callable[[_
     return remaining
 
 
-def _trace(reached: dict[_State, tuple[_State, Match | None]], state: _State) -> list[Match]:
+def _trace(reached: dict[_State, _Entry], state: _State) -> list[Match]:
     cells = []
     while any(state):
-        state, cell = reached[state]
+        state, cell = reached[state].source, reached[state].move.cell
         if cell:
             cells.append(cell)
     return cells[::-1]
@@ -145,7 +184,7 @@ def _moves(state: _State, words: Sequence[RowWord], slots: Sequence[Slot]) -> It
         extent = Extent(column, word, 0, word, len(text))
         yield _Move(_State(word + 1, 0, column + 1), slots[column].filled, Match(extent, text))
     elif word < len(words) and column < len(slots):
-        yield from _cell_moves(state, words, slots[column], may_cut=column + 1 < len(slots))
+        yield from _cell_moves(state, words, slots[column], column + 1 < len(slots), len(words) > len(slots))
     if offset:
         return  # a word is cut only to give two neighbouring cells
     if word < len(words):
@@ -160,7 +199,7 @@ def _moves(state: _State, words: Sequence[RowWord], slots: Sequence[Slot]) -> It
 
 def _leader_count(words: Sequence[RowWord], first: int) -> int:
     """How long a row of leader dots starts here. It costs no more than one speck."""
-    dots = takewhile(lambda word: word.text in _LEADERS, words[first : first + _MOST_LEADERS])
+    dots = takewhile(lambda word: not word.text.strip(".…·,"), words[first : first + _MOST_LEADERS])
     return sum(1 for _ in dots)
 
 
@@ -175,7 +214,9 @@ def _is_plain(state: _State, words: Sequence[RowWord], slots: Sequence[Slot]) ->
     )
 
 
-def _cell_moves(state: _State, words: Sequence[RowWord], slot: Slot, may_cut: bool) -> Iterator[_Move]:
+def _cell_moves(
+    state: _State, words: Sequence[RowWord], slot: Slot, may_cut: bool, is_crowded: bool
+) -> Iterator[_Move]:
     first, offset, column = state
     cost, before = slot.filled, ""
     for last in range(first, min(first + slot.most_words, len(words))):
@@ -184,7 +225,10 @@ def _cell_moves(state: _State, words: Sequence[RowWord], slot: Slot, may_cut: bo
             previous = words[last - 1]
             if word.line != previous.line:
                 return
-            cost += _WIDE_JOIN if word.start - previous.start - len(previous.text) > 1 else _DEPARTURE
+            is_wide = word.start - previous.start - len(previous.text) > 1
+            cost += _WIDE_JOIN if is_wide else _DEPARTURE
+            if previous.text[-1].isdigit() and word.text[0].isdigit():
+                cost += slot.join_cost(is_crowded and not is_wide)
         # A box that holds two cells can suggest only one of them.
         hinted = _AGAINST_HINT if word.hint not in (UNPLACED, column) else 0.0
         text = before + word.text[begin:]
