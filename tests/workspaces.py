@@ -96,7 +96,7 @@ def _fork(root, program, *arguments, output):
 
     one_at_a_time = threading.Lock()
 
-    def ask(rule, *arguments):
+    def ask(rule, cores, *arguments):
         with one_at_a_time:
             return worker.answer(getattr(jobs, rule), arguments)
 

@@ -1,5 +1,6 @@
 """Share a list of work among the cores, in forked processes that inherit all that has been read."""
 
+import math
 import multiprocessing
 import os
 import warnings
@@ -19,9 +20,9 @@ _shows_progress = False
 _work: Callable[[int], Any]
 
 
-def use_all_cores() -> None:
+def use_all_cores(most: float = math.inf) -> None:
     global _cores
-    _cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1
+    _cores = int(min(len(os.sched_getaffinity(0)), most)) if hasattr(os, "sched_getaffinity") else 1
 
 
 def show_progress() -> None:

@@ -97,17 +97,24 @@ def transcribe_file(source: str, options: CheckOptions, stem: str | None = None)
 
 def transcribe_source(root: Path, name: str, only: Collection[str] | None = None) -> list[Table]:
     """Read a source's files, each once, and place the cells of its tables as its recipe says."""
-    read, tables = cache(lambda source, options: read_document(root / source, source, options)), []
-    for table_name, recipe in load_source(root, name).tables.items():
-        if only is None or table_name in only:
-            source = Path(RAW, name, recipe.file).as_posix()
-            document, actual = read(source, recipe.read), checksum(root / source)
-            table = transcribe(document, recipe.model_copy(update={"sha256": actual}), f"{name}/{table_name}")
-            changed = (
-                () if recipe.sha256 in (None, actual) else (mismatch(table, root / source, recipe.sha256),)
-            )
-            tables.append(replace(table, findings=(*changed, *table.findings)))
-    return with_copies(tables, lambda witness: read(Path(RAW, name, witness.file).as_posix(), witness.read))
+    recipes = load_source(root, name).tables
+
+    @cache
+    def read(file: str, options: ReadOptions) -> tuple[Document, str]:
+        source = Path(RAW, name, file).as_posix()
+        return read_document(root / source, source, options), checksum(root / source)
+
+    def place(key: str) -> Table:
+        recipe, (document, actual) = recipes[key], files[key]
+        table = transcribe(document, recipe.model_copy(update={"sha256": actual}), f"{name}/{key}")
+        changed = (
+            () if recipe.sha256 in (None, actual) else (mismatch(table, root / table.source, recipe.sha256),)
+        )
+        return replace(table, findings=(*changed, *table.findings))
+
+    files = {key: read(each.file, each.read) for key, each in recipes.items() if only is None or key in only}
+    tables = _for_each(place, files, "Placing cells")
+    return with_copies(tables, lambda witness: read(witness.file, witness.read)[0])
 
 
 def build_sources(root: Path, names: Sequence[str], decided: bool = True) -> list[SourceResult]:

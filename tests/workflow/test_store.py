@@ -8,7 +8,7 @@ import pytest
 from comrie import InputError
 from comrie.pipeline import build_source, build_sources
 from comrie.workflow import store
-from workspaces import CORRECTION, WRONG_TEXT, add_source, decide
+from workspaces import CORRECTION, RECIPE, TABLE, TEXT, WRONG_TEXT, add_source, decide
 
 RELEASED = Path(__file__).parents[1] / "release/workspace"
 
@@ -49,3 +49,12 @@ def test_a_damaged_or_older_file_is_refused(tmp_path, index):
         archive.writestr("index.json", index)
     with pytest.raises(InputError, match="Delete it"):
         store.restore(tmp_path / "stored.zip")
+
+
+def test_the_text_of_a_book_is_stored_once(tmp_path):
+    add_source(tmp_path, "a", TEXT + "A long footnote.\n", RECIPE + TABLE.format(name="again"))
+    result = build_source(tmp_path, "a")
+    store.save(result, tmp_path / "result.zip")
+    with zipfile.ZipFile(tmp_path / "result.zip") as archive:
+        assert archive.read("index.json").count(b"A long footnote.") == 1
+    assert_same(result, store.restore(tmp_path / "result.zip"))

@@ -60,7 +60,7 @@ class Values:
         return name in self.table.grid and not self.table.recipe.column(name).is_text
 
     def cells(self, name: str) -> Ints:
-        return np.asarray(self.table.grid[name].to_numpy())
+        return np.asarray(self.table.ids[name])
 
     def column(self, name: str) -> Floats:
         return (
@@ -77,7 +77,7 @@ class Values:
 
     def series(self, along: str | None, by: Sequence[str]) -> tuple[Ints, Floats, Ints]:
         """The data rows in order of series and then of x, with their x and the number of their series."""
-        is_data = (self.table.rows["role"] == "data").to_numpy()
+        is_data = self.table.is_data
         x = self.column(along) if along else np.cumsum(is_data) - 1.0
         group = self.frame.groupby(list(by), sort=False).ngroup().to_numpy() if by else np.zeros(len(x))
         rows = np.flatnonzero(np.isfinite(x) & (group >= 0) & is_data)

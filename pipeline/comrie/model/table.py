@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from dataclasses import field as dataclass_field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -73,9 +74,18 @@ class Table:
     # If the recipe has witnesses: in COPY_COLUMNS, the text that each of them has for each cell.
     copies: pd.DataFrame | None = None
 
+    @cached_property
+    def ids(self) -> dict[str, Any]:
+        """The columns of `grid` as arrays, which checks ask for thousands of times."""
+        return {field: self.grid[field].to_numpy() for field in self.grid}
+
+    @cached_property
+    def is_data(self) -> Any:
+        return (self.rows["role"] == "data").to_numpy()
+
     def by_row(self, field: str, per_cell: Any, missing: Any = np.nan) -> Any:
         """Lay an array that has an entry for each cell out along the rows of one field."""
-        positions = self.grid[field].to_numpy()
+        positions = self.ids[field]
         entries = np.asarray(per_cell) if len(per_cell) else np.array([missing])
         return np.where(positions == NO_CELL, missing, entries[positions])
 

@@ -80,11 +80,11 @@ class Job(NamedTuple):
 
     def memory_mb(self, wildcards: Iterable[str], attempt: int) -> int:
         """What to ask of a cluster, which grows with each of Snakemake's --retries."""
-        needed = _BASE_MEMORY_MB + int(_MEMORY_MB_PER_MB * _megabytes(self.at(wildcards).source))
+        needed = _BASE_MEMORY_MB + int(_MEMORY_MB_PER_MB * megabytes(self.at(wildcards).source))
         return attempt * min(needed, _MOST_MEMORY_MB)
 
     def minutes(self, wildcards: Iterable[str], attempt: int) -> int:
-        return attempt * (_BASE_MINUTES + int(_MINUTES_PER_MB * _megabytes(self.at(wildcards).source)))
+        return attempt * (_BASE_MINUTES + int(_MINUTES_PER_MB * megabytes(self.at(wildcards).source)))
 
 
 def targets(wildcards: Iterable[str]) -> list[str]:
@@ -147,6 +147,6 @@ def _printed_files(name: str) -> list[Path]:
     return sorted(path for path in found if path.is_file())
 
 
-def _megabytes(source: str) -> float:
+def megabytes(source: str) -> float:
     names = [source] if source else sources()
     return sum(path.stat().st_size for name in names for path in _printed_files(name)) / MEGABYTE

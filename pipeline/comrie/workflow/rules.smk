@@ -130,7 +130,7 @@ rule strict:
 
 
 onstart:
-    session.forget_failures()
+    session.start()
 
 
 onerror:

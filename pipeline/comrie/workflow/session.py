@@ -2,6 +2,7 @@
 
 import atexit
 import logging
+import math
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Mapping
@@ -31,6 +32,7 @@ class Session:
         self._workflow = workflow
         self._published: set[Path] = set()
         self._failures: list[str] = []
+        self._cores: dict[str, int] = {}
         logger.addFilter(self._without_stack)
         # After a failure Snakemake copies a backup over an update() file, which is not atomic, or deletes
         # the file if a cancelled job made no backup. Published files are always whole, and need neither.
@@ -62,7 +64,7 @@ class Session:
         return of_job
 
     def run(self, job: Job, log: Iterable[str]) -> None:
-        if failure := _attempt(job, {}, log):
+        if failure := _attempt(job, {}, log, self._cores.get(job.source, 1)):
             self.fail(failure)
 
     def fail(self, message: str) -> NoReturn:
@@ -78,9 +80,17 @@ class Session:
         outputs = {Path(path) for job in self._workflow.dag.needrun_jobs() for path in job.output[:1]}
         return [job for job in plan.jobs() if job.output in outputs]
 
-    def forget_failures(self) -> None:
-        for job in self._unfinished():
-            record_failure(HERE, job.source, None)
+    def start(self) -> None:
+        names = {job.source for job in self._unfinished()}
+        for name in names:
+            record_failure(HERE, name, None)
+        # A source with much of the work shares its tables among as many of the cores.
+        sizes, cores = (
+            {name: plan.megabytes(name) for name in names - {""}},
+            self._workflow.resource_settings.cores,
+        )
+        total = sum(sizes.values())
+        self._cores = {name: math.ceil((cores or 1) * size / total) for name, size in sizes.items() if size}
 
     def explain_failure(self) -> None:
         unfinished = self._unfinished()
@@ -112,8 +122,8 @@ def _take_over() -> None:
         write_text(_RECORDS_INTACT, "")
 
 
-def _attempt(job: Job, failed: Mapping[str, str], log: Iterable[str] = ()) -> str | None:
-    text, failure = worker.ask(job.rule, job.source or plan.sources(), failed)
+def _attempt(job: Job, failed: Mapping[str, str], log: Iterable[str] = (), cores: int = 1) -> str | None:
+    text, failure = worker.ask(job.rule, cores, job.source or plan.sources(), failed)
     try:
         record_failure(HERE, job.source, failure)
         for path in log:

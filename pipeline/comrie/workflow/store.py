@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,8 @@ from comrie.model.errors import InputError
 from comrie.model.result import SourceResult
 
 _INDEX, _FRAME = "index.json", "$frame"
-# The annotations say how to rebuild each field. A bare dataclass would refuse the config.
-_ADAPTER = TypeAdapter(tuple[SourceResult], config=ConfigDict(arbitrary_types_allowed=True))
+# The annotations say how to rebuild each field.
+_ADAPTER = TypeAdapter(tuple[SourceResult, list[int]], config=ConfigDict(arbitrary_types_allowed=True))
 _ADAPTER.rebuild(_types_namespace={"pd": pd})  # the model imports pandas only for type checkers
 
 
@@ -34,8 +35,14 @@ def save(result: SourceResult, path: Path) -> None:
             writer.write_table(table)
         return {_FRAME: name, "rows": len(value)}
 
+    # The tables of a book share its text, which is stored with the first of them.
+    first: dict[int, int] = {}
+    holders = [first.setdefault(id(table.lines), at) for at, table in enumerate(result.tables)]
+    bare = tuple(t if holders[at] == at else replace(t, lines=()) for at, t in enumerate(result.tables))
     with atomic_write(path) as partial, zipfile.ZipFile(partial, "w") as archive:
-        index = json.dumps(_ADAPTER.dump_python((result,), warnings=False), default=encode)
+        index = json.dumps(
+            _ADAPTER.dump_python((replace(result, tables=bare), holders), warnings=False), default=encode
+        )
         archive.writestr(zipfile.ZipInfo(_INDEX), index)
 
 
@@ -53,7 +60,9 @@ def restore(path: Path) -> SourceResult:
 
     try:
         with zipfile.ZipFile(path) as archive:
-            return _ADAPTER.validate_python(json.loads(archive.read(_INDEX), object_hook=decode))[0]
+            result, holders = _ADAPTER.validate_python(json.loads(archive.read(_INDEX), object_hook=decode))
     except (zipfile.BadZipFile, KeyError, ValueError) as error:
         cause = "this intermediate file is damaged, or from another version of comrie"
         raise InputError(path, cause, "Delete it and run again.") from error
+    shared = (replace(t, lines=result.tables[at].lines) for t, at in zip(result.tables, holders, strict=True))
+    return replace(result, tables=tuple(shared))

@@ -18,12 +18,13 @@ from typing import Any
 
 from comrie.files.atomic import explain
 from comrie.model.errors import InputError
+from comrie.parallel import use_all_cores
 from comrie.runtime import tune_for_checking
 
 _idle: list[Any] = []
 
 
-def ask(rule: str, *arguments: object) -> tuple[str, str | None]:
+def ask(rule: str, cores: int, *arguments: object) -> tuple[str, str | None]:
     try:
         worker = _idle.pop()
     except IndexError:
@@ -31,35 +32,39 @@ def ask(rule: str, *arguments: object) -> tuple[str, str | None]:
         command = [sys.executable, "-P", "-m", __name__]
         worker = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
     with suppress(BrokenPipeError):
-        print(json.dumps([rule, *arguments]), file=worker.stdin, flush=True)
+        print(json.dumps([rule, cores, *arguments]), file=worker.stdin, flush=True)
     if line := worker.stdout.readline():
         _idle.append(worker)
         return tuple(json.loads(line))
+    with suppress(BrokenPipeError):
+        worker.stdin.close()  # ends any process that it had forked
     failure = f"A {rule} job was stopped (status {worker.wait()}). If it lacked memory, allow more."
     return f"{failure}\n", failure
 
 
 def _serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    _end_with_parent()
     # Whatever a library prints must not be taken for an answer.
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    # A fork that held the pipe open would hide this process's death.
+    os.register_at_fork(after_in_child=lambda: (answers.close(), _end_with_parent()))
     tune_for_checking()
     from comrie.workflow import jobs
 
     gc.freeze()  # modules are never garbage
     for line in sys.stdin:
-        rule, *arguments = json.loads(line)
+        rule, cores, *arguments = json.loads(line)
+        use_all_cores(cores)
         print(json.dumps(answer(getattr(jobs, rule), arguments)), file=answers, flush=True)
 
 
 def _end_with_parent() -> None:
     """A job that outlived a killed run could write over the next run's files."""
     watch = select.poll()
-    watch.register(sys.stdin, select.POLLHUP)
-    watch.poll()
-    os._exit(0)
+    watch.register(0, select.POLLHUP)
+    threading.Thread(target=lambda: watch.poll() and os._exit(0), daemon=True).start()
 
 
 def answer(job: Any, arguments: Sequence[Any]) -> tuple[str, str | None]:

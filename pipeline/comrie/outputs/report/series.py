@@ -1,6 +1,6 @@
 """A table's columns as the series that its checks follow."""
 
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,8 @@ class Points(NamedTuple):
 class TableSeries:
     def __init__(self, table: Table) -> None:
         self.table = table
+        # A bound constraint keeps its fit, which both the grid and the charts need.
+        self._bound = cache(lambda at: bind(self.values, [table.recipe.checks[at]]))
         self.axes: dict[str, list[Axis]] = {}
         for axis in sorted(table.recipe.axes(), key=lambda axis: not axis.predicts):
             is_new = axis.along not in (other.along for other in self.axes.get(axis.field, ()))
@@ -43,8 +45,10 @@ class TableSeries:
         """What the checks along an axis expect of some cells, and its spread."""
         found = np.full((2, len(self.table.cells)), np.nan)
         if axis.predicts and len(cells) and len(self.table.cells) <= _MOST_CELLS_PREDICTED:
-            checks = [check for check in self.table.recipe.checks if axis in check.axes()]
-            for each in (e for constraint in bind(self.values, checks) for e in constraint.expect(cells)):
+            checks = [at for at, check in enumerate(self.table.recipe.checks) if axis in check.axes()]
+            for each in (
+                e for at in checks for constraint in self._bound(at) for e in constraint.expect(cells)
+            ):
                 found[:, each.cells] = each.low, each.spread
         return found[:, cells]
 
