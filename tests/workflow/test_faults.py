@@ -13,7 +13,20 @@ import pytest
 
 import comrie
 from comrie.files.atomic import PARTIAL_SUFFIX
-from workspaces import COMRIE, CORRECTION, SNAKEMAKE, WRONG_TEXT, decide, edit, published, run
+from comrie.workspace import bundled
+from workspaces import (
+    COMRIE,
+    CORRECTION,
+    RECIPE,
+    SNAKEMAKE,
+    TABLE,
+    WRONG_TEXT,
+    add_source,
+    decide,
+    edit,
+    published,
+    run,
+)
 
 
 def start(root):
@@ -138,3 +151,17 @@ def test_a_killed_build_leaves_whole_files_and_the_next_recovers(built, tmp_path
         assert [name for name, sha in found.items() if sha not in (old.get(name), new.get(name))] == []
         run(root)
         assert published(root) == new
+
+
+def test_a_killed_job_leaves_none_of_the_processes_that_shared_its_tables(tmp_path):
+    add_source(tmp_path, "book", WRONG_TEXT, RECIPE + "".join(TABLE.format(name=f"t{n}") for n in range(30)))
+    shutil.copytree(bundled() / "profiles", tmp_path / "profiles")
+    if len(os.sched_getaffinity(0)) < 2:
+        pytest.xfail("one core is not shared")
+    with start(tmp_path) as build:
+        while not (forks := [f for w in psutil.Process(build.pid).children() for f in w.children()]):
+            assert build.poll() is None, build.stdout.read()
+            time.sleep(0.005)
+        forks[0].parent().kill()
+        # The forks share this pipe, so it ends only when they do.
+        assert b"was stopped (status -9)" in build.communicate(timeout=120)[0]
