@@ -222,3 +222,33 @@ def test_a_catalogue_of_random_places():
     clean = np.isin(np.column_stack([table.statuses("north"), table.statuses("east")]), ["ok", "normalized"])
     assert right.all(axis=1).mean() >= 0.95
     assert (clean & ~right).mean() <= 0.01
+
+
+def test_a_change_beyond_the_margin_is_a_finding():
+    random = np.random.default_rng(5)
+    places = np.column_stack([random.integers(1, 60, 12), random.integers(1, 179, 12)])
+    rows = np.column_stack([places, arc_deg(*places.T, *PASADENA).round()])
+
+    def table_of(rows):
+        lines = [
+            f"{n}|{abs(a):g}{'NS'[int(a < 0)]}-{abs(b):g}{'EW'[int(b < 0)]}|{c:g}"
+            for n, (a, b, c) in enumerate(rows)
+        ]
+        return settled(lines, **BY_DISTANCE)
+
+    sound = table_of(rows)
+    margins = np.column_stack(
+        [sound.by_row(name, sound.cells["margin"]) for name in ("north", "east", "arc")]
+    )
+    assert (findings(sound), np.isfinite(margins).all()) == ([], True)
+    moved = 0
+    for column, limit in enumerate((90, 180, 180)):
+        for sign in (1, -1):
+            # A third of the rows at a time, so that the rest still give the spread.
+            changed = rows.copy()
+            changed[::3, column] += sign * np.floor(margins[::3, column] + 1)
+            changed = np.where(np.abs(changed[:, [column]]) < limit, changed, rows)
+            lines = set(np.flatnonzero((changed != rows).any(axis=1)) + 1)
+            assert {finding.line for finding in table_of(changed).findings} == lines
+            moved += len(lines)
+    assert moved >= 8

@@ -73,7 +73,11 @@ def test_one_changed_cell_fails_the_relation_and_is_named(name):
     low, high = relation.expected.between if relation.expected else (0, 0)
     size = high - low + 2 * (relation.tolerance or 0) + 2
     size *= -1 if getattr(relation, "measure", "") == "smallest" else 1
-    assert failing_rows(table, check, changed(clean, field, row, size)) == [row]
+    cells = published(table).grid[field]
+    assert (
+        failing_rows(table, check, changed(clean, field, row, size))
+        == clean.index[cells == cells[row]].tolist()
+    )
 
 
 def test_every_tolerance_has_a_reason_and_every_expected_difference_a_limit():

@@ -16,6 +16,8 @@ from comrie.model.table import NO_CELL
 
 # In standard deviations from its distance: an undamaged position is weighed, and the two disagree.
 _WORTH_WEIGHING, _DISAGREEMENT = 2.0, 5.0
+# A reading with less than this share of the best one's weight is never chosen by a distance.
+_LEAST_SHARE = 1e-3
 
 
 class Position(Constraint):
@@ -90,21 +92,28 @@ class Position(Constraint):
             )
 
     def margins(self, final: Values) -> Iterator[tuple[Ints, Floats]]:
-        """A coordinate may move as far as the place still lies at its distance."""
-        own, positions, misses = self._own, self._own.positions(final), self._own.misses(final)
-        # A change also moves the table's spread a little, and the reading of an illegible fraction.
-        reach = (_DISAGREEMENT + 1) * own.spread + 1
-        rows = np.flatnonzero(np.isfinite(misses) & ~self._is_far(final))
+        """A change escapes if any reading of the changed row still lies at its distance."""
         if self._spec.distance not in self.fields:
             return
-        yield final.cells(self._spec.distance)[rows], np.abs(misses[rows]) + reach
-        for side, axis in enumerate(AXES):
-            tried = np.arange(-axis.limit, axis.limit + 1)
-            moved = np.repeat(positions[rows, None], len(tried), axis=1)
-            moved[..., side] = tried
-            passes = np.abs(own.arcs(moved) - final.column(self._spec.distance)[rows, None]) <= reach + 1
-            changes = np.abs(tried - positions[rows, side, None])
-            yield own.cells[rows, side], np.where(passes, changes, 0).max(axis=1) + 1
+        own, positions, distances = self._own, self._own.positions(final), final.column(self._spec.distance)
+        # A change also moves the table's spread a little, and the guess at an illegible fraction.
+        reach = (_DISAGREEMENT + 1) * own.spread + 1
+        margins = np.full((len(positions), 3), np.nan)
+        for row in np.flatnonzero(np.isfinite(own.misses(final)) & ~self._is_far(final)):
+            places = own.places(row, np.flatnonzero(own.decided[row]))
+            likely = places.are_readings & (places.weights > _LEAST_SHARE * places.weights.max(initial=0))
+            readings = np.vstack([positions[row], places.coordinates[likely].round()])
+            margins[row, 2] = np.abs(own.arcs(readings) - distances[row]).max() + reach
+            for side, axis in enumerate(AXES):
+                tried, partners = np.arange(-axis.limit, axis.limit + 1), np.unique(readings[:, 1 - side])
+                # The last one or two digits of the changed text may be taken for a fraction.
+                moved = np.stack(
+                    np.broadcast_arrays(np.trunc(tried[:, None, None] / [[1], [10], [100]]), partners), -1
+                )
+                passes = np.abs(own.arcs(moved[..., :: 1 - 2 * side]) - distances[row]) <= reach + 1
+                passes[np.abs(tried) < 10, 1] = passes[np.abs(tried) < 100, 2] = False
+                margins[row, side] = np.abs(tried - positions[row, side])[passes.any(axis=(1, 2))].max() + 1
+        yield np.column_stack([own.cells, final.cells(self._spec.distance)]).ravel(), margins.ravel()
 
     def _is_far(self, values: Values) -> Mask:
         return np.asarray(np.abs(self._own.misses(values)) > _DISAGREEMENT * self._own.spread)

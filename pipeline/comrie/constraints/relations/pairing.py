@@ -30,6 +30,10 @@ class Paired:
     keys: pd.DataFrame
     note: str = ""
 
+    @property
+    def is_skipped(self) -> bool:
+        return self.note.startswith("Skipped: ")
+
 
 class _Selection:
     """A side's rows, with their values."""

@@ -26,46 +26,37 @@ class PublishedRelation:
         """The cells at fault, if the table `name` had these values and texts by cell id, and these rows."""
         table = self._published(name)
         cells = table.cells
-        known = values.notna() | texts.notna()
-        changed = known & (
-            (values != cells["value"]) & values.notna() | (texts != cells["text"]) & texts.notna()
-        )
+        changed = (values.notna() & (values != cells["value"])) | (texts.notna() & (texts != cells["text"]))
         # A side that rests on several cells names its most damaged one, which must be the changed one.
         status = cells["status"].replace(Status.NORMALIZED.value, Status.OK.value)
-        status = status.where(known | (status == Status.BLANK), Status.LOST.value).mask(
-            changed, Status.NORMALIZED.value
-        )
-        now = replace(table, cells=cells.assign(value=values, text=texts, status=status, read=np.nan))
+        status[values.isna() & texts.isna() & (status != Status.BLANK)] = Status.LOST.value
+        status[changed] = Status.NORMALIZED.value
+        now = replace(table, cells=cells.assign(value=values, text=texts, status=status))
         if self._relation.counts_rows:
-            parts = {
-                part: getattr(now, part).iloc[rows].reset_index(drop=True)
-                for part in ("grid", "labels", "rows")
-            }
-            return np.full(
-                len(cells), bool(self._conflicts(replace(now, **parts)).keys() - self._known.keys())
-            )
-        new = [sides for pair, sides in self._conflicts(now).items() if pair not in self._known]
-        named = cells.index.isin([cell for sides in new for owner, cell in sides if owner == name])
-        # A table that a law only consults is in no pair.
-        return np.asarray(changed & (named if (changed & named).any() else bool(new)))
+            now = replace(now, **{part: getattr(now, part).iloc[rows] for part in ("grid", "labels", "rows")})
+        comparison, known = self._compare(now), _conflicts(self._as_published)
+        new = [sides for pair, sides in _conflicts(comparison).items() if pair not in known]
+        if self._relation.counts_rows:
+            return np.full(len(cells), bool(new))
+        named = changed & cells.index.isin([cell for sides in new for owner, cell in sides if owner == name])
+        # A change may also be in a table that a law only consults, or leave no law to fit.
+        is_broken = bool(new) or (comparison.paired.is_skipped and not self._as_published.paired.is_skipped)
+        return np.asarray(named if named.any() else changed & is_broken)
 
     @cached_property
-    def _known(self) -> dict[tuple[float, float], list[tuple[str, int]]]:
-        return self._conflicts(None)
+    def _as_published(self) -> Comparison:
+        return self._compare(None)
 
-    def _conflicts(self, changed: Table | None) -> dict[tuple[float, float], list[tuple[str, int]]]:
-        """The table and cell of each side, by the two values."""
-
+    def _compare(self, changed: Table | None) -> Comparison:
         def view(reference: str) -> TableView:
             name = full_name(self._source, reference)
             return TableView(changed if changed and changed.name == name else self._published(name))
 
-        comparison = Comparison.of(self._relation, view)
-        rows = comparison.pairs.index[comparison.pairs["outcome"] == Verdict.CONFLICTS]
-        left, right = (
-            side.loc[rows].itertuples() for side in (comparison.paired.left, comparison.paired.right)
-        )
-        return {
-            (a.value, b.value): [(a.table, a.cell), (b.table, b.cell)]
-            for a, b in zip(left, right, strict=True)
-        }
+        return Comparison.of(self._relation, view)
+
+
+def _conflicts(comparison: Comparison) -> dict[tuple[float, float], list[tuple[str, int]]]:
+    """The table and cell of each side, by the two values."""
+    rows = comparison.pairs.index[comparison.pairs["outcome"] == Verdict.CONFLICTS]
+    sides = (side.loc[rows].itertuples() for side in (comparison.paired.left, comparison.paired.right))
+    return {(a.value, b.value): [(a.table, a.cell), (b.table, b.cell)] for a, b in zip(*sides, strict=True)}
