@@ -49,6 +49,8 @@ class ErrorModel:
     miscalculated: float = 7.0
     miscalculation_power: float = 1.5
     one_unit_out: float = 5.5
+    # Two originals that should agree do not: dearer than any one edit, and cheaper than a miscalculation.
+    originals_differ: float = 7.5
     garbled: float = 8.0
     garbled_glyph: float = 3.5
     # A number was left out, or read as a dash; a curator typed the wrong one.

@@ -176,7 +176,7 @@ class Sexagesimal(Figures, names=("minutes", "hours", "degrees")):
             return super().readings(text)
         whole = (seen[:at] + digit + seen[at:] for at in short.span() for digit in DIGITS)
         values = {value for each in whole if (value := self.read(each)) is not None}
-        return [Reading(value, COSTS.digit_lost) for value in sorted(values)]
+        return [Reading(value, COSTS.digit_lost) for value in sorted(values)] or super().readings(text)
 
     def resolution(self, text: str = "") -> float:
         decimals = self.column.decimals

@@ -85,7 +85,8 @@ def depth(
     name, (degrees, *intervals) = "gutenberg-richter/depth-phases", as_arrays(distance_deg, *given.values())
     table = comrie.load(name)
     surface = table[["distance_deg"]].drop_duplicates().assign(depth_radii=0.0, pp_p_s=0.0, sp_p_s=0.0)
-    depths, caveats = [], []
+    depths: list[Floats] = []
+    caveats: list[str] = []
     for field, interval in zip(given, intervals, strict=True):
         family = Family(
             name, pd.concat([surface, table], ignore_index=True), "depth_radii", "distance_deg", field

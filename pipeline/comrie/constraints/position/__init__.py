@@ -74,7 +74,9 @@ class Position(Constraint):
             "position-differs" if listed else self.code,
             " with ".join(bases + listed) or "the rest of the position",
             own.cells[[row], side],
-            *np.array([[low], [high], [self.values.resolution[own.cells[row, side]] / 4]]),
+            np.array([low]),
+            np.array([high]),
+            self.values.resolution[own.cells[[row], side]] / 4,
             joint=JointReading(own.half(row, side), found, is_shared=bool(listed)),
         )
 
@@ -99,7 +101,7 @@ class Position(Constraint):
         # A change also moves the table's spread a little, and the guess at an illegible fraction.
         reach = (_DISAGREEMENT + 1) * own.spread + 1
         margins = np.full((len(positions), 3), np.nan)
-        for row in np.flatnonzero(np.isfinite(own.misses(final)) & ~self._is_far(final)):
+        for row in np.flatnonzero(np.isfinite(own.misses(final)) & ~self._is_far(final)).tolist():
             places = own.places(row, np.flatnonzero(own.decided[row]))
             likely = places.are_readings & (places.weights > _LEAST_SHARE * places.weights.max(initial=0))
             readings = np.vstack([positions[row], places.coordinates[likely].round()])

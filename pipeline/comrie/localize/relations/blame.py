@@ -26,9 +26,6 @@ from comrie.notations import notation_for
 from comrie.notations.error_model import COSTS
 from comrie.notations.glyphs import USUAL
 
-# The cost of two originals that should agree and do not: just above that of any one edit.
-_ORIGINALS_DIFFER = COSTS.digit_added + 0.5
-
 
 @dataclass(frozen=True)
 class PairSide:
@@ -93,8 +90,8 @@ def conflicts(comparison: Comparison) -> list[Conflict]:
         for sides, other in ((lefts, right), (rights, left))
     ]
     return [
-        Conflict(row, *sides, *_cause_and_culprit(*sides, left_odds, right_odds))
-        for row, *sides, left_odds, right_odds in zip(rows, lefts, rights, *odds, strict=True)
+        Conflict(row, first, second, *_cause_and_culprit(first, second, first_odds, second_odds))
+        for row, first, second, first_odds, second_odds in zip(rows, lefts, rights, *odds, strict=True)
     ]
 
 
@@ -112,7 +109,7 @@ def _odds_misread(sides: Sequence[PairSide], rivals: Floats) -> Floats:
             # A curve cannot tell one unit of misreading from its own roughness.
             odds[at] = -math.inf
         elif side.operand.direct and side.column.is_text:
-            odds[at] = _ORIGINALS_DIFFER - USUAL.cost(as_date(rivals[at]), as_date(side.operand.value))
+            odds[at] = COSTS.originals_differ - USUAL.cost(as_date(rivals[at]), as_date(side.operand.value))
         elif side.operand.direct and not side.operand.withheld:
             weighed[int(side.operand.cell)] = at
     if weighed and (table := sides[0].table):
@@ -122,7 +119,7 @@ def _odds_misread(sides: Sequence[PairSide], rivals: Floats) -> Floats:
         numbers = table.cells["value"].fillna(table.cells["proposal"]).to_numpy() + unwrapping
         rival = rivals[places] + unwrapping[cells]
         spread = parsed.resolution[cells] / 4
-        other = Expectation("", "", cells, rival, rival, spread, _ORIGINALS_DIFFER, is_inexact=True)
+        other = Expectation("", "", cells, rival, rival, spread, COSTS.originals_differ, is_inexact=True)
         constraints = bind(parsed.values(numbers), checks_of(table.recipe))
         for cell, evidence in EvidenceFinder(parsed, [other]).gather(
             table.cells.index.isin(cells), constraints

@@ -167,13 +167,13 @@ def note(comparison: Comparison) -> str:
     if expected and comparison.count(Verdict.EXPECTED):
         sentences.append(expected.because.rstrip(".") + ".")
         if expected.between:
-            gaps, unit = (
-                pairs["difference"][pairs["outcome"] != Verdict.CONFLICTS],
-                f" {comparison.unit}".rstrip(),
+            gaps = pairs["difference"][pairs["outcome"] != Verdict.CONFLICTS]
+            offset, scatter = (
+                f"{gaps.mean():+.2f} {comparison.unit}",
+                f"{gaps.std(ddof=0):.2f} {comparison.unit}",
             )
-            sentences.append(
-                f"The offset is {gaps.mean():+.2f}{unit}, with a scatter of {gaps.std(ddof=0):.2f}{unit}."
-            )
+            subject = "The offset" if len(gaps) == len(pairs) else "Conflicts apart, the offset"
+            sentences.append(f"{subject} is {offset.rstrip()}, with a scatter of {scatter.rstrip()}.")
         else:
             sentences.append(f"{comparison.count(Verdict.AGREES)} of {len(pairs)} pairs agree.")
     missed = paired.left.index.difference(pairs.index)

@@ -1,14 +1,13 @@
 """`reconciliation.md`: the summary of a build that is committed, so that a change shows as a diff."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from comrie.files.atomic import atomic_write
-from comrie.model.result import PairText, Reconciliation, SourceResult
+from comrie.model.result import Reconciliation, SourceResult
 from comrie.outputs.report.overview import Overview
-from comrie.outputs.report.relations import CAUSES, RelationSummary
+from comrie.outputs.report.relations import CAUSES
 from comrie.outputs.report.rendering import render
 
 _MOST_ERRORS_LISTED = 20
@@ -27,7 +26,6 @@ def write_reconciliation(
     context = {
         "causes": _ADVICE,
         "most_listed": _MOST_ERRORS_LISTED,
-        "listed_pairs": _listed_pairs,
         "remarks": _remarks,
     }
     text = render("reconciliation.md", overview=Overview(results, failed or {}), **context)
@@ -38,12 +36,3 @@ def write_reconciliation(
 def _remarks(relation: Reconciliation) -> list[str]:
     """The sentences of its note that do not repeat the reason for its tolerance."""
     return [each for each in re.split(r"(?<=\.) ", relation.note) if each not in relation.allowed]
-
-
-def _listed_pairs(summary: RelationSummary) -> Iterator[tuple[Any, PairText]]:
-    """The conflicts, each with its two values in words."""
-    for pair in sorted(
-        (pair for pairs in summary.conflicts.values() for pair in pairs), key=lambda p: p.Index
-    ):
-        plain = PairText(summary.shown(pair.left), summary.shown(pair.right), "")
-        yield pair, summary.relation.texts.get(pair.Index, plain)
