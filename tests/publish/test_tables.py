@@ -28,14 +28,16 @@ def path(shocks):
 
 def test_each_value_is_typed_and_has_what_is_known_of_it_beside_it(path):
     assert [(field.name, str(field.type)) for field in pq.read_schema(path)] == [
-        *(("number", "int64"), ("number_status", "string"), ("line", "string"), ("line_status", "string")),
+        *(("number", "int64"), ("number_status", "string"), ("number_margin", "double")),
+        *(("line", "string"), ("line_status", "string")),
         *(("date", "string"), ("date_status", "string"), ("time_s", "double"), ("time_s_status", "string")),
-        *(("origin", "timestamp[us, tz=UTC]"), ("origin_status", "string")),
+        *(("time_s_margin", "double"), ("origin", "timestamp[us, tz=UTC]"), ("origin_status", "string")),
         *(("depth_km", "double"), ("depth_km_status", "string"), ("depth_km_estimate", "bool")),
-        *(("depth_km_bracketed", "bool"), ("depth_km_uncertainty", "double")),
+        *(("depth_km_bracketed", "bool"), ("depth_km_uncertainty", "double"), ("depth_km_margin", "double")),
         *(("depth_m", "double"), ("depth_m_status", "string"), ("depth_m_estimate", "bool")),
-        *(("step_km", "double"), ("step_km_status", "string")),
-        *(("region", "double"), ("row", "int64"), ("line_", "int64")),
+        *(("depth_m_margin", "double"), ("step_km", "double"), ("step_km_status", "string")),
+        *(("step_km_margin", "double"), ("region", "double"), ("region_margin", "double")),
+        *(("role", "string"), ("row", "int64"), ("line_", "int64")),
     ]
     table = pq.read_table(path).to_pydict()
     assert table["depth_km"] == DEPTHS
@@ -54,7 +56,8 @@ def test_pandas_and_pyarrow_get_units_citation_and_checksum(shocks, path):
     assert attrs["units"]["depth_km"] == "km"
     assert (attrs["citation"], attrs["comrie_format"]) == ("Båth (1979). Shocks.", 1)
     assert attrs["source_sha256"] == checksum(shocks[0] / attrs["source"])
-    assert pq.read_schema(path).field("depth_km").metadata == {b"title": b"Depth", b"unit": b"km"}
+    metadata = pq.read_schema(path).field("depth_km").metadata
+    assert metadata == {b"title": b"Depth", b"unit": b"km", b"path": b'["Depth"]'}
 
 
 def test_duckdb_reads_it_and_joins_it_to_the_cells(shocks, path):
