@@ -51,7 +51,7 @@ SHOWN = [
     (" two\nlines ", "@", "two lines"),
 ]
 # The second sheet.
-LAID_OUT = [["x", "time"], ["1", "3.0 km", "1"], ["2", "300 m", ""], ["3", "4.0 km", "5"]]
+LAID_OUT = [["x", "time"], ["1", "3.0 km", "0.500"], ["2", "300 m", ""], ["3", "4.0 km", "125.000"]]
 
 
 def workbook():
@@ -60,11 +60,12 @@ def workbook():
         book.active.cell(1, column, value).number_format = number_format
         book.active.column_dimensions[book.active.cell(1, column).column_letter].width = 20
     sheet = book.create_sheet("more")
-    for row in (["x", "time"], [1, 3, 1], [2, 300, 9], [3, 4, 5]):
+    for row in (["x", "time"], [1, 3, 0.5], [2, 300, 9], [3, 4, 125]):
         sheet.append(row)
     sheet.merge_cells("B1:C1")
     for cell, number_format in {"B2": '0.0" km"', "B3": '0" m"', "B4": '0.0" km"'}.items():
         sheet[cell].number_format = number_format
+    sheet["C2"].number_format = sheet["C4"].number_format = "[>=100]0;0.000"
     sheet["C3"].font = Font(strike=True)
     sheet["C4"].comment = Comment("6", "a reader")
     sheet.row_dimensions[4].hidden = True

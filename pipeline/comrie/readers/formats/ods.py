@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
-from itertools import product
+from itertools import chain, islice, product, repeat
 
 from comrie import limits
 from comrie.limits import ContentError
@@ -22,6 +22,7 @@ _SPACES = {"s": " ", "tab": " ", "line-break": "\n", "frame": PICTURE}
 _UNSEEN = ("annotation", "note-body", "hidden-text", "ruby-text")
 _AMOUNT = re.compile(r"([^\d<>°%]*?)(\d[\d.,'’\s]*(?<=\d)|[.,]\d+)( ?%)?([^\d<>°%]*)")
 _GROUPED = re.compile(r"\d*|\d{1,3}(?:\D\d{2,3})*\D\d{3}")
+_BY_SIGN = re.compile(r"value\(\)[<>=!]+0")
 _SIGNS = "-−▲△() \xa0"
 
 
@@ -31,8 +32,16 @@ def read(file: InputFile) -> Content:
             raise ContentError("the file is locked with a password", "Save an unlocked copy.")
         roots = [archive.part(members, name) for name in ("styles.xml", "content.xml")]
     styles: _Styles = {}
+    conditions = (each for root in roots for each in root.iterfind(".//number-style/map"))
+    conditional = {
+        attribute(each.getparent(), "name")
+        for each in conditions
+        if not _BY_SIGN.fullmatch(attribute(each, "condition"))
+    }
     for style in (style for root in roots for style in root.iter("style")):
         own = {k.rpartition("}")[2]: v for each in style.findall("*") for k, v in each.items()}
+        if number_style := attribute(style, "data-style-name"):
+            own["conditional"] = "true" * (number_style in conditional)
         styles[attribute(style, "name")] = own, attribute(style, "parent-style-name")
     return write_sheets(((_sheet(table, styles), 0) for table in roots[1].iterfind("body/*/table")), file)
 
@@ -43,11 +52,14 @@ def _sheet(table: Element, styles: _Styles) -> Worksheet:
         attribute(each, "visibility", "visible") != "visible"
         for each in table.iter("table-row", "table-column")
     )
+    by_column = _column_styles(table)
     merges, headings, number = [], set(), 0
     for row in _rows(table):
         rows, column = range(number, number + _count(row, "number-rows-repeated")), 0
         for cell in row:
             columns = range(column, column + _count(cell, "number-columns-repeated"))
+            if len(cell) and column < len(by_column) and not attribute(cell, "style-name"):
+                cell.set("style-name", by_column[column])
             shown = _shown(cell, styles) if cell.tag == "table-cell" else Formatted("")
             if attribute(cell, "formula") and not attribute(cell, "value-type") and cell.find("p") is None:
                 raise sheet.uncalculated(f"row {number + 1}, column {column + 1}")
@@ -66,6 +78,15 @@ def _sheet(table: Element, styles: _Styles) -> Worksheet:
             sheet.merge(*merge)
     sheet.headings = headings
     return sheet
+
+
+def _column_styles(table: Element) -> list[str]:
+    """For each column, the style of its cells that name none."""
+    names = (
+        repeat(attribute(column, "default-cell-style-name"), _count(column, "number-columns-repeated"))
+        for column in table.iter("table-column")
+    )
+    return list(islice(chain.from_iterable(names), limits.COLUMNS.most))
 
 
 def _rows(parent: Element) -> Iterator[Element]:
@@ -127,7 +148,7 @@ def _shown(cell: Element, styles: _Styles) -> Formatted:
         value = Decimal(attribute(cell, "value"))
         if cell.find("p") is None or set(text) == {"#"}:
             return formatted(float(value), "General")
-        return _amount(text, value)
+        return _amount(text, value)._replace(is_conditional=bool(_style(cell, styles, {}).get("conditional")))
     except (InvalidOperation, ArithmeticError, ValueError):
         return Formatted(text)
 

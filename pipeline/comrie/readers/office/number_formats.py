@@ -41,6 +41,8 @@ class Formatted(NamedTuple):
     # The unit or currency sign that the format adds, and the text without it.
     unit: str = ""
     bare: str = ""
+    # Whether the format chose its decimals by the size of the value.
+    is_conditional: bool = False
 
 
 class _Part(NamedTuple):
@@ -87,9 +89,9 @@ def formatted(value: object, number_format: str, *, from_1904: bool = False) -> 
         each.condition is None and each.letters in (section.letters, set()) for each in sections[:2]
     )
     is_unit = is_uniform and _UNIT.fullmatch(before) and _UNIT.fullmatch(after)
-    return Formatted(
-        sign + before.lstrip() + number + after, (before + after).strip() if is_unit else "", sign + number
-    )
+    unit = (before + after).strip() if is_unit else ""
+    is_conditional = any(each.condition for each in sections)
+    return Formatted(sign + before.lstrip() + number + after, unit, sign + number, is_conditional)
 
 
 @lru_cache(maxsize=256)

@@ -1,5 +1,6 @@
 """The sheets of a workbook, whatever its file format."""
 
+import re
 from collections import defaultdict
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
@@ -10,6 +11,8 @@ from comrie.readers.base import Content, InputFile
 from comrie.readers.display import cell_text
 from comrie.readers.grids import GridWriter
 from comrie.readers.office.number_formats import Formatted
+
+_PLAIN_NUMBER = re.compile(r"(-?[0-9]+)(?:\.([0-9]+))?")
 
 
 @dataclass
@@ -46,16 +49,25 @@ class Worksheet:
 
     def write(self, writer: GridWriter, height: int = 0) -> None:
         """A unit or currency that a number format adds is left out, unless its column has several."""
-        units = defaultdict(set)
+        units: dict[int, set[str]] = defaultdict(set)
+        decimals: dict[int, int] = defaultdict(int)
         for cells in self._rows.values():
             for column, shown in cells.items():
-                units[column].add(shown.unit)
-        is_mixed = {column: len(own - {""}) > 1 for column, own in units.items()}
+                units[column] |= {shown.unit} - {""}
+                if shown.is_conditional and (number := _PLAIN_NUMBER.fullmatch(shown.text)):
+                    decimals[column] = max(decimals[column], len(number[2] or ""))
 
         def texts(cells: dict[int, Formatted]) -> list[str]:
             row = [""] * self._width * bool(cells)
             for column, shown in cells.items():
-                row[column] = shown.text if is_mixed[column] or not shown.unit else shown.bare
+                row[column] = shown.bare if shown.unit and len(units[column]) == 1 else shown.text
+                # Among fractions, a bare 125 would pass for a number that has lost its point.
+                if (
+                    shown.is_conditional
+                    and decimals[column]
+                    and (number := _PLAIN_NUMBER.fullmatch(shown.text))
+                ):
+                    row[column] = f"{number[1]}.{(number[2] or '').ljust(decimals[column], '0')}"
             return row
 
         rows = range(max(height, max(self._rows, default=-1) + 1))
