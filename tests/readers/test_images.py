@@ -1,5 +1,7 @@
+import importlib.util
 import io
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from comrie.model.reading import FORMATS
 from comrie.model.recipe import TableRecipe
 from comrie.readers.boxes.words import Box, Word
 from comrie.readers.crops import pictures
+from comrie.readers.formats import rapidocr
 from comrie.readers.ocr.cleaning import clean
 from comrie.readers.ocr.proofreading import proofread
 from readers.samples import TABLE, boxes, encoded, hocr, needs_tesseract, printed, read, rows
@@ -141,3 +144,18 @@ def test_without_an_image_there_is_no_second_reading(tmp_path):
     assert [finding.raw for finding in table.findings] == ["7.0411"]
     assert "reread" not in table.cells
     assert pictures(table, [0]) == {}
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("rapidocr"), reason="the rapidocr extra is not installed")
+def test_the_second_engine_reads_a_page(tmp_path):
+    document = read(tmp_path, "a.png", encoded(printed(BODY)), format="rapidocr")
+    assert (rows(document), document.scan.format) == (BODY, "image")
+
+
+def test_the_second_engine_says_what_it_needs(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "rapidocr", None)
+    rapidocr._engine.cache_clear()
+    with pytest.raises(InputError, match=r"comrie\[rapidocr\]"):
+        read(tmp_path, "a.png", encoded(printed(BODY)), format="rapidocr")
+    with pytest.raises(InputError, match="only images and PDFs"):
+        read(tmp_path, "a.txt", "1 2", format="rapidocr")

@@ -80,8 +80,11 @@ def test_an_earlier_ocr_layer_is_read_though_it_is_hidden(tmp_path, monkeypatch)
 
 @needs_tesseract
 def test_a_scan_under_a_long_notice_is_read_by_ocr(tmp_path):
-    notice = ["word"] * 15
-    drawn = "".join(f"BT /F 4 Tf 10 {20 - 6 * n} Td ({'w' * n}{' '.join(notice)}) Tj ET " for n in range(3))
+    notice = [
+        "This copy was made by the library from a book in its care, and is lent for private study only.",
+        "It may not be sold or published again without leave in writing from those who hold the rights.",
+        "Ask at the desk if a page is missing or cannot be read, and we will make you another one free.",
+    ]
+    drawn = "".join(f"BT /F 4 Tf 10 {20 - 6 * at} Td ({line}) Tj ET " for at, line in enumerate(notice))
     document = read(tmp_path, "a", pdf([], (216, 144), after=drawn, picture=printed(TABLE[1:])))
-    assert rows(document)[:5] == TABLE[1:]
-    assert " ".join(document.lines).count("word") == 45
+    assert [" ".join(line.split()) for line in document.lines if line] == [*map(" ".join, TABLE[1:]), *notice]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from comrie.model.arrays import Ints
 
@@ -16,8 +17,8 @@ class SourceMap:
     source_lines: Sequence[str]
     shown_line_begins: Ints
     # For each displayed character, the span of the source that gives it.
-    begins: Ints
-    ends: Ints
+    begins: NDArray[np.int32]
+    ends: NDArray[np.int32]
 
     @cached_property
     def _line_ends(self) -> Ints:
@@ -33,7 +34,7 @@ class SourceMap:
         begin = self.begins[first].astype(np.int64)
         end = np.where(lengths > 0, self.ends[first + lengths - 1], begin)
         line = np.searchsorted(self._line_ends, begin)
-        for at in np.flatnonzero((end > self._line_ends[line]) | (end < begin)):
+        for at in np.flatnonzero((end > self._line_ends[line]) | (end < begin)).tolist():
             own = first[at] + np.flatnonzero([not letter.isspace() for letter in texts[at]])
             own_lines = np.searchsorted(self._line_ends, self.begins[own])
             line[at] = own_lines.min() + np.bincount(own_lines - own_lines.min()).argmax()

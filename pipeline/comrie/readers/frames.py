@@ -11,7 +11,7 @@ from comrie import limits
 from comrie.model.document import Document
 from comrie.readers.base import check_tokens
 from comrie.readers.display import cell_text
-from comrie.readers.grids import GridWriter, Merge
+from comrie.readers.text.grids import GridWriter, Merge
 
 _MADE_UP_LABEL = re.compile(r"Unnamed: \d+(?:_level_\d+)?")
 # A column is taken to be printed with the most decimals that this share of its floats have.

@@ -14,7 +14,7 @@ from comrie.limits import ContentError
 from comrie.readers.base import Content, InputFile
 from comrie.readers.boxes.reader import BoxReader
 from comrie.readers.boxes.words import Box, Page, TableCell, numbers, quarter_turns
-from comrie.readers.grids import GridWriter
+from comrie.readers.text.grids import GridWriter
 
 # A JSON object. Its keys are in lower case and without underscores, as SDKs respell them.
 Node = dict[str, Any]

@@ -30,7 +30,8 @@ def read(replies: list[Node], file: InputFile) -> list[Page] | Content:
         return without_boxes(
             _table(item, document, None) if "data" in item else _text(item) for item in items
         )
-    runs, tables = defaultdict(list), defaultdict(list)
+    runs = defaultdict(list)
+    tables: dict[int, list[list[list[TableCell]]]] = defaultdict(list)
     # Only tables say how they are turned, so the text on their page is taken to be turned with them.
     turns = {int(item["prov"][0]["pageno"]): _turn(item) for item in items if "data" in item}
     for item in items:

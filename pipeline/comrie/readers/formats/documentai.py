@@ -14,7 +14,7 @@ from comrie.readers.boxes.cells import cell_word, table_rows
 from comrie.readers.boxes.replies import NO_BOX, Node, ReplyReader, in_order, outline, without_boxes
 from comrie.readers.boxes.words import Box, Page, TableCell, Word, words_along
 from comrie.readers.display import cell_text, shifted
-from comrie.readers.grids import start_columns
+from comrie.readers.text.grids import start_columns
 
 # An enum is written by its name or by its number.
 _TURNS = {"PAGE_RIGHT": 3, 2: 3, "PAGE_DOWN": 2, 3: 2, "PAGE_LEFT": 1, 4: 1}
@@ -121,7 +121,7 @@ def _inverse(transforms: list[Node]) -> Floats:
     for matrix in transforms:
         values = np.frombuffer(base64.b64decode(matrix["data"]), _MATRIX_TYPES[matrix["type"]])
         whole = np.vstack([values[:6].reshape(2, 3), [0, 0, 1]]) @ whole
-    return np.linalg.inv(whole)[:2]
+    return np.linalg.inv(whole)[:2].astype(np.float64)
 
 
 def _table(table: Node, word_of: Callable[[Node], Word]) -> list[list[TableCell]]:

@@ -6,8 +6,8 @@ from itertools import count
 from comrie import limits
 from comrie.readers.base import Content, InputFile, Reader
 from comrie.readers.display import PICTURE, cell_text, shifted
-from comrie.readers.grids import GridWriter, Merge
 from comrie.readers.office import archive
+from comrie.readers.text.grids import GridWriter, Merge
 from comrie.readers.xml import Element, attribute
 
 _MAIN_PART = "word/document.xml"

@@ -100,7 +100,8 @@ def _count(element: Element, name: str) -> int:
 
 
 def _style(element: Element, styles: _Styles, inherited: dict[str, str]) -> dict[str, str]:
-    name, found = attribute(element, "style-name"), {}
+    name = attribute(element, "style-name")
+    found: dict[str, str] = {}
     for _ in range(limits.NESTING.most):
         if name not in styles:
             break

@@ -60,7 +60,7 @@ def _shown(cell: Any, runs: list[tuple[int, int]], book: Any) -> Formatted:
     style = book.xf_list[cell.xf_index]
     value = bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
     code = getattr(book.format_map.get(style.format_key), "format_str", None) or ""
-    shown = Formatted(value) if runs else formatted(value, code, from_1904=bool(book.datemode))
+    shown = Formatted(cell.value) if runs else formatted(value, code, from_1904=bool(book.datemode))
     text = ""
     for (begin, index), (end, _) in pairwise([(0, style.font_index), *runs, (len(shown.text), 0)]):
         font, own = book.font_list[index], shown.text[begin:end]

@@ -68,7 +68,7 @@ def _shown(cells: list[dict[str, Any]], stored: Any, workbook: Any) -> Iterator[
     for cell in (ReadOnlyCell(stored, **each) for each in cells if each["value"] is not None):
         value, font = cell.value, cell.font
         if isinstance(value, list):
-            runs = (_styled(getattr(run, "text", run), getattr(run, "font", font)) for run in value)
+            runs = (_styled(str(run), getattr(run, "font", font)) for run in value)
             shown = Formatted("".join(runs))
         else:
             value = to_excel(value, workbook.epoch) if isinstance(value, date | time | timedelta) else value

@@ -23,6 +23,12 @@ _COMPARISONS = {
     "=": operator.eq,
     "<>": operator.ne,
 }
+# For a format of one, two and three sections.
+_USUAL_CONDITIONS: list[list[tuple[str, float] | None]] = [
+    [None],
+    [(">=", 0), None],
+    [(">", 0), ("<", 0), None],
+]
 _MINUS_SIGNS = str.maketrans("", "", "()-−–▲△")
 # Words and currency signs; not digits, signs, angle marks or comparisons, which belong to the value.
 _UNIT = re.compile(r"[^\d\-−–+±<>≤≥()%‰°′″'\"]*|\s*°[CF]")
@@ -122,7 +128,7 @@ def _literal(token: str) -> str:
 def _choose(sections: list[_Section], value: float) -> _Section:
     if len(sections) > 1 and any(part.code == "@" for part in sections[-1].parts):
         sections = sections[:-1]
-    usual = {1: [None], 2: [(">=", 0.0), None], 3: [(">", 0.0), ("<", 0.0), None]}[len(sections)]
+    usual = _USUAL_CONDITIONS[len(sections) - 1]
     for section, default in zip(sections, usual, strict=True):
         condition = section.condition or default
         if condition is None or _COMPARISONS[condition[0]](value, condition[1]):

@@ -9,8 +9,8 @@ from comrie import limits
 from comrie.limits import ContentError
 from comrie.readers.base import Content, InputFile
 from comrie.readers.display import cell_text
-from comrie.readers.grids import GridWriter
 from comrie.readers.office.number_formats import Formatted
+from comrie.readers.text.grids import GridWriter
 
 _PLAIN_NUMBER = re.compile(r"(-?[0-9]+)(?:\.([0-9]+))?")
 

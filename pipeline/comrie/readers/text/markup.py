@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from comrie import limits
-from comrie.readers.grids import GridWriter, Merge, start_columns
 from comrie.readers.text.characters import Characters
+from comrie.readers.text.grids import GridWriter, Merge, start_columns
 from comrie.readers.text.shown import Shown
 
 

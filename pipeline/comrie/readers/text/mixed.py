@@ -7,9 +7,8 @@ import numpy as np
 
 from comrie.model.arrays import Mask
 from comrie.model.document import Tokens
-from comrie.readers import grids
 from comrie.readers.base import Content
-from comrie.readers.text import html, inline, latex
+from comrie.readers.text import grids, html, inline, latex
 from comrie.readers.text.characters import Characters
 from comrie.readers.text.markup import Flow, FlowWriter
 from comrie.readers.text.shown import Shown, source_map

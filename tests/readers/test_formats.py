@@ -11,6 +11,8 @@ from comrie.pipeline import check_file
 
 FOLDER = Path(__file__).parent / "formats"
 CASES = {case["file"]: case for case in json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))}
+# These times rise by 1:07 but for one step, so they are doubted.
+ALARMS = {"format-h-mm.xlsx": ["14:01:00", "15:08:00", "16:15:00", "17:22:00"]}
 NEED_OCR = ("fax-resolution.tif", "scan-with-notice.pdf")
 
 
@@ -25,7 +27,7 @@ def test_the_right_values_are_published(name):
 
     assert [number for number in CASES[name]["must_publish"] if not published(number)] == []
     assert [number for number in CASES[name].get("must_not_publish", []) if published(number)] == []
-    assert [finding.raw for finding in table.findings if finding.severity != "note"] == []
+    assert [finding.raw for finding in table.findings if finding.severity != "note"] == ALARMS.get(name, [])
     if name.endswith((".html", ".md", ".tex", ".csv")):
         lines = (FOLDER / name).read_text(encoding="utf-8").split("\n")
         for line, start, raw in table.cells[["line", "start", "raw"]].itertuples(index=False):
