@@ -11,8 +11,8 @@ from comrie.pipeline import check_file
 
 FOLDER = Path(__file__).parent / "formats"
 CASES = {case["file"]: case for case in json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))}
-# These times rise by 1:07 but for one step, so they are doubted.
-ALARMS = {"format-h-mm.xlsx": ["14:01:00", "15:08:00", "16:15:00", "17:22:00"]}
+# The times rise by 1:07 but for one step, and the total is 2 short of its column.
+ALARMS = {"total-row.csv": ["64.87"], "format-h-mm.xlsx": ["14:01:00", "15:08:00", "16:15:00", "17:22:00"]}
 NEED_OCR = ("fax-resolution.tif", "scan-with-notice.pdf")
 
 

@@ -1,12 +1,15 @@
 """A page image or PDF as RapidOCR reads it: a second engine, whose errors are not Tesseract's."""
 
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from PIL import Image
 
 from comrie.limits import ContentError
+from comrie.model.arrays import Mask
 from comrie.model.document import Scan
 from comrie.model.reading import FORMATS, ReadOptions
 from comrie.readers.base import Content, InputFile, Reader
@@ -16,6 +19,11 @@ from comrie.readers.ocr.pages import PictureReader
 
 # Its default stops at 1,000, fewer than the cells of a full page.
 _MOST_REGIONS = 10_000
+# Each part is padded to at least this width, so the default, made for whole lines, wastes most of the time.
+_RECOGNISER_SHAPE = [3, 48, 96]
+# In heights of the type.
+_LEAST_SPACE = 0.55
+_LARGEST_DOT = 0.2
 
 
 class _RapidOcrReader(Reader):
@@ -36,17 +44,40 @@ def read(file: InputFile) -> Content:
 
 
 def read_page(image: Image.Image) -> Page:
-    from comrie.readers.ocr.cleaning import clean, dark_on_light
+    from comrie.readers.ocr.cleaning import INK, clean, dark_on_light
 
-    page = clean(dark_on_light(image))
+    engine, page = _engine(), clean(dark_on_light(image))
     if page is None:
         return Page(image.size, [])
-    found = _engine()(page.pixels)
-    runs = []
-    for corners, text, score in zip(found.boxes, found.txts, found.scores, strict=True) if found.txts else ():
-        box = Box(*corners.min(axis=0), *corners.max(axis=0))
-        runs.append([w._replace(box=page.original_box(w.box)) for w in words_along(text, box, float(score))])
-    return Page(image.size, runs)
+    from rapidocr.ch_ppocr_rec import TextRecInput
+
+    pixels = np.dstack([page.pixels] * 3)
+    found = engine(pixels, use_rec=False).boxes
+    regions = [] if found is None else [Box(*each.min(axis=0), *each.max(axis=0)) for each in found]
+    ink = page.pixels < INK
+    boxes = [box for region in regions for box in _split(region, ink, page.type_height)]
+    if not boxes:
+        return Page(image.size, [])
+    said = engine.text_rec(
+        TextRecInput([pixels[top:bottom, left:right] for left, top, right, bottom in boxes])
+    )
+    runs = (
+        words_along(text, page.original_box(Box(*box)), float(score), turn=0)
+        for box, text, score in zip(boxes, said.txts, said.scores, strict=True)
+    )
+    return Page(image.size, list(runs))
+
+
+def _split(region: Box, ink: Mask, type_height: float) -> Iterator[tuple[int, int, int, int]]:
+    """A region cut at its spaces: the detector fuses close cells, and the recogniser drops spaces."""
+    left, top, right, bottom = (max(round(edge), 0) for edge in region)
+    margin = round(_LEAST_SPACE * type_height / 2)
+    # The region's top and bottom may graze the lines above and below.
+    trim = max(round(bottom - top - type_height) // 3, 0)
+    inked = left + np.flatnonzero(ink[top + trim : bottom - trim, left:right].any(axis=0))
+    for part in np.split(inked, np.flatnonzero(np.diff(inked) > _LEAST_SPACE * type_height) + 1):
+        if len(part) and ink[top:bottom, part[0] : part[-1] + 1].sum() > (_LARGEST_DOT * type_height) ** 2:
+            yield max(part[0] - margin, 0), top, part[-1] + margin + 1, bottom
 
 
 @cache
@@ -59,7 +90,7 @@ def _engine() -> Any:
             "RapidOCR is not installed", "Install it with `pip install 'comrie[rapidocr]'`."
         ) from error
     settings = {"Global.use_cls": False, "Global.log_level": "error", "Det.max_candidates": _MOST_REGIONS}
-    return RapidOCR(params=settings)
+    return RapidOCR(params=settings | {"Rec.rec_img_shape": _RECOGNISER_SHAPE})
 
 
 _RapidOcrReader("rapidocr", lambda file: False, read)
