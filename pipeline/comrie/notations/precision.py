@@ -11,6 +11,7 @@ import numpy as np
 from comrie.model.column import Column
 from comrie.notations import notation_for
 from comrie.notations.base import MAJORITY, ColumnSample
+from comrie.notations.marks import share
 
 _NUMBER = re.compile(r"[-+]?([0-9]{0,18})(?:([.,·°•'’:-])([0-9]{1,15}))?\W?")
 # Points are lost more often than specks become points.
@@ -21,7 +22,7 @@ _RUN = 3
 _MOST_DIGITS = 12
 # One whole number among this many with decimals has probably lost its point.
 _FEWEST_FIXED = 9
-_MISREAD_COMMA = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_LEAST_GROUPED = 0.2
 _NEIGHBOURS = 3
 
 
@@ -119,14 +120,21 @@ def _drops_zeros(numbers: Sequence[_Number], usual: int) -> bool:
 
 def varies(column: Column, sample: ColumnSample) -> bool:
     """Whether cells with other decimals than their column's were printed so, like per cents among amounts."""
-    if column.decimals is None or sample.conventions.is_worn:
+    if column.decimals is None:
+        return False
+    # 41,208 has lost no point, or it would not be in threes.
+    wholes = re.compile(rf"\D*[0-9]{{1,3}}(?:{re.escape(column.thousands or ',')}[0-9]{{3}})+\D*")
+    if column.decimals and column.thousands and share(wholes, sample.figures) >= _LEAST_GROUPED:
+        return True
+    if sample.conventions.is_worn:
         return False
     notation = notation_for(column)
     read = notation.read_all(sample.figures)
     unread = (text for text, value in zip(sample.figures, read, strict=True) if np.isnan(value))
     odd = {text: value for text in unread if (value := notation.literal(text)) is not None}
     if column.thousands:
-        odd = {text: value for text, value in odd.items() if not _MISREAD_COMMA.fullmatch(text)}
+        misread = re.compile(rf"-?[1-9][0-9]{{0,2}}{re.escape(column.point)}[0-9]{{3}}")
+        odd = {text: value for text, value in odd.items() if not misread.fullmatch(text)}
     if not odd or sample.runs_smoothly(read, notation.resolution()):
         return False
     if np.isnan(read).all() or sample.conventions.alike_in_row.intersection(odd):
