@@ -13,7 +13,7 @@ from comrie.constraints.margins import PAST_BOUND
 from comrie.constraints.values import SampledTable, Values
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import CONSTRAINTS, Axis, Check
-from comrie.model.evidence import Equations, Expectation, Notice, RowFault, Run, Violations
+from comrie.model.evidence import Equations, Expectation, Notice, RowFault, Violations, WrongRun
 from comrie.model.finding import BrokenSum
 from comrie.model.recipe import TableRecipe
 from comrie.model.table import NO_CELL
@@ -91,7 +91,7 @@ class Constraint(ABC):
         """Cells that are wrong alike, and so hide one another, with the values to start from instead."""
         return ()
 
-    def runs(self) -> Iterable[Run]:
+    def runs(self) -> Iterable[WrongRun]:
         """Cells that are wrong together, and cannot be weighed one by one."""
         return ()
 

@@ -22,7 +22,7 @@ _FIRM_EQUAL, _FIRM_SHARE = 6, 0.8
 _ACROSS = {"column": "row", "row": "column"}
 
 
-class Line(NamedTuple):
+class RowOrColumn(NamedTuple):
     """A row or a column of a table. `labels` are those of the columns or rows that cross it."""
 
     table: int
@@ -35,8 +35,8 @@ class Line(NamedTuple):
 class Repeat(NamedTuple):
     """The same figures in two lines, and the places in each that stand for one another."""
 
-    first: Line
-    second: Line
+    first: RowOrColumn
+    second: RowOrColumn
     first_at: Ints
     second_at: Ints
     is_firm: bool
@@ -88,10 +88,14 @@ class _Numbers:
             " ".join(str(part) for part in row if pd.notna(part)).strip() for row in parts.to_numpy().tolist()
         ]
 
-    def line(self, way: str, at: int) -> Line:
+    def line(self, way: str, at: int) -> RowOrColumn:
         if way == "row":
-            return Line(self._number, self._labels[at], self._cells[at], self._values[at], self._headings)
-        return Line(self._number, self._headings[at], self._cells[:, at], self._values[:, at], self._labels)
+            return RowOrColumn(
+                self._number, self._labels[at], self._cells[at], self._values[at], self._headings
+            )
+        return RowOrColumn(
+            self._number, self._headings[at], self._cells[:, at], self._values[:, at], self._labels
+        )
 
 
 def _digits(values: Floats) -> Ints:
@@ -102,7 +106,7 @@ def _digits(values: Floats) -> Ints:
     return np.asarray(np.sum(inexact, axis=0) + (np.abs(values) > 0))
 
 
-def _paired(first: Line, second: Line, equal: Ints) -> Iterator[Repeat]:
+def _paired(first: RowOrColumn, second: RowOrColumn, equal: Ints) -> Iterator[Repeat]:
     """From each pair of equal values, go on both ways for as long as the labels agree."""
     pairs: dict[int, int] = {}
     for (i, j), step in product(equal.tolist(), (1, -1)):

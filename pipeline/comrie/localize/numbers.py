@@ -13,7 +13,7 @@ from comrie.localize.policy import POLICY
 from comrie.localize.results import Results
 from comrie.localize.rounds import Rounds
 from comrie.localize.weighing import Posterior
-from comrie.model.evidence import Candidate, Notice, Run
+from comrie.model.evidence import Candidate, Notice, WrongRun
 from comrie.model.finding import Repair, Severity, Status
 from comrie.notations import notation_for
 from comrie.notations.glyphs import DIGITS, USUAL
@@ -229,7 +229,7 @@ def join_lost(results: Results) -> None:
             results.findings[cells[0]] = replace(first, cells=tuple(cells), evidence=sentence)
 
 
-def settle_run(results: Results, run: Run) -> None:
+def settle_run(results: Results, run: WrongRun) -> None:
     parsed, cells = results.parsed, run.cells
     unit = parsed.resolution[cells]
     results.expected[cells], results.spread[cells] = run.expected, run.spread

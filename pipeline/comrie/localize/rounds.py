@@ -23,7 +23,7 @@ from comrie.localize.policy import POLICY
 from comrie.localize.weighing import Posterior, blend, weigh
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import Check
-from comrie.model.evidence import Expectation, Run
+from comrie.model.evidence import Expectation, WrongRun
 from comrie.model.table import NO_CELL, Table
 from comrie.notations import notation_for
 from comrie.notations.glyphs import USUAL, Confusions, learn
@@ -56,7 +56,7 @@ class Rounds:
         self.posteriors: dict[int, Posterior] = {}
         # For a culprit in a conflict: the other cells that would explain it, and its own chance.
         self.rivals: dict[int, tuple[tuple[int, ...], float]] = {}
-        self.runs: list[Run] = []
+        self.runs: list[WrongRun] = []
         self.constraints: list[Constraint] = []
         self.confusions: Confusions = USUAL
         self.values: Floats = np.where(parsed.unclear, np.nan, parsed.likeliest)

@@ -92,7 +92,7 @@ class RowFault(NamedTuple):
     is_proved: bool = True
 
 
-class Run(NamedTuple):
+class WrongRun(NamedTuple):
     """Consecutive cells that are wrong together, with what they should hold, and why."""
 
     code: str

@@ -22,7 +22,7 @@ from comrie.notations.fractions import (
 from comrie.notations.glyphs import DIGITS, USUAL, Confusions
 
 
-class Axis(NamedTuple):
+class Hemispheres(NamedTuple):
     name: str
     positive: str
     negative: str
@@ -31,8 +31,8 @@ class Axis(NamedTuple):
     borders: tuple[float, ...]
 
 
-LATITUDE = Axis("latitude", "N", "S", 90, (0,))
-LONGITUDE = Axis("longitude", "E", "W", 180, (0, 180))
+LATITUDE = Hemispheres("latitude", "N", "S", 90, (0,))
+LONGITUDE = Hemispheres("longitude", "E", "W", 180, (0, 180))
 
 _LOOK_ALIKES = {"N": "nÑНИRH", "S": "58s$§Ѕ", "E": "e£ÉÈЕΕ€FB王正", "W": "w₩¥V"}
 
@@ -75,7 +75,7 @@ def _exact_angle(seen: str) -> float | None:
     return read_mixed(seen)
 
 
-def read_coordinate(flat: str, axis: Axis) -> float | None:
+def read_coordinate(flat: str, axis: Hemispheres) -> float | None:
     """The value of one undamaged coordinate."""
     has_letter = flat.endswith((axis.positive, axis.negative))
     angle = _exact_angle(flat[:-1].strip() if has_letter else flat)
@@ -84,7 +84,7 @@ def read_coordinate(flat: str, axis: Axis) -> float | None:
     return -angle + 0.0 if flat.endswith(axis.negative) else angle
 
 
-def _hemisphere_cost(letter: str, seen: str, axis: Axis) -> float | None:
+def _hemisphere_cost(letter: str, seen: str, axis: Hemispheres) -> float | None:
     if seen == letter:
         return 0.0
     if axis.positive in seen or axis.negative in seen:
@@ -107,13 +107,13 @@ def _angles(seen: str, decimals: int | None) -> list[Mixed]:
 
 
 @lru_cache(maxsize=4096)
-def coordinate_readings(flat: str, axis: Axis, decimals: int | None = None) -> tuple[Mixed, ...]:
+def coordinate_readings(flat: str, axis: Hemispheres, decimals: int | None = None) -> tuple[Mixed, ...]:
     """What one coordinate may say with none of its legible figures changed. It may lie off the globe."""
     found = [reading for reading in _spellings(flat, axis, decimals) if reading.cost <= _DEAREST_COORDINATE]
     return tuple(sorted(found, key=lambda reading: (reading.cost, reading.value)))
 
 
-def _spellings(flat: str, axis: Axis, decimals: int | None) -> Iterator[Mixed]:
+def _spellings(flat: str, axis: Hemispheres, decimals: int | None) -> Iterator[Mixed]:
     for letters in range(min(len(flat), 3)):
         figures, seen = flat[: len(flat) - letters], flat[len(flat) - letters :]
         if " " in seen or any(letter in figures for letter in (axis.positive, axis.negative)):
@@ -143,7 +143,7 @@ class Coordinate(Notation, names=("latitude", "longitude")):
     def clean(self, text: str) -> str:
         return super().clean(flatten(text))
 
-    def _on_globe(self, flat: str, axis: Axis) -> list[Mixed]:
+    def _on_globe(self, flat: str, axis: Hemispheres) -> list[Mixed]:
         return [
             r for r in coordinate_readings(flat, axis, self.column.decimals) if abs(r.value) <= axis.limit
         ]

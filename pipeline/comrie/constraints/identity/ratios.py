@@ -47,7 +47,7 @@ def find_ratios(values: Values, names: Sequence[str], related: Sequence[set[str]
     if len(names) < 2 or len(values.table.grid) < _FEWEST_ROWS:
         return []
     found: list[Ratio] = []
-    for ratio in sorted(_Search(values, names).ratios(), key=lambda ratio: ratio.rank, reverse=True):
+    for ratio in sorted(_RatioSearch(values, names).ratios(), key=lambda ratio: ratio.rank, reverse=True):
         # A share is a multiple of its column too, and says more.
         known = [*(related if ratio.total is None else ()), *(other.names for other in found)]
         if not any(ratio.names <= own for own in known) and all(
@@ -57,7 +57,7 @@ def find_ratios(values: Values, names: Sequence[str], related: Sequence[set[str]
     return found
 
 
-class _Search:
+class _RatioSearch:
     """Arrays are by column and row."""
 
     def __init__(self, values: Values, names: list[str]) -> None:

@@ -15,7 +15,7 @@ from comrie.model.evidence import Candidate
 from comrie.notations.error_model import COSTS
 from comrie.notations.fractions import QUARTERS, Mixed
 from comrie.notations.glyphs import DIGITS, USUAL
-from comrie.notations.position import Axis
+from comrie.notations.position import Hemispheres
 
 # Edits are tried only in readings that cost at most this much more than the cheapest on the globe.
 _WORTH_ALTERING = 3.0
@@ -92,7 +92,7 @@ def one_edit_away(whole: int) -> tuple[tuple[int, float], ...]:
 
 
 @lru_cache(maxsize=4096)
-def options(readings: tuple[Mixed, ...], axis: Axis) -> Floats:
+def options(readings: tuple[Mixed, ...], axis: Hemispheres) -> Floats:
     """Rows of value, cost and Derivation: the readings on the globe, and what is one edit from a reading."""
     rows = [
         (r.value, r.cost, Derivation.FRACTION_GUESSED if r.guessed else Derivation.READ) for r in readings

@@ -23,7 +23,7 @@ from comrie.constraints.smooth.window import CurveFit
 from comrie.constraints.values import SampledTable, Values
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import Axis, Check
-from comrie.model.evidence import Expectation, Notice, Run, Violations
+from comrie.model.evidence import Expectation, Notice, Violations, WrongRun
 from comrie.notations import notation_for
 
 # Noise hides the first signs of a steep start, so an end may lie further out than its neighbours show.
@@ -126,7 +126,7 @@ class Smooth(Constraint):
             for run, offset in find_offsets(x, y):
                 yield cells[run], (self.values.numbers[cells[run]] - offset * unit).round(10)
 
-    def runs(self) -> Iterator[Run]:
+    def runs(self) -> Iterator[WrongRun]:
         for name, cells, x, y, unit in self._in_last_digits():
             for drift in find_drifts(x, y):
                 marked, notation = cells[drift.points], notation_for(self.values.table.recipe.column(name))
@@ -141,7 +141,7 @@ class Smooth(Constraint):
                     * drift.resumes
                 )
                 code = "constant-step-run"
-                yield Run(code, evidence, marked, drift.expected * unit, drift.spread * unit)
+                yield WrongRun(code, evidence, marked, drift.expected * unit, drift.spread * unit)
 
     def _in_last_digits(self) -> Iterator[tuple[str, Ints, Floats, Floats, float]]:
         """Each series' field, cells, x, values in units of the last digit, and that unit."""

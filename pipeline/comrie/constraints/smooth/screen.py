@@ -63,11 +63,11 @@ class Screened(NamedTuple):
 
 def screen(curves: Curves, family: Ints, options: SearchOptions) -> Screened:
     """Screen all the series. Those of one `family` (a printed column) share a noise level."""
-    search = _Search(curves, family, options).run()
+    search = _Screening(curves, family, options).run()
     if breaks := find_breaks(search.curves, search.beside_a_break()):
         starts = np.isin(np.arange(len(family)), [found.point for found in breaks])
         parted = np.cumsum(starts | (np.diff(curves.series, prepend=0) != 0))
-        search = _Search(replace(curves, series=parted), family, options).run()
+        search = _Screening(replace(curves, series=parted), family, options).run()
     steep = search.steep()
     left_out = search.curves.without(search.hidden | steep)
     return Screened(
@@ -75,7 +75,7 @@ def screen(curves: Curves, family: Ints, options: SearchOptions) -> Screened:
     )
 
 
-class _Search:
+class _Screening:
     def __init__(self, curves: Curves, family: Ints, options: SearchOptions) -> None:
         self.curves = curves
         self.options = options
@@ -92,7 +92,7 @@ class _Search:
             if len(points) > LONG:
                 self._narrow_down(points)
 
-    def run(self) -> "_Search":
+    def run(self) -> "_Screening":
         if self.options.thorough:
             self.peel(past_the_guilty=True)
             self.take_back(_GROSSLY_OFF)
