@@ -26,7 +26,7 @@ from comrie.notations import notation_for
 _ROUNDING_SIGMAS = 4.0
 _MOST_DECIMALS = 9
 # Floats count exactly up to here, with room to add.
-_LARGEST_COUNT = 2.0**47
+_LARGEST_COUNT = 2.0**50
 _ROW_SPAN, _PREVIOUS = re.compile(r"([0-9]+)-([0-9]+)"), re.compile(r"previous\((.*)\)")
 _TERMS_SPELT = 4
 
@@ -110,7 +110,7 @@ class Amounts:
     """Some columns, by row and column, counted in `1 / scale`. A compound amount has a cell for each part."""
 
     def __init__(self, values: Values, names: Sequence[str]) -> None:
-        table, whole = values.table, compounds(values.table.recipe.columns)
+        table, whole = values.table, compounds(map(values.table.recipe.column, names))
         self.fields = [whole.get(name, ((name, 1),)) for name in names]
         shape = (len(names), max(map(len, self.fields), default=1))
         self.cells, self.weights = np.full((len(table.grid), *shape), NO_CELL), np.zeros(shape, np.int64)
@@ -128,7 +128,10 @@ class Amounts:
         is_whole = printed & (numbers == np.round(numbers))
         in_whole = is_whole.sum(axis=0) > np.maximum(0.9 * (printed & ~np.isnan(numbers)).sum(axis=0), 2)
         steps = np.where(is_whole & in_whole, np.maximum(steps, 1), steps)
-        self.scale = _scale(np.unique(steps[printed]))
+        # Float digits from a spreadsheet must not make the largest amounts too long to count.
+        sizes = np.sort(np.abs(numbers[np.isfinite(numbers)]))
+        room = _LARGEST_COUNT / (1 + sizes[int(0.95 * len(sizes))]) / 100 if len(sizes) else 1
+        self.scale = min(_scale(np.unique(steps[printed])), 10 ** max(int(np.log10(room)), 0))
         self.counts: Floats = (np.round(numbers * self.scale) * self.weights).sum(axis=2)
         self.counts[np.abs(self.counts) > _LARGEST_COUNT] = np.nan
         finest = (steps * np.maximum(self.weights, 1)).min(axis=2)
@@ -137,6 +140,15 @@ class Amounts:
         self.empty: Mask = (~there | (nothing & values.kinds.empty[self.cells])).all(axis=2)
         # Not available, which is no fault, and leaves a sum with nothing to say.
         self.missing: Mask = (there & np.isnan(numbers) & values.kinds.missing[self.cells]).any(axis=2)
+
+
+def amounts_of(values: Values, names: Sequence[str]) -> Amounts:
+    """Most sums of a table share their columns, and most rounds of checking their numbers."""
+    numbers, amounts = values.memo.get(key := (Amounts, *names), (None, None))
+    if numbers is None or not np.array_equal(numbers, values.numbers, equal_nan=True):
+        amounts = Amounts(values, names)
+        values.memo[key] = (values.numbers, amounts)
+    return amounts
 
 
 def _scale(steps: Floats) -> int:
@@ -164,7 +176,7 @@ class Sum(Exact):
         self.spec, self._numbers = spec, values.table.rows["number"].to_numpy()
         self.values = values
         self._names, rows, columns, self.signs = self._down() if spec.is_down else self._across()
-        amounts = self.amounts = Amounts(values, self._names)
+        amounts = self.amounts = amounts_of(values, self._names)
         super().__init__(values, (field for parts in amounts.fields for field, _ in parts), self._wording())
         rows, columns = np.broadcast_arrays(rows, columns)
         printed = amounts.units[rows, columns] > 0
@@ -206,14 +218,16 @@ class Sum(Exact):
         columns = np.array([names.index(_PREVIOUS.sub(r"\1", term)) for term in terms])
         if any(earlier := [bool(_PREVIOUS.fullmatch(term)) for term in terms]):
             rows = np.where(earlier, previous_rows(self.values)[rows], rows)
-            before = Amounts(self.values, names).empty[rows, columns] & earlier
+            before = amounts_of(self.values, names).empty[rows, columns] & earlier
             rows = rows[(rows >= 0).all(axis=1) & ~before.any(axis=1)]
         return names, rows, columns, np.repeat([-1, 1, -1], [1, len(spec.parts), len(spec.less)])
 
     def _down(self) -> tuple[list[str], Ints, Ints, Ints]:
         """Panels that stand side by side repeat the numbers of the rows, and each has the sum."""
         spec, table = self.spec, self.values.table
-        every = amount_names(table.recipe, list(table.grid)) if spec.only is None else map(str, spec.only)
+        if amount_names not in self.values.memo:
+            self.values.memo[amount_names] = amount_names(table.recipe, list(table.grid))
+        every = self.values.memo[amount_names] if spec.only is None else map(str, spec.only)
         names = [name for name in every if name not in spec.skip]
         for term in (spec.total, *spec.parts, *spec.less):
             if not self._rows_in([term]).any():
@@ -282,7 +296,7 @@ class Sum(Exact):
     def shown(self, count: float, column: int) -> str:
         """An amount as its column prints it."""
         # A compound amount is counted in its smallest part.
-        value = count / self.amounts.scale / self.amounts.weights[column].max()
+        value = float(count / self.amounts.scale / self.amounts.weights[column].max())
         return notation_for(self.values.table.recipe.column(self._names[column])).format(round(value, 10))
 
     def describe(self, equation: int, numbers: Mapping[int, float]) -> tuple[str, str, BrokenSum]:

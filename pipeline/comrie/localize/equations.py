@@ -2,9 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
@@ -12,25 +11,23 @@ from comrie.constraints.base import Exact
 from comrie.localize import explain
 from comrie.localize.joint import Solution, solve
 from comrie.localize.policy import POLICY
-from comrie.localize.propagation import Cell, Equation
+from comrie.localize.pricing import confusions_in, priced_cells
+from comrie.localize.propagation import Beliefs, Equation
 from comrie.localize.results import Results
 from comrie.localize.rounds import Rounds
-from comrie.localize.weighing import CellEvidence, pricing
-from comrie.model.arrays import Floats, Mask
+from comrie.localize.weighing import CellEvidence
+from comrie.model.arrays import Mask
 from comrie.model.decision import Decision
 from comrie.model.evidence import Candidate, Notice, RowFault
 from comrie.model.finding import BrokenSum, Repair, Severity, Status
 from comrie.notations.error_model import COSTS
 from comrie.notations.glyphs import Confusions
 
-# The readings of a damaged text that are tried: so many, and within this cost of the likeliest.
-_MOST_READINGS, _DEAREST_READING = 8, 8.0
 _MOST_REPAIRS = 3
-_DAMAGE_DISCOUNT = 2.0
-# The values that give a column a usual size, the least spread of their logs, and the most an odd size costs.
-_FEWEST_SIZES, _LEAST_SIZE_SPREAD, _DEAREST_SIZE = 6, 0.25, 6.0
-
-Cost = Callable[[float], float]
+# A page with this many damaged cells in its equations is solved twice, to learn how it was misread.
+_WORN_PAGE = range(12, 2000)
+# A cell with less than this share of the blame is not listed, if something else speaks for it.
+_LEAST_BLAME = 0.03
 
 
 def settle_equations(results: Results, rounds: Rounds, decided: Mapping[int, Decision]) -> list[Notice]:
@@ -50,17 +47,17 @@ class _Settlement:
         values = self.parsed.values(self.numbers)
         self.constraints = [constraint.on(values) for constraint in exact]
         self.known = np.where(np.isnan(self.numbers) & values.kinds.nil, 0.0, self.numbers)
-        self.empty = values.kinds.empty
         self.origins: dict[Equation, tuple[Exact, int]] = {}
         self.notices: list[Notice] = []
         # The cells that a finding about several lists, each with that finding's own cell.
         self.listed: dict[int, int] = {}
+        self.reported: set[int] = set()
         # By how much each cell could change before an equation that holds would break.
         self.room = np.full(len(self.numbers), np.inf)
 
     def run(self) -> list[Notice]:
         self.evidence = dict(self.rounds.evidence.gather(self._gather(), self.rounds.constraints))
-        solution = solve(list(self.origins), dict(self._cells()))
+        solution = self._solve()
         equations_of = defaultdict(list)
         for equation in (e for e in self.origins if e in solution.closed):
             for cell in equation.weights:
@@ -106,25 +103,16 @@ class _Settlement:
                     self.origins[equation] = (constraint, at)
         return asked
 
-    def _cells(self) -> Iterator[tuple[int, Cell]]:
-        table = self.parsed.table
-        grid, rows = table.grid.to_numpy(), table.cells["row"].to_numpy()
-        # Where many cells are empty, any one of them is less likely to have been dropped.
-        empties, dashes = (math.log1p((self.parsed.blank & kind).sum()) for kind in (self.empty, ~self.empty))
-        is_data = (table.rows["role"] == "data").to_numpy()
-        sizes = {name: _size_cost(table.by_row(name, self.numbers)[is_data]) for name in self.parsed.fields}
-        for cell, evidence in self.evidence.items():
-            value, readings = float(self.known[cell]), list[float]()
-            if cell in self.decided and self.decided[cell].action != "confirm":
-                cost = _other_value(evidence, COSTS.decided_wrongly, value)
-            elif self.parsed.blank[cell]:
-                own = COSTS.cell_dropped + empties if self.empty[cell] else COSTS.read_as_dash + dashes
-                cost = _other_value(evidence, own, value)
-            else:
-                beside = set(self.parsed.reading[grid[rows[cell]]].tolist())
-                size = sizes[self.results.field(cell)] if is_data[rows[cell]] else lambda _: 0.0
-                cost, readings = _misread(evidence, value, beside, size, self.rounds.confusions)
-            yield cell, Cell(value, evidence.resolution, readings, bool(self.parsed.damaged[cell]), cost)
+    def _solve(self) -> Solution:
+        typed = {cell for cell, decision in self.decided.items() if decision.action != "confirm"}
+
+        def beliefs(confusions: Confusions) -> Beliefs:
+            cells = priced_cells(self.parsed, self.known, self.evidence, typed, confusions)
+            return Beliefs(list(self.origins), dict(cells))
+
+        first = beliefs(self.rounds.confusions)
+        is_worn = int(self.parsed.damaged[list(self.evidence)].sum()) in _WORN_PAGE
+        return solve(beliefs(confusions_in(first, self.evidence, self.parsed)) if is_worn else first)
 
     def _clear_rough_cells(self, solution: Solution) -> None:
         """A cell that leaves its curve, but that an equation confirms, is as it was printed."""
@@ -151,6 +139,9 @@ class _Settlement:
         damaged, blank = self.parsed.damaged[cell], self.parsed.blank[cell]
         if value == own and not damaged:
             return
+        # An unplaced text is in its right place if the equations need just that number there.
+        unplaced = damaged and not text and str(self.parsed.table.cells["shown"].iat[cell])
+        text = unplaced or text
         is_reading = damaged and any(value == reading.value for reading in notation.readings(text))
         if is_reading and chance >= POLICY.one_reading and notation.may_stand(text):
             self._publish(cell, Status.NORMALIZED, value)
@@ -161,7 +152,7 @@ class _Settlement:
             if text:
                 results.report(cell, Severity.NOTE, "misread-dash", sentence)
             return
-        legible = not blank and not is_reading and 2 * sum(map(str.isdigit, text)) >= len(text) > 0
+        legible = not (blank or is_reading or unplaced) and 2 * sum(map(str.isdigit, text)) >= len(text) > 0
         self._publish(cell, Status.SUSPECT if legible else Status.LOST, math.nan)
         ranked = [(value, chance), *((v, p) for v, p in belief if v not in (value, own) and p > chance / 100)]
         repairs = tuple(_repair(evidence, *each, blank) for each in ranked[:_MOST_REPAIRS])
@@ -176,6 +167,8 @@ class _Settlement:
         code = self.origins[holding[0]][0].code if legible else "illegible"
         if blank or not text:
             code, opening = "dropped-cell", "no number is here"
+        elif unplaced:
+            code, opening = "unplaced", "nothing says which text is this cell's"
         if cell in self.decided and self.decided[cell].action != "confirm":
             code, opening, legible = "disputed-decision", f"decided as {notation.format(own)}", False
         slip = f": {repairs[0].slip}" if legible and not repairs[0].slip.startswith("an estimate") else ""
@@ -235,11 +228,15 @@ class _Settlement:
     ) -> None:
         results, chances = self.results, solution.broken[equation]
         whole = sum(chances.values()) or math.inf
-        flagged = sum(chance for cell, chance in chances.items() if cell in results.findings) / whole
+        flagged = sum(p for cell, p in chances.items() if cell in results.findings or cell in self.reported)
         cells = [cell for cell in chances if not self.parsed.blank[cell] or chances[cell] > whole / 10]
-        damaged = [cell for cell in cells if self.parsed.damaged[cell]]
-        if sum(chances[cell] for cell in damaged) >= POLICY.suspect * whole:
-            cells = damaged
+        is_worn = self.parsed.damaged[list(equation.weights)].any()
+        if whole < math.inf:
+            cells = [
+                cell
+                for cell in cells
+                if chances[cell] >= _LEAST_BLAME * whole or not (is_worn or self.room[cell] < math.inf)
+            ]
         _, sentence, broken = self._describe(equation, solution.changes)
         earlier = next((self.listed[cell] for cell in cells if cell in self.listed), None)
         fresh = [cell for cell in cells if cell not in self.listed and cell not in results.findings]
@@ -248,8 +245,11 @@ class _Settlement:
             self._list(earlier, (*finding.cells, *fresh), finding.code, finding.evidence)
             results.findings[earlier] = replace(results.findings[earlier], sums=(*finding.sums, broken))
             return
-        if flagged >= POLICY.doubtful and not any(cell in self.listed for cell in cells):
+        # A column that misses where a row has been reported most likely has that row's fault.
+        is_row = len({results.line(cell) for cell in chances}) < 2
+        if flagged >= POLICY.doubtful * whole and not (is_row and self.reported.intersection(chances)):
             return
+        self.reported.update(chances)
         code = self.origins[equation][0].code
         if not fresh:
             if not cells:
@@ -262,58 +262,6 @@ class _Settlement:
         first = broken.total[0] if broken.total[0] in fresh else max(fresh, key=lambda cell: chances[cell])
         self._list(first, fresh, code, f"{sentence}; {doubt}.")
         results.findings[first] = replace(results.findings[first], sums=(broken,))
-
-
-def _other_value(evidence: CellEvidence, cost: float, own: float) -> Cost:
-    """For a cell whose text says nothing of its value."""
-
-    def other(value: float) -> float:
-        if not evidence.notation.column.allows(value):
-            return math.inf
-        sign = COSTS.minus_lost * (value < 0 and not evidence.signed)
-        return cost + sign + math.log1p(abs(value - own) / evidence.resolution)
-
-    return other
-
-
-def _size_cost(column: Floats) -> Cost:
-    """How unlike the rest of its column a value is in size: Student's t on the logs."""
-    logs = np.log10(np.abs(column[np.abs(column) > 0]))
-    if len(logs) < _FEWEST_SIZES:
-        return lambda _: 0.0
-    usual = float(np.median(logs))
-    spread = max(float(np.quantile(np.abs(logs - usual), 0.75)), _LEAST_SIZE_SPREAD)
-
-    def cost(value: float) -> float:
-        away = (math.log10(abs(value)) - usual) / spread if value else 2.0
-        return min(2.5 * math.log1p(away**2 / 4), _DEAREST_SIZE)
-
-    return cost
-
-
-def _misread(
-    evidence: CellEvidence, own: float, beside: set[float], size: Cost, confusions: Confusions
-) -> tuple[Cost, list[float]]:
-    """The cost of each value over that of `own`, and the other readings of a damaged text."""
-    price, readings = pricing(replace(evidence, twin=""), confusions)
-    if math.isnan(own):
-        estimate = _other_value(evidence, 1.0, 0.0)
-        garbled = COSTS.garbled + COSTS.garbled_glyph * len(evidence.raw)
-        return lambda value: max(estimate(value) + min(price(value) - garbled, 0), 0) + size(value), []
-    base, usual = price(own), size(own)
-    # A text that is already damaged is likelier to be wrong in some other way too.
-    other = _other_value(evidence, COSTS.garbled - _DAMAGE_DISCOUNT * math.isnan(evidence.reading), own)
-
-    @cache
-    def cost(value: float) -> float:
-        if not evidence.notation.column.allows(value):
-            return math.inf
-        # Two cells of a row may have changed places.
-        swap = COSTS.copied if value in beside else math.inf
-        return min(price(value) - base, other(value), swap) + size(value) - usual
-
-    ranked = sorted((value for value in readings if value != own), key=cost)[:_MOST_READINGS]
-    return cost, [value for value in ranked if cost(value) < _DEAREST_READING]
 
 
 def _repair(evidence: CellEvidence, value: float, chance: float, blank: bool) -> Repair:

@@ -6,13 +6,13 @@ a solver chooses among them. An equation may also stay broken, at a cost.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from comrie.localize.policy import POLICY
-from comrie.localize.propagation import Beliefs, Cell, Equation
+from comrie.localize.propagation import Beliefs, Equation
 
 # The solver stops at a count of nodes, so that every machine gives one answer. The clock is a last resort.
 _MOST_NODES, _MOST_SECONDS, _MOST_OPTIONS = 100, 20.0, 1500
@@ -20,6 +20,8 @@ _MOST_NODES, _MOST_SECONDS, _MOST_OPTIONS = 100, 20.0, 1500
 _SHARED_GAP = 1.5
 # A change this probable needs no solver to choose it.
 _CERTAIN = 0.98
+# A group with more values that were ever likely keeps only those that are still this probable.
+_MOST_RIVALS, _STILL_LIKELY = 60, 0.08
 
 Changes = dict[int, float]
 # The cost of each value that each cell may be changed to.
@@ -40,8 +42,8 @@ class Solution:
     unsolved: set[Equation] = field(default_factory=set)
 
 
-def solve(equations: Sequence[Equation], cells: Mapping[int, Cell]) -> Solution:
-    problem, solution = _Problem(equations, cells), Solution()
+def solve(beliefs: Beliefs) -> Solution:
+    problem, solution, cells, equations = _Problem(beliefs), Solution(), beliefs.cells, beliefs.members
     best, unshared = Changes(), set[int]()
     for group in problem.groups():
         changes, others, solved = problem.choose(group)
@@ -69,9 +71,13 @@ def solve(equations: Sequence[Equation], cells: Mapping[int, Cell]) -> Solution:
     return solution
 
 
+def _size(group: Group) -> int:
+    return sum(map(len, group.values()))
+
+
 class _Problem:
-    def __init__(self, equations: Sequence[Equation], cells: Mapping[int, Cell]) -> None:
-        self.cells, self.beliefs = cells, Beliefs(equations, cells)
+    def __init__(self, beliefs: Beliefs) -> None:
+        self.cells, self.beliefs = beliefs.cells, beliefs
         self.of, self.members = self.beliefs.of, self.beliefs.members
         self.chances = {cell: self.beliefs.chances(cell) for cell in self.of}
 
@@ -110,7 +116,16 @@ class _Problem:
                     joined = {cell: options.pop(cell) for cell in self.members[equation] if cell in options}
                     group |= joined
                     waiting += joined
-            yield dict(sorted(group.items()))
+            yield dict(sorted((group if _size(group) <= _MOST_RIVALS else self._narrowed(group)).items()))
+
+    def _narrowed(self, group: Group) -> Group:
+        """Only the values that are still likely."""
+        narrowed: Group = defaultdict(dict)
+        for cell, costs in group.items():
+            chances = dict(zip(self.beliefs.values[cell], self.chances[cell], strict=True))
+            for value in (value for value in costs if chances[value] > _STILL_LIKELY):
+                narrowed[cell][value] = costs[value]
+        return narrowed
 
     def choose(self, group: Group) -> tuple[Changes, set[int], bool]:
         """The best changes, the cells where a nearly as cheap solution differs, and if it is solved."""
@@ -119,7 +134,7 @@ class _Problem:
         # Where no equations form a loop the probabilities are exact, and one change has no other to suit.
         links = sum(len(self.of[cell]) - 1 for cell in group)
         is_tree = links < len({equation for cell in group for equation in self.of[cell]})
-        if is_tree and (len(likeliest) < 2 or not unsure):
+        if not group or (is_tree and (len(likeliest) < 2 or not unsure)):
             return likeliest, set(), True
         best, solved = self._optimise(group, {})
         unshared = {cell for cell in likeliest if cell not in best}

@@ -23,7 +23,8 @@ from comrie.model.recipe import TableRecipe
 _TOTAL = re.compile(r"total|^sum\b", re.IGNORECASE)
 _LIKELY_TOTAL = re.compile(r"^$|\b(net|gross|balance|all|change|difference|surplus|deficit)\b", re.IGNORECASE)
 _RATE = re.compile(
-    r"%|\bper ?cent|\bper (\w+ ){0,2}(share|head|capita|unit)|\b(rates?|ratio|average|price|yield|index)\b",
+    r"(?<![\d½¼¾])%|\bper ?cent|\bper (\w+ ){0,2}(share|head|capita|unit)"
+    r"|\b(rates?|ratio|average|price|yield|index)\b",
     re.IGNORECASE,
 )
 _ONE_WORD = re.compile(r"^(grand |sub.?)?\w+\W*$", re.IGNORECASE)
@@ -43,8 +44,8 @@ def with_sums(values: Values) -> TableRecipe:
     down = Lines(*grids, columns.rates, 100.0 * amounts.scale)
     across = Lines(*(grid.T for grid in grids), rows.rates, down.hundred)  # type: ignore[call-arg, arg-type]
     numbers = table.rows["number"].tolist()
-    of_rows = find_sums(down, rows) if table.rows["number"].is_unique else []
-    of_columns = find_sums(across, columns)
+    of_rows = find_sums(down, rows, True) if table.rows["number"].is_unique else []
+    of_columns = find_sums(across, columns, False)
     running = [] if is_smooth(down.values) else find_running_sums(across, _previous(values, across, labels))
     exactness = Exactness([of_rows, of_columns, running], rows.means)
     terms = [*names, *(f"previous({name})" for name in names)]

@@ -145,7 +145,10 @@ class Trial:
         digit = plain & ((sizes // above == implied // above) & (sizes >= above / 10)).any(axis=1)
         implied = np.abs(self.signed - self.miss[:, None])
         low, high = np.minimum(sizes, implied), np.maximum(sizes, implied)
-        moved = (low == high) | (high // 10 == low) | (high == 100 * low) | (high == 1000 * low)
+        # A sign that is wrong in many lanes is the run's fault.
+        flipped = (low == high) & (low >= 10) & ~self.closes[:, None]
+        flipped &= flipped.sum(axis=2, keepdims=True) < 3
+        moved = flipped | (high // 10 == low) | (high == 100 * low) | (high == 1000 * low)
         return np.asarray(
             (digit | (moved & (low >= 10)).any(axis=1)) & self.tested & ~self.closes & ~self.mean
         )

@@ -1,5 +1,6 @@
 """Whether a table's sums are exact or rounded, from how many of them miss by a unit or two."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -31,10 +32,11 @@ class Exactness:
     def __init__(self, directions: Sequence[Sequence[Found]], mean_rows: Mask) -> None:
         self._mean_rows = {id(found): mean_rows for sums in directions[1:] for found in sums}
         self._closings: dict[float, list[float]] = defaultdict(list)
-        self._small: dict[float, int] = defaultdict(int)
+        self._direction = {id(found): at for at, sums in enumerate(directions) for found in sums}
+        # For each kind of lane and each direction that has it, the lanes that miss by a little.
+        self._small: dict[float, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
         self._large: dict[float, int] = defaultdict(int)
-        for sums in directions:
-            lanes: dict[float, set[int]] = defaultdict(set)
+        for direction, sums in enumerate(directions):
             for found in (found for found in sums if not found.run.mean):
                 trial, kinds = found.trial, self._kinds(found)
                 tested, closes, exact = trial.tested[0] & found.applies, trial.closes[0], trial.miss[0] == 0
@@ -43,10 +45,8 @@ class Exactness:
                     own = tested & (kinds == kind)
                     self._closings[kind] += odds[own & exact].tolist()
                     self._large[kind] += int((own & (~closes | trial.damaged[0])).sum())
-                    lanes[kind].update(np.flatnonzero(own & closes & ~exact & ~trial.damaged[0]).tolist())
-            # One wrong cell breaks sums in one lane of each direction.
-            for kind, missing in lanes.items():
-                self._small[kind] = max(self._small[kind], len(missing))
+                    near = own & closes & ~exact & ~trial.damaged[0]
+                    self._small[kind][direction].update(np.flatnonzero(near).tolist())
 
     def _kinds(self, found: Found) -> Floats:
         """The unit of each lane, negative for a rate or a mean. A damaged lane takes the usual unit."""
@@ -55,9 +55,13 @@ class Exactness:
         unit = np.where(trial.closes[0] | trial.rates, trial.unit[0], units[counts.argmax()])
         return np.where(trial.rates | self._mean_rows.get(id(found), False), -unit, unit)
 
-    def _slack(self, kind: float, terms: float, changed: int) -> Slack:
+    def _slack(self, kind: float, direction: int, terms: float, changed: int) -> Slack:
         """As it would be with so many cells changed by a unit."""
-        if self._small[kind] + changed > 1 + self._large[kind] // _FAULTS_PER_LAST_DIGIT:
+        small = {each: len(lanes) for each, lanes in self._small[kind].items()}
+        # A wrong cell breaks one lane in each direction, and rounding need not.
+        crossing = max((count for each, count in small.items() if each != direction), default=math.inf)
+        too_many = max(small.values(), default=0) + changed > 1 + self._large[kind] // _FAULTS_PER_LAST_DIGIT
+        if too_many or small.get(direction, 0) > crossing + 2 - changed:
             return Slack(rounded=True)
         odds = sorted(self._closings[kind])
         if sum(odds[: len(odds) - 2 * changed]) >= _EXACT:
@@ -69,15 +73,20 @@ class Exactness:
     def of(self, found: Found) -> Iterator[tuple[Mask, Slack, Slack]]:
         """Sets of lanes, with their slack, and the slack that they would have with one cell changed."""
         trial, kinds = found.trial, self._kinds(found)
-        lanes: dict[tuple[Slack, Slack], Mask] = {}
+        lanes: dict[tuple[Slack, ...], Mask] = {}
         for kind in np.unique(kinds[found.applies]).tolist():
             own = found.applies & (kinds == kind)
             terms = trial.terms[0, own].max()
-            slacks = (self._slack(kind, terms, 0), self._slack(kind, terms, 1))
+            slacks = tuple(
+                self._slack(kind, self._direction[id(found)], terms, changed) for changed in (0, 1)
+            )
             if found.run.mean:
                 # A mean that was cut short, and not rounded, is up to a whole unit out.
                 cut = (trial.closes[0] & ~trial.damaged[0] & (np.abs(trial.miss[0]) > 0.75)).sum() > 1
                 loose = Slack(tolerance=abs(kind))
-                slacks = (loose if cut else Slack(rounded=True), Slack(tolerance=1.5 * abs(kind)))
+                slacks = (
+                    loose if cut else Slack(rounded=slacks[0] != Slack()),
+                    Slack(tolerance=1.5 * abs(kind)),
+                )
             lanes[slacks] = lanes.get(slacks, False) | own
-        yield from ((among, *slacks) for slacks, among in lanes.items())
+        yield from ((among, slack, promised) for (slack, promised), among in lanes.items())

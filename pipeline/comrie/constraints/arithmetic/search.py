@@ -27,6 +27,8 @@ _SMOOTH_BEND = 0.2
 _SHARE_CLOSING_THROUGHOUT = 0.5
 # A labelled total that closes nowhere is still one if it is within this share of its parts.
 _NEAR_SHARE = 0.4
+# Where most lanes add up, one that does not is taken for a level only if its parts are within this ratio.
+_LEVEL_RATIO = 1.5
 
 Family = Callable[[Lines, Outline, Ints], Iterator[Run]]
 
@@ -42,8 +44,8 @@ class Found:
     firm: Mask
 
 
-def find_sums(lines: Lines, outline: Outline) -> list[Found]:
-    search = _Search(lines, outline)
+def find_sums(lines: Lines, outline: Outline, are_rows: bool) -> list[Found]:
+    search = _Search(lines, outline, are_rows)
     search.run()
     return search.found
 
@@ -51,7 +53,7 @@ def find_sums(lines: Lines, outline: Outline) -> list[Found]:
 def find_running_sums(lines: Lines, previous: Lines) -> list[Found]:
     """Balances. Lines past the last of `lines` are those of `previous`, the same lines a lane earlier."""
     none, each = np.zeros(2 * len(lines.values), bool), np.arange(2 * len(lines.values))
-    search = _Search(lines.followed_by(previous), Outline(none, none, none, none, none, each, each))
+    search = _Search(lines.followed_by(previous), Outline(none, none, none, none, none, each, each), False)
     search.accept(runs.running(search.screened, len(lines.values)))
     return search.found
 
@@ -71,8 +73,8 @@ def _sample(lines: Lines, most: int) -> Lines:
 
 
 class _Search:
-    def __init__(self, lines: Lines, outline: Outline) -> None:
-        self.lines, self.outline = lines, outline
+    def __init__(self, lines: Lines, outline: Outline, are_rows: bool) -> None:
+        self.lines, self.outline, self._are_rows = lines, outline, are_rows
         self.screened, self.tried = _sample(lines, _LANES_SCREENED), _sample(lines, _LANES_TRIED)
         self.found: list[Found] = []
         self._printed = np.flatnonzero(((lines.units > 0) | lines.damaged).any(axis=1))
@@ -92,7 +94,8 @@ class _Search:
             if not any(self.accept(self._candidates(families)) for families in stages):
                 break
         self.accept(runs.repeated(self.screened, self.outline, self._printed))
-        self._accept_labelled()
+        if self._are_rows:
+            self._accept_labelled()
 
     def _views(self, families: tuple[Family, ...]) -> Iterator[Ints]:
         """The lines as printed; with the parts of known sums hidden; and those of one kind or label."""
@@ -191,7 +194,8 @@ class _Search:
         for line in (run.total, *run.parts):
             self._sums_of.setdefault(line, set()).add(len(self.found))
         labelled = bool(self.outline.totals[run.total] or self.outline.means[run.total])
-        self.found.append(_scope(run, Trial(self.lines, [run]), labelled))
+        # A sum of columns that fails in most rows has a part on another page.
+        self.found.append(_scope(run, Trial(self.lines, [run]), labelled and self._are_rows))
 
     def _with_doubles(self, run: Run) -> Run:
         """A sum that closes only without a line's second copy must be seen to break with it."""
@@ -215,7 +219,7 @@ def _oriented(run: Run, outline: Outline) -> Run:
     marked = outline.totals | outline.likely
     if run.mean or last < run.total or not marked[last] or (outline.totals[run.total] and len(run.parts) > 2):
         return run
-    if outline.totals[run.total] and not outline.totals[last]:
+    if not outline.totals[last] and (outline.totals[run.total] or len(run.parts) > 3):
         return run
     turn = -run.signs[-1]
     signs = {part: turn * sign for part, sign in zip(run.parts[:-1], run.signs, strict=False)}
@@ -231,13 +235,13 @@ def _scope(run: Run, trial: Trial, throughout: bool) -> Found:
     many = closes.sum() >= max(6, 2 * failing.sum())
     between = (trial.smallest[0] <= total) & (total <= trial.largest[0]) & (trial.terms[0] > 2)
     level = between & (np.abs(trial.miss[0]) > total / 2) & (not run.mean)
-    level &= (trial.largest[0] < 2 * trial.smallest[0]) | (not many)
+    level &= (trial.largest[0] < _LEVEL_RATIO * trial.smallest[0]) | (not many)
     partial = trial.mostly_empty[0] & (np.abs(trial.total[0] + trial.miss[0]) < total) & ~trial.slips[0]
     adding = trial.stated[0] & ~trial.rates & usual_unit & ~(failing & (level | partial))
     per_cents = (
         trial.rates & (trial.total[0] * trial.unit[0] == trial.hundred) & (np.abs(trial.miss[0]) < total)
     )
-    spare = _SHARE_CLOSING_THROUGHOUT * (adding & sound).sum() - (adding & failing).sum()
+    spare = _SHARE_CLOSING_THROUGHOUT * (adding & (sound | closes)).sum() - (adding & failing).sum()
     applies = closes | (trial.slip_odds[0] > 1) | ((adding | per_cents) & (throughout or spare >= 0))
     evidence = trial.evidence[0]
     firm = evidence.sum() - evidence + run.prior + WORST_LANE > _ACCEPTED

@@ -9,7 +9,7 @@ import numpy as np
 from comrie.constraints.series import swing, typical
 from comrie.constraints.values import SampledColumn
 from comrie.model.arrays import Floats
-from comrie.model.expression import MAX_LENGTH, shifted
+from comrie.model.expression import shifted
 
 _FEWEST_ROWS = 6
 _LEAST_HOLDING = 0.8
@@ -45,7 +45,7 @@ def find_identities(columns: Mapping[str, SampledColumn], key: str | None) -> li
         if all(claim.field != other.field for other in found) and _is_difference(claim, columns[claim.field]):
             found.append(claim)
     related = dict(list(columns.items())[:_MOST_COLUMNS])
-    for claim in _screened([*_totals(columns, key), *_multiples(related, key), *_of_two(related)], columns):
+    for claim in _screened([*_multiples(related, key), *_of_two(related)], columns):
         names = {claim.field, *claim.terms}
         is_new = all(claim.field != c.field and len(names & {c.field, *c.terms}) < 2 for c in found)
         if is_new and _holds(claim, columns[claim.field]) and _is_telling(claim, columns):
@@ -141,17 +141,6 @@ def _differences(columns: Mapping[str, SampledColumn], key: str | None) -> Itera
 
 def _exact_rows(claim: _Claim, column: SampledColumn) -> int:
     return int((np.abs(column.values - claim.expected) < column.units / 2).sum())
-
-
-def _totals(columns: Mapping[str, SampledColumn], key: str | None) -> Iterator[_Claim]:
-    """The sum of three or more columns that stand next to it."""
-    names = [name for name in columns if name != key][: 2 * _MOST_COLUMNS]
-    for start, stop in combinations(range(len(names) + 1), 2):
-        parts = tuple(names[start:stop])
-        for field in (*names[stop : stop + 1], *names[max(start - 1, 0) : start]) if len(parts) > 2 else ():
-            total, rounding = np.sum([columns[name][:2] for name in parts], axis=0)
-            if len(equals := " + ".join(parts)) <= MAX_LENGTH:
-                yield _Claim(field, equals, parts, total, rounding / 2)
 
 
 def _of_two(columns: Mapping[str, SampledColumn]) -> Iterator[_Claim]:
