@@ -35,6 +35,7 @@ def priced_cells(
     """`known` is each cell's value, and `typed` the cells whose values a curator gave."""
     table, empty = parsed.table, parsed.values(known).kinds.empty
     grid, rows = table.grid.to_numpy(), table.cells["row"].to_numpy()
+    unplaced = table.cells["unplaced"].to_numpy(bool)
     is_data = (table.rows["role"] == "data").to_numpy()
     # Where many cells are empty, any one of them is less likely to have been dropped.
     empties, dashes = (math.log1p((parsed.blank & kind).sum()) for kind in (empty, ~empty))
@@ -46,6 +47,8 @@ def priced_cells(
         elif parsed.blank[cell]:
             fault = COSTS.cell_dropped + empties if empty[cell] else COSTS.read_as_dash + dashes
             cost = _other_value(own, fault, value)
+        elif unplaced[cell] and (guess := own.notation.read(table.cells["shown"].iat[cell])) is not None:
+            cost, readings = _preferring(guess, _other_value(own, 1.0, 0.0)), [guess]
         else:
             beside = set(parsed.reading[grid[rows[cell]]].tolist())
             size = sizes(own.notation.column.name) if is_data[rows[cell]] else lambda _: 0.0
@@ -75,6 +78,11 @@ def _other_value(evidence: CellEvidence, cost: float, own: float) -> Cost:
         return cost + sign + math.log1p(abs(value - own) / evidence.resolution)
 
     return other
+
+
+def _preferring(guess: float, other: Cost) -> Cost:
+    """For an unplaced cell, which has layout's best guess at its text."""
+    return lambda value: 0.0 if value == guess else other(value)
 
 
 def _size_cost(column: Floats) -> Cost:

@@ -101,6 +101,7 @@ class Trial:
         printed = units > 0
         self.rates, self.hundred = lines.rates, lines.hundred
         self.mean = np.array([run.mean for run in runs])[:, None]
+        self.plain = (signs[:, 1:] >= 0).all(axis=1)[:, None]
         self.copy = np.array([len(run.parts) == 1 for run in runs])[:, None]
         self.terms = printed.sum(axis=1).astype(float)
         self.unit = np.where(self.terms > 0, np.where(printed, units, np.inf).min(axis=1), 1.0)
@@ -127,6 +128,8 @@ class Trial:
         top = np.take_along_axis(self.signed, sizes.argmax(axis=1)[:, None], axis=1)
         third = np.sort(sizes, axis=1)[:, -3] if sizes.shape[1] > 2 else 0 * self.total
         left = np.minimum(np.abs(self.signed + top).min(axis=1), third * np.sqrt(self.terms) * 1.2)
+        # Chance seldom puts a total so near to its largest part in the first place.
+        left = left * np.where(self.plain, np.sqrt(np.clip(np.abs(self.total) / (left + 1) / 4, 1, 16)), 1)
         scale = np.where(self.mean, (self.largest - self.smallest) / np.sqrt(np.maximum(self.terms, 1)), left)
         scale = np.where(self.copy, _COPY_SCALE * np.abs(self.total), scale)
         # A lane that repeats the one before it adds nothing.

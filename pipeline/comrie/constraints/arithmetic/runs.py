@@ -98,7 +98,8 @@ def sections(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
     """The runs that the labels suggest, however few lanes close: a section, or all up to a table's edge."""
     marked = outline.totals | outline.means | outline.likely
     for order, loss in ((view, 0.0), (view[::-1], 2.0)):
-        for at in sorted({*np.flatnonzero(marked[order]).tolist(), len(order) - 1} - {0, 1}):
+        ends = np.append(np.diff(outline.sections[order]) != 0, True)
+        for at in (np.flatnonzero((marked[order] | ends)[2:]) + 2).tolist():
             total, before = order[at], order[:at]
             labelled = outline.totals[total] or outline.means[total]
             prior = (_WHOLE_SECTION if labelled else outline.prior(total) + _AT_AN_END) - loss
@@ -204,7 +205,7 @@ def repeated(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
 
 
 def amended(run: Run, line: int, sign: int) -> Iterator[Run]:
-    """The run with a line added to it, or cancelled from it, if that leaves a sum."""
+    """The run with a line added to it, cancelled or turned round, if that leaves a sum."""
     signs = dict(zip(run.parts, run.signs, strict=True))
     signs[line] = signs.get(line, 0) + sign
     signs = {part: sign for part, sign in signs.items() if sign}

@@ -55,7 +55,7 @@ def find_running_sums(lines: Lines, previous: Lines) -> list[Found]:
     none, each = np.zeros(2 * len(lines.values), bool), np.arange(2 * len(lines.values))
     search = _Search(lines.followed_by(previous), Outline(none, none, none, none, none, each, each), False)
     search.accept(runs.running(search.screened, len(lines.values)))
-    return search.found
+    return [found for found in search.found if found.run.total + len(lines.values) in found.run.parts]
 
 
 def is_smooth(values: Floats) -> bool:
@@ -156,7 +156,7 @@ class _Search:
         return len(self.found) > before
 
     def _best_amendment(self, run: Run, score: float) -> Run:
-        """A part that is nil in most lanes shows only in the lanes that fail without it."""
+        """A part that is nil in most lanes shows, or shows its sign, only in the lanes that fail."""
         lines = self.tried
         miss = np.array(run.signs) @ lines.known[list(run.parts)] - lines.known[run.total]
         allowed = (len(run.parts) + 2) // 2 * lines.lane_units
@@ -165,7 +165,7 @@ class _Search:
             return run
         tried = [
             other
-            for sign in (1, -1)
+            for sign in (1, -1, 2, -2)
             for line in np.flatnonzero(
                 (np.abs(miss + sign * lines.known) > allowed).sum(axis=1) < failing.sum()
             )
