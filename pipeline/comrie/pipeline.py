@@ -88,7 +88,9 @@ def transcribe_file(source: str, options: CheckOptions, stem: str | None = None)
     sha256 = None if source in options.documents else checksum(Path(source))
     about = {"sha256": sha256, "read": options.read, "witnesses": options.witnesses}
     tables = _for_each(
-        lambda name: with_discovered(transcribe(document, recipes[name].model_copy(update=about), name)),
+        lambda name: with_discovered(
+            transcribe(document, recipes[name].model_copy(update=about), name, recipes.values())
+        ),
         recipes,
         "Placing cells",
     )
@@ -106,7 +108,8 @@ def transcribe_source(root: Path, name: str, only: Collection[str] | None = None
 
     def place(key: str) -> Table:
         recipe, (document, actual) = recipes[key], files[key]
-        table = transcribe(document, recipe.model_copy(update={"sha256": actual}), f"{name}/{key}")
+        beside = [other for other in recipes.values() if other.file == recipe.file]
+        table = transcribe(document, recipe.model_copy(update={"sha256": actual}), f"{name}/{key}", beside)
         changed = (
             () if recipe.sha256 in (None, actual) else (mismatch(table, root / table.source, recipe.sha256),)
         )

@@ -33,8 +33,11 @@ def assemble(
     groups: Sequence[tuple[int, GroupCells]],
     recipe: TableRecipe,
     name: str,
-) -> tuple[Table, Ints]:
-    """The table, and each cell's batch. `groups` has each column group with the position of its block."""
+) -> tuple[Table, TokenArray, TokenArray]:
+    """The table, its cells, and the tokens outside them.
+
+    `groups` has each column group with the position of its block.
+    """
     layout, panels, first = recipe.layout, [], 0
     for block, group in groups:
         for at, fields in group.panels.items():
@@ -55,9 +58,9 @@ def assemble(
     grid = {field: ids[found[order]] for field, found in _grid(panels, leads, recipe).items()}
     rows, labels = _rows(cells["row"][lead][order], layout), _labels(panels, panel_of[order], recipe)
     cells, refused = cells.take(by_place), reduce(add, (group.refused for _, group in groups))
-    aside = set_aside(document.lines, tokens, layout, cells, refused)
+    aside, outside = set_aside(document.lines, tokens, layout, cells, refused)
     frames = _frame(cells, grid, recipe, document.lines), pd.DataFrame(grid), labels, rows, aside
-    return Table(name, document.source, recipe, document.lines, *frames), cells["batch"]
+    return Table(name, document.source, recipe, document.lines, *frames), cells, outside
 
 
 def _as_printed(cells: TokenArray, layout: Layout) -> TokenArray:

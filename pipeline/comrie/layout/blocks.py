@@ -19,7 +19,7 @@ def block_tokens(document: Document, tokens: TokenArray, block: Block, name: str
     rows = tokens["row"]
     first, last = block.rows
     # Empty lines at the end of a plain file are rows too.
-    end = max(rows[-1], len(document.lines)) if len(rows) else 0
+    end = max(document.tokens["row"].iat[-1], len(document.lines)) if len(document.tokens) else 0
     if last > end:
         cause = f"{name} has a block in rows {first} to {last}, and the file ends at row {end}"
         raise InputError(document.source, cause, "Correct `rows` in the recipe.")

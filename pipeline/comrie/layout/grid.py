@@ -78,7 +78,7 @@ def pad(grid: Grid) -> Grid:
     beside = np.take_along_axis(grid.places, np.maximum.accumulate(present, axis=1), axis=1)[missing]
     added = grid.tokens.take(beside)
     added = added.assign(
-        [""] * len(added), start=added["start"] + added.lengths, unplaced=False, batch=NO_BATCH
+        [""] * len(added), start=added["start"] + added.lengths, unplaced=False, batch=NO_BATCH, remark=0
     )
     # The box where the cell would stand, so that its crop shows what OCR missed.
     for edge in ("left", "right") if "left" in added.arrays else ():

@@ -7,6 +7,7 @@ import numpy as np
 from comrie.layout.grid import Grid
 from comrie.layout.groups import ColumnGroup
 from comrie.layout.splitting import Splits
+from comrie.layout.tokens import Remark
 from comrie.notations import notation_for
 from comrie.notations.parsing import plausible
 
@@ -35,6 +36,7 @@ def trim_names(grid: Grid, group: ColumnGroup) -> Grid:
         if numbers:
             whole = grid.tokens.take(grid.places[where])
             grid = grid.with_tokens(whole.assign(text=numbers, start=whole["start"] + skipped), where)
+            grid = grid.assign(np.roll(where, -1, axis=1), remark=Remark.NAME_CUT)
     return grid
 
 
@@ -47,4 +49,6 @@ def unplace_pairs(grid: Grid, group: ColumnGroup) -> Grid:
         if notation_for(group.columns[slot][0]).read(text) is None:
             segments = Splits(text, group.columns[slot]).best.segments
             where[row, slot] = len(segments) > 1 and all(segment.legible for segment in segments)
-    return grid.assign(where, unplaced=True)
+    names = np.roll(where, -1, axis=1) & [held[0].traits.is_name for held in group.columns]
+    names[names] = grid.tokens.matches(" ", grid.places[names]) if names.any() else []
+    return grid.assign(where, unplaced=True).assign(names, remark=Remark.NAMES_MERGED)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 from typing import Any
 
@@ -18,13 +19,19 @@ NO_BATCH = 0
 LINE = 1 << 32
 
 
+class Remark(IntEnum):
+    SIDE_ASSUMED = 1
+    NAME_CUT = 2
+    NAMES_MERGED = 3
+
+
 @dataclass(frozen=True)
 class TokenArray:
     """`arrays` has line, start, row, column and a scan's columns as in a Document, and three more.
 
     unplaced  nothing says that the text belongs where it was put
     batch     unplaced tokens with one number hold, in order, too few values for their cells
-    assumed   it was assumed which of two opposed columns is which
+    remark    a Remark that a finding is to make on it, or 0
     """
 
     text: pa.Array
@@ -36,7 +43,7 @@ class TokenArray:
         names = [name for name in ("line", "start", "row", "column", *SCAN_COLUMNS) if name in frame]
         arrays = {name: frame[name].to_numpy() for name in names}
         whole = text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
-        return cls(whole, arrays).assign(unplaced=False, batch=NO_BATCH, assumed=False)
+        return cls(whole, arrays).assign(unplaced=False, batch=NO_BATCH, remark=0)
 
     def __len__(self) -> int:
         return len(self.text)

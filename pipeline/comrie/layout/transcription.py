@@ -1,8 +1,11 @@
 """From a document and a recipe to a table of placed text."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
+
+import numpy as np
 
 from comrie.layout.assembly import assemble
 from comrie.layout.assignment import assign_rows
@@ -16,6 +19,7 @@ from comrie.layout.merged import unmerge
 from comrie.layout.overflow import trim_names, unplace_pairs
 from comrie.layout.panels import GroupCells, group_cells
 from comrie.layout.records import read_records
+from comrie.layout.remarks import left_out, remarks_on
 from comrie.layout.shifts import unshift
 from comrie.layout.signs import Signs, with_signs, without_signs
 from comrie.layout.stub import Wraps, with_headings, with_labels, without_label_rows
@@ -27,11 +31,6 @@ from comrie.model.layout import Block
 from comrie.model.recipe import TableRecipe
 from comrie.model.table import Table
 
-_ASSUMED = (
-    "Each row fills one of two columns, and the sums say which rows share a column. No total says which "
-    "column is which, so that was assumed from the headings or their order. Compare one row with the print."
-)
-
 
 class Asides(NamedTuple):
     """Text that stands outside a cell, and is to be read with it."""
@@ -40,24 +39,47 @@ class Asides(NamedTuple):
     wraps: Wraps
 
 
-def transcribe(document: Document, recipe: TableRecipe, name: str) -> Table:
-    """Place the document's text in the recipe's rows and columns."""
+def transcribe(
+    document: Document, recipe: TableRecipe, name: str, beside: Iterable[TableRecipe] = ()
+) -> Table:
+    """Place the document's text in the recipe's rows and columns. `beside` are the tables of its file."""
     require_filled_columns(recipe, document.source, name)
-    tokens = TokenArray.of(document.tokens)
+    tokens, is_last = _own_tokens(document, recipe, beside)
     asides = Asides({}, {})
     blocks = [_block_cells(document, tokens, block, recipe, name, asides) for block in recipe.layout.blocks]
     groups = [(number, group) for number, (found, _) in enumerate(blocks) for group in found]
     if not any(len(group.cells) for _, group in groups):
         cause = f"{name} has no values where its recipe places them"
         raise InputError(document.source, cause, "Correct `rows` or `at` in the recipe.")
-    table, batches = assemble(document, tokens, groups, recipe, name)
+    table, cells, outside = assemble(document, tokens, groups, recipe, name)
+    batches = cells["batch"]
     table = with_labels(replace(table, cells=with_signs(table.cells, asides.signs)), asides.wraps)
     # Keys first, as branches follow from them, and other values are placed by both.
     table = with_branches(assign_rows(with_branches(table), batches, recipe.key))
     table = assign_rows(table, batches, [field for field in table.grid if field not in recipe.key])
+    report = partial(Finding, table=name, source=document.source)
+    findings = [note for _, notes in blocks for note in notes] + list(remarks_on(cells, report))
+    findings += left_out(outside, recipe.layout, len(table.grid), is_last, report)
     # Blocks that stand side by side see the same shifts.
-    notes = {(note.line, note.start): note for _, notes in blocks for note in notes}
-    return with_file_positions(replace(table, findings=tuple(notes.values())), document)
+    distinct = {(finding.line, finding.start, finding.code): finding for finding in findings}
+    return with_file_positions(replace(table, findings=tuple(distinct.values())), document)
+
+
+def _own_tokens(
+    document: Document, recipe: TableRecipe, beside: Iterable[TableRecipe]
+) -> tuple[TokenArray, bool]:
+    """The tokens from the table before to the table after, and whether there is none after."""
+    own = [block.rows for block in recipe.layout.blocks]
+    top, bottom = min(own)[0], max(last for _, last in own)
+    spans = {block.rows for other in beside for block in other.layout.blocks}
+    above = max((last for _, last in spans if last < top), default=0)
+    below = min((first for first, _ in spans if first > bottom), default=np.inf)
+    start, stop = np.searchsorted(document.tokens["row"].to_numpy(), [above + 1, below])
+    tokens = TokenArray.of(document.tokens.iloc[start:stop])
+    for first, last in (span for span in spans if top < span[0] < bottom):
+        if all(last < a or b < first for a, b in own):
+            tokens = tokens.take((tokens["row"] < first) | (tokens["row"] > last))
+    return tokens, below == np.inf
 
 
 def _block_cells(
@@ -70,16 +92,10 @@ def _block_cells(
     grid = pad(read(document, tokens, block, recipe, name))
     groups, delimited = column_groups(block, recipe), is_delimited(tokens, recipe)
     notes: list[Finding] = []
-    note = partial(Finding, table=name, source=document.source)
     # The parts of a cell that delimiters cut up do not read alone, so nothing could show them shifted.
     if delimited and all(first == last for group in groups for first, last in group.spans):
-        shifted = partial(note, Severity.NOTE, "shifted-row")
+        shifted = partial(Finding, Severity.NOTE, "shifted-row", name, document.source)
         grid, notes = unshift(grid, printed_columns(block, recipe), shifted)
-    if len(assumed := grid.tokens.take(grid.tokens["assumed"])):
-        line, start, raw = int(assumed["line"][0]), int(assumed["start"][0]), assumed.text[0].as_py()
-        notes.append(
-            note(Severity.WARNING, "assumed-sides", evidence=_ASSUMED, line=line, start=start, raw=raw)
-        )
     found = []
     for group in groups:
         part = select(grid, document.lines, group.spans)

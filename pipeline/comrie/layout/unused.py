@@ -21,8 +21,8 @@ BARE_KEY = "a key with no values"
 
 def set_aside(
     lines: Sequence[str], tokens: TokenArray, layout: Layout, cells: TokenArray, refused: TokenArray
-) -> pd.DataFrame:
-    """Runs of `tokens` outside `cells`. The `refused` tokens have a reason already."""
+) -> tuple[pd.DataFrame, TokenArray]:
+    """Runs of `tokens` outside `cells`, and those tokens, each with a reason; the `refused` have one."""
     begins, lengths = cells.offsets[cells.lengths > 0], cells.lengths[cells.lengths > 0]
     order = np.argsort(begins, kind="stable")
     # A cell of nothing before the file gives every token a cell to its left.
@@ -46,7 +46,9 @@ def set_aside(
         pd.array(text, "str"),
         pd.array(reason, "str"),
     )
-    return pd.DataFrame(dict(zip(SET_ASIDE_COLUMNS, arrays, strict=True)))
+    is_whole = np.searchsorted(begins, offsets + tokens.lengths) - 1 == before
+    whole = tokens.assign(reason=reasons).take(is_whole & (ends[before] <= offsets))
+    return pd.DataFrame(dict(zip(SET_ASIDE_COLUMNS, arrays, strict=True))), whole
 
 
 def _reasons(tokens: TokenArray, layout: Layout, cell_lines: Ints, refused: TokenArray) -> np.ndarray:

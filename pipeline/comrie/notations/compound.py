@@ -180,7 +180,7 @@ class Compound(Notation, names=("compound",)):
         for radix in reversed(self.options.radices):
             parts[:1] = divmod(parts[0], radix)
         texts = (f"{part:,.12g}{mark}" for part, mark in zip(parts, self._marks(), strict=True))
-        return "-" * (value < 0) + self._prefix() + "".join(texts)
+        return "-" * bool(value < 0) + self._prefix() + "".join(texts)
 
     def _prefix(self) -> str:
         return next((symbol for symbol in self.options.symbols[:1] if not symbol.isalpha()), "")

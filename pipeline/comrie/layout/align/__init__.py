@@ -14,7 +14,7 @@ from comrie.layout.align.extension import Extension
 from comrie.layout.align.padding import columns_by_position
 from comrie.layout.align.parts import join_words
 from comrie.layout.align.regular import regular_rows, spare_columns
-from comrie.layout.tokens import TokenArray
+from comrie.layout.tokens import Remark, TokenArray
 from comrie.model.column import Column
 from comrie.model.document import UNPLACED
 
@@ -45,9 +45,8 @@ def align_words(tokens: TokenArray, lines: Sequence[str], columns: Sequence[Colu
     )
     column, first, begin, last, end, doubt = extents.reshape(-1, 6).T
     cells = words.spanning(lines, first, last, begin, end)
-    cells = cells.assign(
-        column=column, unplaced=cells["unplaced"] | (doubt > 0), assumed=extension.is_assumed
-    )
+    remarks = Remark.SIDE_ASSUMED * (extension.is_assumed & (np.arange(len(cells)) == 0))
+    cells = cells.assign(column=column, unplaced=cells["unplaced"] | (doubt > 0), remark=remarks)
     return words.assign(column=placed).replaced(placed != UNPLACED, cells)
 
 
