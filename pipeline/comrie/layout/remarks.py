@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from itertools import groupby
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from comrie.layout.tokens import Remark, TokenArray
 from comrie.model.finding import Finding, Severity
 from comrie.model.labels import YEAR
 from comrie.model.layout import Layout
-from comrie.notations.marks import is_figure
+from comrie.notations.marks import is_figure, plain
 
 # Makes a finding of a severity, a code, and then keywords.
 Report = Callable[..., Finding]
@@ -35,6 +35,7 @@ _REMARKS = {
     ),
 }
 _YEAR = re.compile(rf"\W*{YEAR}(?:\W[0-9]{{2,4}})?\W*")
+_CONTINUED = re.compile(r"(?i)\bcont(?:inued|d)?\b")
 _DIGITS = re.compile("[0-9]+")
 _LONGEST_QUOTE = 80
 # Words that are left out of more than this share of the rows are a column that the recipe does not use.
@@ -53,36 +54,39 @@ def left_out(
     aside: TokenArray, layout: Layout, rows_placed: int, is_last: bool, report: Report
 ) -> list[Finding]:
     """One finding for each run of rows that is set aside within the body; `aside` has each token's reason."""
-    rows = [
-        (row, [at for at, _ in own])
-        for row, own in groupby(enumerate(aside["row"].tolist()), key=lambda item: item[1])
-    ]
     texts, reasons = aside.text.to_pylist(), aside["reason"]
-    width = max(last for block in layout.blocks for spans in block.spans() for _, last in spans)
-    headings = {_digits(texts, own) for _, own in rows if reasons[own[0]] == unused.ABOVE}
-    has_label = {
-        *(row for a, b in layout.wrapped for row in range(a, b + 1)),
-        *layout.roles.get("heading", ()),
-    }
-    # Rows that go on directly below the last block are its body too, unless they are another table's.
-    end = max(block.rows[1] for block in layout.blocks)
-    whole = {row for row, own in rows if reasons[own[0]] != unused.NO_COLUMN}
-    runs: list[list[tuple[int, list[int], bool]]] = []
-    for row, own in rows:
-        reason, words = reasons[own[0]], " ".join(texts[at] for at in own).split()
-        numbers = sum(is_figure(word) and not _YEAR.fullmatch(word) for word in words)
-        is_row = numbers >= max(2, min(width, len(words)) / 2) and _digits(texts, own) not in headings
-        if reason == unused.BELOW and is_last and row == end + 1 and is_row and 2 * len(words) >= width:
-            end = row
-        elif not (reason == unused.BETWEEN and is_row) and not (
-            reason == unused.NOT_A_ROW and row not in has_label and any(map(str.isalnum, "".join(words)))
-        ):
-            continue
-        if not runs or not whole.issuperset(range(runs[-1][-1][0] + 1, row)):
-            runs.append([])
-        runs[-1].append((row, own, is_row))
+    rows = [range(*bounds) for bounds in pairwise(aside.bounds.tolist())]
+    headings = {_digits(texts, own) for own in rows if reasons[own[0]] == unused.ABOVE} - {""}
+    labels = {row for first, last in layout.wrapped for row in range(first, last + 1)}
+    whole = {aside["row"][own[0]] for own in rows if reasons[own[0]] != unused.NO_COLUMN}
+    body_end = end = max(block.rows[1] for block in layout.blocks)
+    runs: list[list[tuple[int, range, bool]]] = []
+    for own in rows:
+        row, reason, text = int(aside["row"][own[0]]), reasons[own[0]], " ".join(texts[own.start : own.stop])
+        digits = _digits(texts, own)
+        is_row = digits not in headings and _looks_like_a_row(texts[own.start : own.stop])
+        # Rows that go on directly below the last block are its body too, unless another table follows.
+        goes_on = (
+            reason == unused.BELOW and is_last and row == end + 1 and (is_row or (digits and end > body_end))
+        )
+        is_junk = reason == unused.NOT_A_ROW and row not in labels and _is_worth_a_note(text)
+        if goes_on or is_junk or (reason == unused.BETWEEN and is_row):
+            if not runs or not whole.issuperset(range(runs[-1][-1][0] + 1, row)):
+                runs.append([])
+            runs[-1].append((row, own, is_row))
+            end = max(end, row)
     found = [_run_finding(aside, texts, run, report) for run in runs]
     return found + _stray_numbers(aside, texts, rows_placed, report)
+
+
+def _looks_like_a_row(texts: Sequence[str]) -> bool:
+    numbers = [is_figure(text) and not _YEAR.fullmatch(text) for text in texts]
+    return sum(numbers) >= max(2, len(texts) / 2) or numbers[-2:] == [True, True]
+
+
+def _is_worth_a_note(text: str) -> bool:
+    """Not a rule, and not the caption of a continued table."""
+    return any(map(str.isalnum, plain(text))) and not _CONTINUED.search(text)
 
 
 def _digits(texts: Sequence[str], own: Sequence[int]) -> str:
@@ -90,7 +94,7 @@ def _digits(texts: Sequence[str], own: Sequence[int]) -> str:
 
 
 def _run_finding(
-    aside: TokenArray, texts: Sequence[str], run: Sequence[tuple[int, list[int], bool]], report: Report
+    aside: TokenArray, texts: Sequence[str], run: Sequence[tuple[int, range, bool]], report: Report
 ) -> Finding:
     first, count, with_numbers = run[0][1][0], run[-1][0] - run[0][0] + 1, sum(is_row for *_, is_row in run)
     quote = " ".join(texts[at] for at in run[0][1])[:_LONGEST_QUOTE]
