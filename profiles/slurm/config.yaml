@@ -7,8 +7,9 @@ latency-wait: 60
 # A second attempt asks for twice the memory and time.
 retries: 1
 
-# Most jobs take seconds, so each submission holds up to 25 sources, run on 4 cores.
-cores: 4
+# Most jobs take seconds, so each submission holds up to 25 sources. The plugin runs them one
+# after another, so more cores would stand idle.
+cores: 1
 group-components:
   - read=25
   - check=25

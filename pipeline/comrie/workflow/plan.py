@@ -41,7 +41,7 @@ TALLY = f"{STATE}/tally.json"
 
 # A megabyte of text holds about 100,000 cells, and one of scans about a page.
 _BASE_MEMORY_MB, _MEMORY_MB_PER_MB, _MOST_MEMORY_MB = 1000, 200, 16_000
-_BASE_MINUTES, _MINUTES_PER_MB = 5, 1
+_BASE_MINUTES, _MINUTES_PER_MB = 5, 3
 
 
 class Job(NamedTuple):

@@ -7,6 +7,9 @@ from comrie.workflow.session import Session
 from comrie.workspace import key_of
 
 session = Session(workflow)
+# Within a cluster's job these rules are local and ungrouped, and so share one worker. Otherwise the SLURM
+# plugin would start Snakemake and import pandas again for each member of a group.
+submitted = not workflow.is_main_process
 
 
 wildcard_constraints:
@@ -22,7 +25,8 @@ rule transcribe:
     log:
         "logs/transcribe/{source}.log",
     group:
-        "read"
+        None if submitted else "read"
+    localrule: submitted
     resources:
         mem_mb=Job("transcribe").memory_mb,
         runtime=Job("transcribe").minutes,
@@ -41,7 +45,8 @@ rule validate:
     log:
         "logs/validate/{source}.log",
     group:
-        "check"
+        None if submitted else "check"
+    localrule: submitted
     resources:
         mem_mb=Job("validate").memory_mb,
         runtime=Job("validate").minutes,
@@ -63,11 +68,12 @@ for publishing in (Job("publish", name) for name in plan.sources()):
         output:
             str(publishing.output),
             # A cluster's job need not read every recipe to learn what the others write.
-            session.published(plan.tables(publishing.source) if workflow.is_main_process else []),
+            session.published([] if submitted else plan.tables(publishing.source)),
         log:
             f"logs/publish/{key_of(publishing.source)}.log",
         group:
-            "check"
+            None if submitted else "check"
+        localrule: submitted
         resources:
             mem_mb=publishing.memory_mb,
             runtime=publishing.minutes,
@@ -92,6 +98,7 @@ rule collect:
         session.published(plan.COLLECTED),
     log:
         "logs/collect.log",
+    localrule: submitted
     resources:
         mem_mb=Job("collect").memory_mb,
         runtime=Job("collect").minutes,
@@ -110,6 +117,7 @@ rule report:
         session.published(plan.REPORTED),
     log:
         "logs/report.log",
+    localrule: submitted
     resources:
         mem_mb=Job("report").memory_mb,
         runtime=Job("report").minutes,
