@@ -1,5 +1,6 @@
 """A page image or PDF as RapidOCR reads it: a second engine, whose errors are not Tesseract's."""
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -13,7 +14,7 @@ from comrie.model.arrays import Mask
 from comrie.model.document import Scan
 from comrie.model.reading import FORMATS, ReadOptions
 from comrie.readers.base import Content, InputFile, Reader
-from comrie.readers.boxes.words import Box, Page, words_along
+from comrie.readers.boxes.words import Box, Page, Word, joined, words_along
 from comrie.readers.boxes.writing import write_out
 from comrie.readers.ocr.pages import PictureReader
 
@@ -24,6 +25,8 @@ _RECOGNISER_SHAPE = [3, 48, 96]
 # In heights of the type.
 _LEAST_SPACE = 0.55
 _LARGEST_DOT = 0.2
+# The room around a comma or a point may pass for a space.
+_SPACE_IN_NUMBER = re.compile(r"(?<=\d[.,·]) (?=\d)|(?<=\d) (?=[.,·]\d)")
 
 
 class _RapidOcrReader(Reader):
@@ -49,8 +52,6 @@ def read_page(image: Image.Image) -> Page:
     engine, page = _engine(), clean(dark_on_light(image))
     if page is None:
         return Page(image.size, [])
-    from rapidocr.ch_ppocr_rec import TextRecInput
-
     pixels = np.dstack([page.pixels] * 3)
     found = engine(pixels, use_rec=False).boxes
     regions = [] if found is None else [Box(*each.min(axis=0), *each.max(axis=0)) for each in found]
@@ -58,12 +59,22 @@ def read_page(image: Image.Image) -> Page:
     boxes = [box for region in regions for box in _split(region, ink, page.type_height)]
     if not boxes:
         return Page(image.size, [])
-    said = engine.text_rec(
-        TextRecInput([pixels[top:bottom, left:right] for left, top, right, bottom in boxes])
-    )
+    said = engine.recognize_txt([pixels[top:bottom, left:right] for left, top, right, bottom in boxes])
+    parts: list[Word] = []
+    for edges, text, score in zip(boxes, said.txts, said.scores, strict=True):
+        part = Word(text, Box(*edges), float(score))
+        is_near = parts and abs(part.box.left - parts[-1].box.right) < _LEAST_SPACE * page.type_height
+        if (
+            is_near
+            and part.box.top == parts[-1].box.top
+            and _SPACE_IN_NUMBER.search(f"{parts[-1].text[-2:]} {text[:2]}")
+        ):
+            part = joined([parts.pop(), part])
+        parts.append(part)
+    texts = (_SPACE_IN_NUMBER.sub("", part.text) for part in parts)
     runs = (
-        words_along(text, page.original_box(Box(*box)), float(score), turn=0)
-        for box, text, score in zip(boxes, said.txts, said.scores, strict=True)
+        words_along(text, page.original_box(part.box), part.confidence, 0)
+        for text, part in zip(texts, parts, strict=True)
     )
     return Page(image.size, list(runs))
 

@@ -13,8 +13,8 @@ from comrie.readers.ocr.proofreading import proofread
 Lines = Sequence[Sequence[Word]]
 
 # Other ways up are tried only below this legibility, and must beat it by the margin.
-_CLEARLY_UPRIGHT = 0.8
-_LEAST_GAIN = 0.08
+_CLEARLY_UPRIGHT = 0.6
+_LEAST_GAIN = 0.15
 # The side of the part of a page on which they are tried, in heights of the type.
 _SAMPLE_SIDE = 30
 _LETTERS_OF_A_TELLING_WORD = 2
