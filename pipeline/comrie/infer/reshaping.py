@@ -57,7 +57,8 @@ class SampledField:
         if is_stub and not column.traits.is_name and are_labels(own) and not _are_whole_dates(column, own):
             column = unnamed(notation="text")
         elif column.is_text and not is_stub and not any(map(str.isalnum, "".join(own))):
-            column = unnamed()  # nothing but dashes
+            # Nothing but dashes and stars: they stand for numbers, and one number makes it such a column.
+            column = infer_column([*own, "0"], conventions, heading)
         return cls(heading, column, texts if column.traits.is_name else own, values_of(column, own))
 
 

@@ -19,7 +19,7 @@ _QUALIFIER = r"^(?:[<>≤≥≈]|ca?\.(?= ))"
 _WORD_AFTER = r"%|‰|(?<=[0-9)%] )\([0-9]\)|(?<=[0-9) ])(?:[x×§#]|CR|DR|(?<= )[A-Za-z]{2}[./A-Za-z²³]*)"
 RISKY_MARK = re.compile(f"{_QUALIFIER}|(?<![0-9]){_NOTE_BEFORE}|(?:{_WORD_AFTER})(?=\\)?$)")
 TRACE = re.compile(r"-?\*{1,3}|\(\*\)|\(Z\)|[Tt]race|[Tt]r\.")
-NOTE_ALONE = re.compile(r"-? ?(?:[0-9]{1,2}/ ?)+|\([A-Z]{1,2}\)")
+NOTE_ALONE = re.compile(r"-? ?(?:[0-9]{1,3}/ ?)+|\([A-Z]{1,2}\)")
 _PLAIN = re.compile(r"[0-9.,]+")
 _NUMBER = r"[-+]?(?:[0-9]{1,3}(?:[,.'’][0-9]{2,3})*|[0-9]*)(?:[.,·][0-9]+)?(?:[eED][-+]?[0-9]+| ?× ?10\S*)?"
 _SIMPLE = re.compile(r"-?(?:[0-9][0-9,]*(?:\.[0-9]+)?|\.[0-9]+)")
