@@ -75,6 +75,8 @@ def test_parts_in_one_cell(tmp_path, form):
     [
         ("Tons\tCwt.\tQrs.", "{}\t{}\t{}", (20, 4)),
         ("Tons\tcwts.\tqrs.\tlbs.", "{}\t{}\t{}\t{}", (20, 4, 28)),
+        ("Tons\tCwt.\tars.", "{}\t{}\t{}", (20, 4)),
+        ("Tons\tewt.\tqrs.", "{}\t{}\t{}", (20, 4)),
         ("A.\tR.\tP.", "{}\t{}\t{}", (4, 40)),
         ("Rs.\ta.\tp.", "{}\t{}\t{}", (16, 12)),
         ("Weight", "{} tons {} cwt. {} qrs.", (20, 4)),

@@ -62,6 +62,8 @@ _RUNS = sorted(
 )
 # With no units printed, values that keep under these radices are telling enough, in this many rows.
 _TOLD_BY_VALUES = (_STERLING, _WEIGHT[:3], _WEIGHT[1:4], _AREA)
+# The letters of a heading that may be a misread unit: beside a legible one, and with none.
+_LONGEST_MISREAD_UNIT, _LONGEST_JUNK = 4, 2
 _FEWEST_ROWS, _ROWS_READ = 8, 60
 # Shares of a column's cells: those under their radix, and those that have several parts.
 _LEAST_UNDER, _LEAST_IN_PARTS = 0.8, 1 / 3
@@ -315,23 +317,28 @@ def _in_columns(samples: Sequence[ColumnSample]) -> Sequence[Unit]:
     """The units of the amount whose parts are the first of these columns, if any."""
     if len(samples) < 2 or not samples[0].figures:
         return ()
-    # The heading of a later part is a unit, or junk, or the first part's.
     first, *later = samples[: len(_WEIGHT)]
-    is_open = [len(_last_word(each.heading)) <= 2 or each.heading == first.heading for each in later]
-    words = [_last_word(text) for text in (later[0].heading, *later[0].printed[:_FEWEST_ROWS])]
-    for units in (run for run in _runs_with(frozenset(words)) if len(run) <= len(samples)):
-        if not _is_in(samples[len(units) - 1], units[-1]):
-            continue
+    words = frozenset(_last_word(text) for text in (later[0].heading, *later[0].printed[:_FEWEST_ROWS]))
+
+    def fits(sample: ColumnSample, unit: Unit, is_named: bool, longest_junk: int) -> bool:
+        if is_named:
+            return not sample.figures or _keeps_under(sample.figures, unit.radix)
+        # Any other heading belongs to a column of its own.
+        is_open = len(_last_word(sample.heading)) <= longest_junk or sample.heading == first.heading
+        return is_open and _keeps_under(sample.figures, unit.radix, is_spread=True)
+
+    for units in (run for run in _runs_with(words) if len(run) <= len(samples)):
         named = [_is_in(sample, unit) for sample, unit in zip(samples, units, strict=False)]
         # OCR makes all sorts of things of a £.
-        if all(named[units == _STERLING :]) and all(
-            not sample.figures or _keeps_under(sample.figures, unit.radix)
-            for sample, unit in zip(later, units[1:], strict=False)
-        ):
-            return units
+        if (named[0] or units == _STERLING) and sum(named) > 1:
+            parts = zip(later, units[1:], named[1:], strict=False)
+            if all(fits(*part, _LONGEST_MISREAD_UNIT) for part in parts):
+                return units
+    if not _keeps_under(later[0].figures, max(run[1].radix for run in _TOLD_BY_VALUES)):
+        return ()
     for units in (run for run in _TOLD_BY_VALUES if len(run) <= len(samples)):
-        parts = zip(later, units[1:], is_open, strict=False)
-        if all(free and _keeps_under(sample.figures, unit.radix, True) for sample, unit, free in parts):
+        longest = _LONGEST_MISREAD_UNIT if _is_in(first, units[0]) else _LONGEST_JUNK
+        if all(fits(sample, unit, False, longest) for sample, unit in zip(later, units[1:], strict=False)):
             return units
     return ()
 
