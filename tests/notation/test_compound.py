@@ -1,5 +1,6 @@
 import random
 
+import numpy as np
 import pytest
 from pydantic import ValidationError
 
@@ -117,7 +118,7 @@ def test_parts_left_out_of_one_cell():
 
 def test_the_whole_is_shown_as_printed():
     whole = notation_for(recipe(symbols=["£", "s", "d"]).column("amount"))
-    assert whole.format(1200.175) == "£1,200 3s. 6d."
+    assert whole.format(np.float64(1200.175)) == "£1,200 3s. 6d."
     assert whole.describe() == {"radices": [20, 12], "marks": [" ", "s. ", "d."], "perUnit": 240}
 
 
@@ -138,3 +139,13 @@ def test_a_recipe_is_the_same_after_it_is_written_out():
 def test_a_faulty_declaration_is_refused(keys, cause):
     with pytest.raises(ValidationError, match=cause):
         recipe(**keys)
+
+
+def test_a_total_in_pounds_shillings_and_pence_finds_a_wrong_part(tmp_path):
+    pence = sum(240 * pounds + 12 * shillings + pence for pounds, shillings, pence in STERLING)
+    rows = [[name, *parts] for name, parts in zip(NAMES, STERLING, strict=True)]
+    total = ["Total", pence // 240, pence % 240 // 12, pence % 12]
+    assert findings(only(tmp_path, printed([("Head", "£", "s.", "d."), *rows, total], "\t"))) == []
+    rows[4][2] = "4x"
+    table = only(tmp_path, printed([("Head", "£", "s.", "d."), *rows, total], "\t"))
+    assert [(finding.raw, finding.proposal) for finding in table.findings] == [("4x", STERLING[4][1])]

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import ConfigDict, Field, TypeAdapter, field_validator, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic_core import PydanticKnownError
 
 from comrie.model.expression import Expression
 from comrie.model.layout import ColumnRole
@@ -108,7 +109,9 @@ class Column(Strict):
     @field_validator("notation")
     @classmethod
     def _is_registered(cls, name: str) -> str:
-        return name if name in NOTATIONS else TypeAdapter(Literal[*NOTATIONS]).validate_python(name)
+        if name not in NOTATIONS:
+            raise PydanticKnownError("literal_error", {"expected": ", ".join(map(repr, NOTATIONS))})
+        return name
 
     @model_validator(mode="after")
     def _options_are_known(self) -> Self:

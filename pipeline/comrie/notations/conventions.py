@@ -165,7 +165,8 @@ def _pointed(numbers: Sequence[Sequence[str]]) -> tuple[str, ...]:
     by_length: dict[int, list[str]] = {}
     for match in filter(None, map(_ONE_OR_TWO_DECIMALS.fullmatch, chain(*numbers))):
         by_length.setdefault(len(match[1]), []).append(match[0])
-    return tuple(max(by_length.values(), key=len, default=()))
+    commonest: list[str] = max(by_length.values(), key=len, default=[])
+    return tuple(commonest)
 
 
 def _negatives(

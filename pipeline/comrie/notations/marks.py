@@ -21,7 +21,7 @@ _LATEX = [
 ]
 _EN_DASH = re.compile(r"^(?:--|–)(?=[0-9.])")
 _SAME = str.maketrans({"−": "-", "\t": " ", "\u00a0": " ", "\u2009": " ", "\u202f": " ", "\u200b": None})
-_SAME |= str.maketrans("ʰᵐˢᵒ", "hms°")
+_SAME |= str.maketrans({"ʰ": "h", "ᵐ": "m", "ˢ": "s", "ᵒ": "°"})
 _SAME |= {fullwidth: chr(fullwidth - 0xFEE0) for fullwidth in range(0xFF01, 0xFF5F)}
 _LEADERS = re.compile(r"(?<=[0-9]) ?\.{2,}$")
 # A long fraction, printed in threes or fives.

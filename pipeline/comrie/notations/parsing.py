@@ -86,8 +86,10 @@ def parse_column(
         angle = np.unwrap(np.arctan2(_medians(turns.imag, 4), _medians(turns.real, 4)))
         inherited = np.nan_to_num(period * np.round(angle / (2 * np.pi) - likeliest / period))
         reading, likeliest = (reading + inherited).round(10), (likeliest + inherited).round(10)
-    kinds = (absence == kind for kind in (Absence.NIL, Absence.TRACE, Absence.MISSING))
-    return ParsedColumn(reading, literal, likeliest, inherited, absence > 0, *kinds, unclear, evident)
+    nil, trace, missing = (absence == kind for kind in (Absence.NIL, Absence.TRACE, Absence.MISSING))
+    return ParsedColumn(
+        reading, literal, likeliest, inherited, absence > 0, nil, trace, missing, unclear, evident
+    )
 
 
 def _is_evident(notation: Notation, text: str, value: float, sizes: tuple[float, float]) -> bool:
