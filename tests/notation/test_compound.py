@@ -141,11 +141,13 @@ def test_a_faulty_declaration_is_refused(keys, cause):
         recipe(**keys)
 
 
-def test_a_total_in_pounds_shillings_and_pence_finds_a_wrong_part(tmp_path):
+def test_a_total_in_pounds_shillings_and_pence_chooses_a_damaged_part(tmp_path):
     pence = sum(240 * pounds + 12 * shillings + pence for pounds, shillings, pence in STERLING)
     rows = [[name, *parts] for name, parts in zip(NAMES, STERLING, strict=True)]
     total = ["Total", pence // 240, pence % 240 // 12, pence % 12]
     assert findings(only(tmp_path, printed([("Head", "£", "s.", "d."), *rows, total], "\t"))) == []
-    rows[4][2] = "4x"
+    rows[4][2] = "1T"
     table = only(tmp_path, printed([("Head", "£", "s.", "d."), *rows, total], "\t"))
-    assert [(finding.raw, finding.proposal) for finding in table.findings] == [("4x", STERLING[4][1])]
+    assert STERLING[4][1] == 17
+    assert table.cells.query("raw == '1T'")[["status", "value"]].to_numpy().tolist() == [["normalized", 17]]
+    assert findings(table) == []
