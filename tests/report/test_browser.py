@@ -346,3 +346,15 @@ def test_the_list_of_tables_is_searched_and_sorted(page, book):
     captions.click()
     expect(page.locator("h1")).to_have_text(both[1])
     expect(page.locator("#checks tbody tr")).to_have_count(3)
+
+
+def test_a_sum_with_no_clear_culprit_is_settled_at_any_of_its_cells(page, tmp_path):
+    lines = trade({"4,812": "4,949"}).splitlines(keepends=True)
+    (tmp_path / "book.md").write_text("".join(line for line in lines if not line.startswith("| Total")))
+    comrie("check", tmp_path / "book.md", "--out", tmp_path / "out")
+    review(page, tmp_path / "out")
+    expect(page.locator(".sum .blamed")).to_have_count(4)
+    page.locator(".sum").get_by_text("2,655").click()
+    press(page, "", then="2,655")
+    press(page, "v 2 5 1 8 Enter", then="2,655")
+    expect(page.locator("#progress")).to_have_text("1 of 1 finding decided")

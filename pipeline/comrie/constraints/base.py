@@ -87,6 +87,10 @@ class Constraint(ABC):
         """
         return ()
 
+    def fitted(self) -> Iterable[tuple[Ints, Floats, Floats]]:
+        """Cells, with the value and spread that its margins rest on. Plots draw sound cells against these."""
+        return ()
+
     def shared_errors(self) -> Iterable[tuple[Ints, Floats]]:
         """Cells that are wrong alike, and so hide one another, with the values to start from instead."""
         return ()

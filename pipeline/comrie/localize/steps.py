@@ -91,6 +91,7 @@ def _localize(
     for cell, value in pinned.items():
         results.decide(cell, decided[cell], value)
     vouchings = _vouchings(results, rounds)
+    _record_fits(results, rounds)
     if recipe.witnesses:
         settle_disagreements(results, vouchings, decided)
     _close_findings(results, rounds, decided)
@@ -120,6 +121,14 @@ def _vouchings(results: Results, rounds: Rounds) -> list[Vouching]:
     decided = np.flatnonzero(results.has_status(Status.CONFIRMED, Status.CORRECTED) & ~results.estimate)
     found = [(each.kind, *margins) for each in rounds.constraints for margins in each.margins(final)]
     return [*found, ("decision", decided, np.zeros(len(decided)))]
+
+
+def _record_fits(results: Results, rounds: Rounds) -> None:
+    """Give each cell that was not weighed the tightest prediction that there is of it."""
+    is_free = np.isnan(results.expected)
+    for cells, mean, spread in (each for constraint in rounds.constraints for each in constraint.fitted()):
+        tighter = is_free[cells] & np.isfinite(mean + spread) & ~(results.spread[cells] <= spread)
+        results.expected[cells[tighter]], results.spread[cells[tighter]] = mean[tighter], spread[tighter]
 
 
 def _pinned_values(parsed: ParsedCells, decided: Mapping[int, Decision]) -> dict[int, float]:

@@ -30,6 +30,8 @@ class Field(NamedTuple):
     title: str = ""
     # Its `path` of headings, as JSON, and its `role`.
     place: Mapping[str, str] = MappingProxyType({})
+    # comrie adds it to the table's own columns, as it does a status.
+    is_added: bool = False
 
     def about(self) -> dict[str, str]:
         found = {"title": self.title, "description": self.description, "unit": self.unit, **self.place}
@@ -64,7 +66,10 @@ def write_parquet(path: Path, table: pa.Table) -> None:
 def _footer(fields: Sequence[Field], about: Mapping[str, Any]) -> dict[str, str]:
     units = {field.name: field.unit for field in fields if field.unit}
     paths = {field.name: json.loads(field.place["path"]) for field in fields if "path" in field.place}
-    described = [{"name": f.name, "description": f.description, "unit": f.unit} for f in fields]
+    # Those that comrie adds are described once, in the Arrow schema: a book has thousands of them.
+    described = [
+        {"name": f.name, "description": not f.is_added and f.description, "unit": f.unit} for f in fields
+    ]
     astropy_header = {
         "datatype": [{k: v for k, v in each.items() if v} for each in described],
         "meta": dict(about),

@@ -72,7 +72,7 @@ def _fields(table: Table) -> list[Field]:
         while name in taken:
             name += "_"
         taken.add(name)
-        return added._replace(name=name)
+        return added._replace(name=name, is_added=True)
 
     fields = []
     for column in table.recipe.columns:

@@ -186,12 +186,26 @@ class Smooth(Constraint):
         spread *= np.where(bumpy & curves.is_end(at), _END_OF_BUMPY, 1.0)
         return np.where(self._screened.steep[at], np.fmax(spread, np.abs(self._y[at] - fit.mean)), spread)
 
+    @cached_property
+    def _fit(self) -> tuple[Ints, CurveFit, Floats]:
+        """The points worth predicting, their fit and its spread."""
+        at = np.flatnonzero(self._worth_predicting() & np.isfinite(self._y))
+        fit = self._screened.curves.predict(at)
+        return at, fit, self._spread(at, fit)
+
+    def fitted(self) -> Iterator[tuple[Ints, Floats, Floats]]:
+        at, fit, spread = self._fit
+        yield (
+            np.concatenate([self.values.cells(name)[self._rows] for name in self.fields])[at],
+            fit.mean,
+            spread,
+        )
+
     def margins(self, final: Values) -> Iterator[tuple[Ints, Floats]]:
         curves, steep = self._screened.curves, self._screened.steep
-        at = np.flatnonzero(self._worth_predicting() & np.isfinite(self._y))
-        fit = curves.predict(at)
+        at, fit, spread = self._fit
         miss = np.abs(self._y[at] - fit.mean)
-        allowed = reach(self._spread(at, fit), curves.resolution[at], curves.noise[at] > EMPIRICAL)
+        allowed = reach(spread, curves.resolution[at], curves.noise[at] > EMPIRICAL)
         # A point that is skipped has level differences, and so lies within the noise of its curve.
         typical = np.pad(allowed + _LEVEL_MISS * fit.error, 1, mode="edge") if len(at) else np.full(2, np.nan)
         after = np.searchsorted(at, np.arange(len(self._y)))

@@ -17,7 +17,6 @@ _MOST_LINES = 24
 _POINTS_IN_A_LINE = 300
 _MOST_MARKS = 100
 _MOST_PAIRS = 1000
-_MOST_PREDICTED = 3000
 _MAP_SHAPE = (150, 40)
 _MARKED = (Status.DOUBTFUL, Status.SUSPECT, Status.LOST, Status.CORRECTED)
 
@@ -83,8 +82,6 @@ def _residual_map(summary: TableSummary, series: TableSeries, axis: Axis, across
     """Where a table is too large for a tile a cell, each tile shows the worst of its cells."""
     points = series.points(axis)
     y, z = series.values.column(across)[points.rows], summary.residuals(points.cells)
-    sample = _evenly(len(z), _MOST_PREDICTED)
-    z[sample] = summary.residuals(points.cells[sample], series.expected(axis, points.cells[sample]))
     known = np.flatnonzero(np.isfinite(y) & np.isfinite(z))
     if not len(known):
         return None
@@ -105,7 +102,7 @@ def _residual_map(summary: TableSummary, series: TableSeries, axis: Axis, across
             "cell": cells.tolist(),
             "status": summary.table.cells["status"].iloc[cells].tolist(),
         },
-        "thinned": len(worst) < len(known) or len(sample) < len(z),
+        "thinned": len(worst) < len(known),
     }
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from comrie.model.finding import Finding, Status
 from comrie.model.result import SourceResult
 from comrie.outputs.report.relations import VERDICTS, RelationSummary
-from comrie.outputs.report.summary import Erratum, TableSummary, summarize
+from comrie.outputs.report.summary import Erratum, TableSummary
 from comrie.outputs.report.trust import LEVELS, trust_sentence
 from comrie.outputs.report.wording import count
 
@@ -26,7 +26,7 @@ class Overview:
         # Whatever is left of a failed source is from an earlier build.
         current = [result for result in results if result.name not in failed]
         self.failed = dict(sorted(failed.items()))
-        self.tables = [summary for result in current for summary in summarize(result)]
+        self.tables = [TableSummary(table, result.citation) for result in current for table in result.tables]
         relations = [RelationSummary(r.name, each) for r in current for each in r.reconciliations]
         self.relations = sorted(relations, key=lambda each: VERDICTS.index(each.relation.verdict))
         self.by_name = {summary.name: summary for summary in self.tables}

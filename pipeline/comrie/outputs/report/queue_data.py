@@ -6,7 +6,6 @@ from comrie.files import decisions
 from comrie.model.finding import Finding
 from comrie.outputs.report.overview import Overview
 from comrie.outputs.report.summary import TableSummary
-from comrie.outputs.report.table_data import PLOTTED_NEIGHBOURS
 from comrie.outputs.report.trust import LEVELS
 from comrie.outputs.report.wording import STATUSES
 
@@ -15,7 +14,6 @@ def queue_data(overview: Overview) -> dict[str, Any]:
     return {
         "decisionsFile": {"format": decisions.FORMAT, "columns": ["source", *decisions.COLUMNS]},
         "estimateBelow": decisions.ESTIMATE_BELOW,
-        "reach": PLOTTED_NEIGHBOURS,
         "inWorkspace": overview.in_workspace,
         "statuses": {status: legend._asdict() for status, legend in STATUSES.items()},
         "levels": {level: legend._asdict() for level, legend in LEVELS.items()},

@@ -1,18 +1,14 @@
 """A table's columns as the series that its checks follow."""
 
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from comrie.constraints.base import bind
 from comrie.constraints.values import Values
 from comrie.model.arrays import Floats, Ints
 from comrie.model.checks import Axis
 from comrie.model.table import NO_CELL, Table
-
-# Asking the constraints again would double the time that a larger table takes.
-_MOST_CELLS_PREDICTED = 30_000
 
 
 class Points(NamedTuple):
@@ -27,8 +23,6 @@ class Points(NamedTuple):
 class TableSeries:
     def __init__(self, table: Table) -> None:
         self.table = table
-        # A bound constraint keeps its fit, which both the grid and the charts need.
-        self._bound = cache(lambda at: bind(self.values, [table.recipe.checks[at]]))
         self.axes: dict[str, list[Axis]] = {}
         for axis in sorted(table.recipe.axes(), key=lambda axis: not axis.predicts):
             is_new = axis.along not in (other.along for other in self.axes.get(axis.field, ()))
@@ -39,18 +33,7 @@ class TableSeries:
     def values(self) -> Values:
         """What is published, with proposals in the place of what is withheld."""
         value, proposal, unit = (self.table.cells[n].to_numpy() for n in ("value", "proposal", "resolution"))
-        return Values(self.table, np.where(np.isnan(value), proposal, value), unit, thorough=False)
-
-    def expected(self, axis: Axis, cells: Ints) -> Floats:
-        """What the checks along an axis expect of some cells, and its spread."""
-        found = np.full((2, len(self.table.cells)), np.nan)
-        if axis.predicts and len(cells) and len(self.table.cells) <= _MOST_CELLS_PREDICTED:
-            checks = [at for at, check in enumerate(self.table.recipe.checks) if axis in check.axes()]
-            for each in (
-                e for at in checks for constraint in self._bound(at) for e in constraint.expect(cells)
-            ):
-                found[:, each.cells] = each.low, each.spread
-        return found[:, cells]
+        return Values(self.table, np.where(np.isnan(value), proposal, value), unit)
 
     def points(self, axis: Axis) -> Points:
         rows, x, series = self.values.series(axis.along, axis.by)

@@ -4,10 +4,9 @@ import dataclasses
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Iterator
 from functools import cached_property
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +17,6 @@ from comrie.model.column import Column
 from comrie.model.decision import Decision
 from comrie.model.finding import Finding, Severity, Status
 from comrie.model.recipe import Citation
-from comrie.model.result import SourceResult
 from comrie.model.table import SET_ASIDE_COLUMNS, Table
 from comrie.notations import notation_for
 from comrie.outputs.report.trust import LEVELS, trust_levels
@@ -46,8 +44,6 @@ class Erratum(NamedTuple):
 class TableSummary:
     table: Table
     citation: Citation | None
-    # The lines of its file whose text it lists as set aside.
-    lines: tuple[float, float] = (0, np.inf)
     _arrays: dict[str, np.ndarray] = dataclasses.field(default_factory=dict, repr=False)
 
     @property
@@ -108,19 +104,14 @@ class TableSummary:
         cells = np.array([finding.cells[0] for finding in self.table.findings if finding.cells], dtype=int)
         return dict(zip(cells.tolist(), np.nan_to_num(abs(self.residuals(cells))).tolist(), strict=True))
 
-    def residuals(self, cells: Ints, otherwise: Any = (np.nan, np.nan)) -> Floats:
-        """Cells less what is expected of them, in standard deviations, their own rounding included.
-
-        `otherwise` gives the expected values and spreads to use where the checks recorded none.
-        """
+    def residuals(self, cells: Ints) -> Floats:
+        """Cells less what is expected of them, in standard deviations, their own rounding included."""
         value, reading, expected, spread, resolution = (
             self.cells(name)[cells] for name in ("value", "reading", "expected", "spread", "resolution")
         )
-        miss = np.where(np.isnan(value), reading, value) - np.where(
-            np.isnan(expected), otherwise[0], expected
-        )
+        miss = np.where(np.isnan(value), reading, value) - expected
         with np.errstate(all="ignore"):
-            return miss / np.hypot(np.where(np.isnan(expected), otherwise[1], spread), resolution * ROUNDING)
+            return miss / np.hypot(spread, resolution * ROUNDING)
 
     def priority(self, finding: Finding) -> tuple[bool, int, float]:
         """A sort key that puts the worst first."""
@@ -178,21 +169,13 @@ class TableSummary:
     @cached_property
     def set_aside(self) -> list[SetAside]:
         """The text that is in no cell, with the pieces of a line that share a reason joined."""
-        runs = groupby(sorted(self._pieces[:MOST_SET_ASIDE]), key=lambda piece: (piece[0], piece[3]))
+        columns = (self.table.set_aside[name].array[:MOST_SET_ASIDE].tolist() for name in SET_ASIDE_COLUMNS)
+        runs = groupby(sorted(zip(*columns, strict=True)), key=lambda piece: (piece[0], piece[3]))
         return [SetAside(line, " ".join(piece[2] for piece in run), reason) for (line, reason), run in runs]
-
-    @cached_property
-    def _pieces(self) -> list[tuple[int, int, str, str]]:
-        frame = self.table.set_aside
-        lines = frame["line"].to_numpy()
-        own = np.flatnonzero((self.lines[0] <= lines) & (lines <= self.lines[1]))
-        return list(
-            zip(*(frame[name].array[own].to_numpy().tolist() for name in SET_ASIDE_COLUMNS), strict=True)
-        )
 
     @property
     def set_aside_cut(self) -> int:
-        return max(0, len(self._pieces) - MOST_SET_ASIDE)
+        return max(0, len(self.table.set_aside) - MOST_SET_ASIDE)
 
     @cached_property
     def errata(self) -> list[Erratum]:
@@ -207,13 +190,3 @@ class TableSummary:
                 published = cell.text if isinstance(cell.text, str) else self.printed(cell.field, cell.value)
                 errata.append(Erratum(self, decision, cell.Index, self.heading(cell.field), published))
         return sorted(errata, key=lambda erratum: (erratum.decision.line, erratum.decision.start))
-
-
-def summarize(result: SourceResult) -> Iterator[TableSummary]:
-    """Tables that share a file each list the text since the one before, so that it is listed once."""
-    ends = np.array([table.cells["line"].max() for table in result.tables], dtype=float)
-    sources = np.array([table.source for table in result.tables])
-    for table, end in zip(result.tables, ends, strict=True):
-        others = ends[sources == table.source]
-        first = others[others < table.cells["line"].min()].max(initial=0) + 1
-        yield TableSummary(table, result.citation, (first, end if (others > end).any() else np.inf))

@@ -16,8 +16,6 @@ from comrie.outputs.report.series import TableSeries
 from comrie.outputs.report.summary import TableSummary
 
 MOST_CELLS = 30_000
-# On each side of a cell.
-PLOTTED_NEIGHBOURS = 5
 # The characters of a line that are quoted before its first cell and after its last.
 _LINE_CONTEXT = 121
 _COPIED = (
@@ -38,7 +36,7 @@ _COPIED = (
 )
 # Each is sent only where it differs from the other column, as it seldom does.
 _SAME_AS = {"shown": "raw", "reading": "value", "read": "value"}
-_ROUNDED = {"expected": 12, "spread": 3, "resolution": 6, "confidence": 6, "uncertainty": 3, "margin": 3}
+_ROUNDED = {"expected": 10, "spread": 3, "resolution": 6, "confidence": 6, "uncertainty": 3, "margin": 3}
 _BOX = ("page", "turn", "left", "top", "right", "bottom")
 
 
@@ -69,7 +67,7 @@ def table_data(summary: TableSummary) -> dict[str, Any]:
         "keys": _keys(summary, series, rows),
         "panelLabels": _panel_labels(summary, index),
         "lines": _lines(summary, shown),
-        "axes": _axes(summary, series, index),
+        "axes": _axes(series, index),
         "charts": table_charts(summary, series),
         "findings": {finding.id: _details(finding) for finding in summary.findings},
         "pictures": _pictures(summary, shown),
@@ -169,29 +167,19 @@ def _panel_labels(summary: TableSummary, index: Ints) -> list[dict[str, Any]]:
     ]
 
 
-def _axes(summary: TableSummary, series: TableSeries, index: Ints) -> list[dict[str, Any]]:
+def _axes(series: TableSeries, index: Ints) -> list[dict[str, Any]]:
     """The shown cells of each series. `run` changes where a series ends, or where cells were cut."""
-    flagged = np.zeros(len(index), dtype=bool)
-    flagged[[cell for finding in summary.findings for cell in finding.cells[:1]]] = True
     axes = []
     for axis in (axis for of_field in series.axes.values() for axis in of_field):
         points = series.points(axis)
         kept = np.flatnonzero(index[points.cells] != NO_CELL)
         breaks = (np.diff(kept, prepend=0) > 1) | (np.diff(points.series[kept], prepend=0) != 0)
-        near = np.flatnonzero(flagged[points.cells[kept]])[:, None] + np.arange(
-            -PLOTTED_NEIGHBOURS, PLOTTED_NEIGHBOURS + 1
-        )
-        plotted = np.unique(near.clip(0, len(kept) - 1))
-        expected, spread = np.full((2, len(kept)), np.nan)
-        expected[plotted], spread[plotted] = series.expected(axis, points.cells[kept[plotted]])
         axes.append(
             axis._asdict()
             | {
                 "cells": index[points.cells[kept]],
                 "x": numbers(points.x[kept]),
                 "run": breaks.cumsum(),
-                "expected": numbers(expected),
-                "spread": numbers(spread, 3),
             }
         )
     return axes

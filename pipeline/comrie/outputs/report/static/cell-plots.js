@@ -6,6 +6,8 @@ comrie.cellPlots = (() => {
   const { format, title } = comrie.notation;
   const { Plot, key } = comrie.plot;
   const HEIGHT = 180;
+  // Neighbours on each side.
+  const REACH = 5;
   const BAND_DEVIATIONS = 2;
   const MARKED = ["suspect", "doubtful", "corrected"];
 
@@ -18,18 +20,14 @@ comrie.cellPlots = (() => {
   const halfBand = ({ spread, cell }) =>
     BAND_DEVIATIONS * Math.hypot(spread, (cell.resolution ?? 0) / Math.sqrt(12));
 
-  // The selected cell is held against what all its checks expect, and a neighbour against this series alone.
   function pointsAround(table, axis, selected) {
-    const [at, { reach }] = [axis.cells.indexOf(selected.index), comrie.data];
-    const places = Array.from({ length: 2 * reach + 1 }, (_, index) => at + index - reach);
+    const at = axis.cells.indexOf(selected.index);
+    const places = Array.from({ length: 2 * REACH + 1 }, (_, index) => at + index - REACH);
     return places
       .filter((place) => at >= 0 && axis.run[place] === axis.run[at])
       .map((place) => {
         const cell = table.cells[axis.cells[place]];
-        const onSeries = { expected: axis.expected[place], spread: axis.spread[place] };
-        const { expected, spread } =
-          (cell === selected ? [cell, onSeries] : [onSeries, cell]).find(hasExpectation) ?? onSeries;
-        return { x: axis.x[place], cell, expected, spread };
+        return { x: axis.x[place], cell, expected: cell.expected, spread: cell.spread };
       });
   }
 

@@ -93,6 +93,8 @@ comrie.decisions = (() => {
     all: () => [...pending.values()],
     // `place` is a cell or a finding.
     pendingOn: (source, place) => pending.get(keyOf(source, place)),
+    // Where several cells could be to blame, deciding any of them answers the finding.
+    answers: (id) => Boolean(id) && [...pending.values()].some(({ finding }) => finding === id),
     appliedTo: (source, place) => applied.get(keyOf(source, place)),
     isDurable: () => durable,
     reviewer: () => store((storage) => storage.getItem("comrie/by")) ?? "",

@@ -56,6 +56,10 @@ comrie.form = (() => {
             {
               source,
               table: shortName,
+              finding:
+                selection.marked.includes(each) || selection.finding?.cell === null
+                  ? selection.finding.id
+                  : undefined,
               field,
               line,
               start,

@@ -33,7 +33,7 @@ comrie.grid = (() => {
     const tip = `${columnName(table.columns[cell.field])}, ${[cell.status, cell.trust].filter(Boolean).join(", ")}: ${format(cell.text ?? cell.value, table.columns[cell.field]) || "null"}`;
     const attributes = {
       class: `cell ${cell.status}`,
-      "data-mark": cell.status === "blank" && text ? "" : mark,
+      "data-mark": cell.status === "blank" && (text || table.rows[cell.row].role === "heading") ? "" : mark,
       "data-trust": cell.trust || null,
       "data-trust-mark": data.levels[cell.trust]?.mark,
       title: tip,
@@ -160,19 +160,19 @@ comrie.grid = (() => {
     pane.scrollTo(0, 0);
   }
 
-  function show({ table: opened, cell, marked, sums }, onSelect) {
+  function show({ table: opened, cell, inView, marked, sums }, onSelect) {
     const inSums = comrie.sums.roles(opened, sums);
     select = onSelect;
-    if (opened !== table) open(opened, cell);
-    else if (cell && !drawn.has(cell)) draw(cell);
+    if (opened !== table) open(opened, inView);
+    else if (inView && !drawn.has(inView)) draw(inView);
     for (const [each, node] of drawn) {
       node.classList.toggle("selected", each === cell);
       node.classList.toggle("marked", marked.includes(each));
       for (const role of ["part", "total"]) node.classList.toggle(`sum-${role}`, inSums.get(each) === role);
       node.classList.toggle("pending", Boolean(decisions.pendingOn(table.entry.source, each)));
     }
-    if (!cell) return;
-    const node = drawn.get(cell);
+    if (!inView) return;
+    const node = drawn.get(inView);
     const stub = node.closest("tr").querySelector(".stub");
     reveal(
       node,

@@ -14,14 +14,16 @@ comrie.labels = (() => {
   const pathOf = (column) => (column.path.length ? column.path : [column.heading]);
   const columnName = (column) => pathOf(column).join(" › ");
 
-  function rowName(table, cell) {
+  function rowName(table, cell, withSection = true) {
     const { section, label } = table.rows[cell.row];
     const keys = Object.entries(table.keys)
       .filter(([name, values]) => name !== cell.field && values[cell.row] !== null)
       .map(
         ([name, values]) => `${table.columns[name].heading} ${format(values[cell.row], table.columns[name])}`,
       );
-    return keys.join(", ") || [section?.replaceAll(" > ", " › "), label].filter(Boolean).join(" › ");
+    return (
+      keys.join(", ") || [withSection && section?.replaceAll(" > ", " › "), label].filter(Boolean).join(" › ")
+    );
   }
 
   // Unit notes stand with the caption, since values are published as printed.

@@ -16,7 +16,9 @@ comrie.queue = (() => {
 
   const tableOf = (finding) => data.tableBySlug.get(finding.slug);
   const isSettled = (finding) =>
-    finding.decided || Boolean(decisions.pendingOn(tableOf(finding).source, finding));
+    finding.decided ||
+    decisions.answers(finding.id) ||
+    Boolean(decisions.pendingOn(tableOf(finding).source, finding));
 
   function passes(finding, name, wanted) {
     return (

@@ -26,7 +26,11 @@
       form.say(`cells-${slug}.js is missing. Build the report again.`);
       return;
     }
-    const cell = table.cellAt.get(position);
+    // A finding that blames no cell may still stand at one, or on a line of the table.
+    const onLine = position === null && given ? table.cells.filter(({ line }) => line === given.line) : [];
+    const cell =
+      table.cellAt.get(position) ??
+      onLine.find(({ start, raw }) => start === given.start && raw === given.raw);
     if (position !== null && !cell) form.say("That cell was cut from this report; cells.parquet has it.");
     const finding = given ?? (cell && findingOn(table, cell));
     const details = finding && table.findings[finding.id];
@@ -39,6 +43,7 @@
     selection = {
       table,
       cell,
+      inView: cell ?? onLine[0],
       finding,
       marked,
       details,
@@ -54,7 +59,7 @@
   }
 
   function address({ table, cell, finding }) {
-    if (finding && finding.cell === (cell?.position ?? null)) return queue.addressOf(finding);
+    if (finding && [null, cell?.position].includes(finding.cell)) return queue.addressOf(finding);
     return `#table=${table.slug}${cell ? `&cell=${cell.position}` : ""}`;
   }
 

@@ -41,9 +41,10 @@ comrie.sums = (() => {
     const [isAcross, isDown] = ["row", "field"].map((name) =>
       firsts.every((cell) => cell[name] === firsts[0][name]),
     );
+    const inSections = new Set(firsts.map((cell) => table.rows[cell.row].section)).size > 1;
     const nameOf = (cell) =>
       [
-        !isAcross && (rowName(table, cell) || `line ${cell.line}`),
+        !isAcross && (rowName(table, cell, inSections) || `line ${cell.line}`),
         !isDown && pathOf(table.columns[cell.field]).slice(-2).join(" › "),
       ]
         .filter(Boolean)
