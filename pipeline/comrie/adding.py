@@ -40,12 +40,13 @@ def add_file(root: Path, source: str, path: Path, options: CheckOptions) -> list
     recipe = recipe_path(root, source)
     tables = transcribe_file(str(path), options, _free_stem(path, _tables_in(recipe)))
     files = [path, *filter(None, [image_beside(path, options.read)])]
-    files += [Path(witness.file) for witness in options.witnesses]
+    witnesses = tables[0].recipe.witnesses
+    files += [Path(witness.file) for witness in witnesses]
     if len({file.name for file in files}) < len({file.resolve() for file in files}):
         raise InputError(
             path, "a witness has the name of another of these files", "Rename it, and add it again."
         )
-    beside = {"witnesses": tuple(w.model_copy(update={"file": Path(w.file).name}) for w in options.witnesses)}
+    beside = {"witnesses": tuple(w.model_copy(update={"file": Path(w.file).name}) for w in witnesses)}
     tables = [replace(table, recipe=table.recipe.model_copy(update=beside)) for table in tables]
     (root / RAW).mkdir(exist_ok=True)
     require_inside(root, recipe)

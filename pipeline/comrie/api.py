@@ -80,6 +80,7 @@ def check(
     source: Input,
     *,
     witness: Input | Sequence[Input] = (),
+    second_engine: bool = False,
     decisions: str | PathLike[str] | None = None,
     decimal: Literal["point", "comma", ".", ","] | None = None,
     format: str | None = None,
@@ -118,6 +119,7 @@ def check(
         witnesses=tuple(
             WitnessFile(file=named(each, f"<witness {n}>")) for n, each in enumerate(witnesses, 1)
         ),
+        second_engine=second_engine,
         documents=frames,
     )
     return CheckResult([check_file(*each) for each in zip(sources, repeat(options), table_stems(sources))])

@@ -20,12 +20,13 @@ from comrie.localize.relations.source import RelatedTables
 from comrie.localize.repeats import settle_repeats
 from comrie.model.decision import Decision
 from comrie.model.document import Document
+from comrie.model.errors import InputError
 from comrie.model.reading import ReadOptions
 from comrie.model.recipe import WitnessFile
 from comrie.model.result import Reconciliation, SourceResult
 from comrie.model.table import Table
 from comrie.parallel import shared_map
-from comrie.readers import read_document
+from comrie.readers import SECOND_ENGINE, read_document
 from comrie.recipes import load_source
 from comrie.workspace import RAW, decisions_path, recipe_path, require_inside
 
@@ -37,11 +38,20 @@ class CheckOptions:
     # By the file that they are about, as it is given.
     decisions: Mapping[str, Sequence[Decision]] = field(default_factory=dict)
     witnesses: tuple[WitnessFile, ...] = ()
+    second_engine: bool = False
     # Input that is in memory, by the name that stands for it.
     documents: Mapping[str, Document] = field(default_factory=dict)
 
     def document(self, source: str, read: ReadOptions) -> Document:
         return self.documents.get(source) or read_document(Path(source), source, read)
+
+    def witnesses_of(self, document: Document) -> tuple[WitnessFile, ...]:
+        if not self.second_engine:
+            return self.witnesses
+        if document.scan is None:
+            remedy = "Check the image itself, name it with --image, or leave out --second-engine."
+            raise InputError(document.source, "there is no page image for a second engine to read", remedy)
+        return (*self.witnesses, WitnessFile(file=str(document.scan.path), read=SECOND_ENGINE))
 
 
 _DEFAULTS = CheckOptions()
@@ -86,7 +96,7 @@ def transcribe_file(source: str, options: CheckOptions, stem: str | None = None)
     document = options.document(source, options.read)
     recipes = infer_tables(document, Path(source).name, options.decimal, stem)
     sha256 = None if source in options.documents else checksum(Path(source))
-    about = {"sha256": sha256, "read": options.read, "witnesses": options.witnesses}
+    about = {"sha256": sha256, "read": options.read, "witnesses": options.witnesses_of(document)}
     tables = _for_each(
         lambda name: with_discovered(
             transcribe(document, recipes[name].model_copy(update=about), name, recipes.values())

@@ -25,7 +25,7 @@ def test_planted_errors_are_flagged_in_the_right_cell(corpus, name):
     for seed in SEEDS:
         chance = random.Random(seed)
         planted, cells = chance.sample(targets, AT_A_TIME), table.cells.copy()
-        cells.loc[planted, "raw"] = [with_one_digit_changed(cells["raw"][cell], chance) for cell in planted]
+        cells.loc[planted, "shown"] = [with_one_digit_changed(cells["shown"][at], chance) for at in planted]
         status = localize(replace(table, cells=cells)).cells["status"]
         flagged += status[planted].isin(["suspect", "doubtful", "lost"]).sum()
         wrongly_withheld += status[sound.difference(planted)].isin(["suspect", "lost"]).sum()

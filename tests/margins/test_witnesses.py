@@ -194,3 +194,9 @@ def test_a_witness_settles_a_sum_that_cannot_name_its_culprit(check):
         (2, "error", float(rows[2][1])),
         (5, "note", float(rows[5][2])),
     ]
+
+
+def test_a_second_engine_needs_an_image(check):
+    check(csv(noise()))
+    with pytest.raises(InputError, match="there is no page image for a second engine"):
+        check_file("own.csv", CheckOptions(second_engine=True))

@@ -30,6 +30,9 @@ _OPTIONS = (
         multiple=True,
         help="Another transcription of the same pages, in any format. May be given again.",
     ),
+    click.option(
+        "--second-engine", is_flag=True, help="Read the page image again with RapidOCR, as a witness."
+    ),
     click.option("--image", metavar="NAME", help="The page image beside an OCR engine's output."),
 )
 
@@ -40,7 +43,9 @@ def reading_options(function: Callable[..., None]) -> Callable[..., None]:
     return function
 
 
-def check_options(decimal: str | None, witness: tuple[str, ...] = (), **read: Any) -> CheckOptions:
+def check_options(
+    decimal: str | None, witness: tuple[str, ...] = (), second_engine: bool = False, **read: Any
+) -> CheckOptions:
     try:
         options = ReadOptions(**read)
     except ValidationError as error:
@@ -51,6 +56,5 @@ def check_options(decimal: str | None, witness: tuple[str, ...] = (), **read: An
     from comrie.pipeline import CheckOptions
 
     mark: DecimalMark | None = None if decimal is None else "," if decimal in ("comma", ",") else "."
-    return CheckOptions(
-        options, mark, witnesses=tuple(WitnessFile(file=name) for name in dict.fromkeys(witness))
-    )
+    witnesses = tuple(WitnessFile(file=name) for name in dict.fromkeys(witness))
+    return CheckOptions(options, mark, witnesses=witnesses, second_engine=second_engine)

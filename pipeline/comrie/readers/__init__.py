@@ -10,6 +10,8 @@ from comrie.model.reading import ReadOptions
 from comrie.readers.base import InputFile, check_tokens
 
 _DEFAULTS = ReadOptions()
+# How to read a page image with an engine whose errors are not those of the first.
+SECOND_ENGINE = ReadOptions.model_construct(format="rapidocr")
 
 
 def read_document(path: Path, source: str, options: ReadOptions = _DEFAULTS) -> Document:
