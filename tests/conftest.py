@@ -6,9 +6,12 @@ from pathlib import Path
 import pytest
 
 from comrie.files.locks import exclusive
-from comrie.recipes import load_recipe
+from comrie.runtime import tune_for_checking
 
 ROOT = Path(__file__).parents[1]
+
+# As the commands do, and before any test imports numpy: each core already runs a pytest of its own.
+tune_for_checking()
 
 
 def pytest_addoption(parser):
@@ -77,6 +80,8 @@ class Corpus(Mapping):
         return {table.name: table for table in self.source(name.partition("/")[0]).tables}[name]
 
     def __iter__(self):
+        from comrie.recipes import load_recipe
+
         for path in sorted(ROOT.glob("raw/*/source.toml")):
             yield from (f"{path.parent.name}/{table}" for table in load_recipe(path).tables)
 

@@ -105,7 +105,7 @@ def _fork(root, program, *arguments, output):
         for descriptor in (1, 2):
             os.dup2(output.fileno(), descriptor)
         sys.stdout = sys.stderr = output
-        worker.ask = ask
+        worker.ask, worker.start_early = ask, lambda: None
         {"comrie": cli.main, "snakemake": snakemake.cli.main}[program](list(arguments))
 
     _warm_up()

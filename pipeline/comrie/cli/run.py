@@ -12,7 +12,8 @@ import click
 from comrie.cli import CANNOT_RUN
 from comrie.files.atomic import require_space
 from comrie.model.errors import InputError
-from comrie.workspace import REPORTS, bundled, source_names
+from comrie.workflow import worker
+from comrie.workspace import RAW, REPORTS, STATE, bundled, source_names
 
 # With one of these Snakemake builds nothing, and what it prints is the answer.
 _QUERIES = (
@@ -34,6 +35,8 @@ def command(strict: bool, options: tuple[str, ...]) -> None:
     --profile profiles/slurm, or one file to build. Its messages go to .snakemake/log/ unless --verbose is
     given. Exits 0 when the workspace is built, and 2 when it could not be.
     """
+    if Path(RAW).is_dir() and not Path(STATE).exists():
+        worker.start_early()
     gc.disable()  # modules are never garbage
     from snakemake.cli import args_to_api
     from snakemake.logging import logger

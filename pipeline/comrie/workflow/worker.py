@@ -14,6 +14,7 @@ import threading
 import traceback
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from comrie.files.atomic import explain
@@ -24,15 +25,24 @@ from comrie.runtime import tune_for_checking
 _idle: list[Any] = []
 
 
+def _start() -> Any:
+    # With -P, no file in the workspace can stand in for a module.
+    command = [sys.executable, "-P", "-m", __name__]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
+def start_early() -> None:
+    """Let a worker do its imports while Snakemake does its own."""
+    _idle.append(_start())
+
+
 def ask(rule: str, cores: int, *arguments: object) -> tuple[str, str | None]:
     try:
         worker = _idle.pop()
     except IndexError:
-        # With -P, no file in the workspace can stand in for a module.
-        command = [sys.executable, "-P", "-m", __name__]
-        worker = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        worker = _start()
     with suppress(BrokenPipeError):
-        print(json.dumps([rule, cores, *arguments]), file=worker.stdin, flush=True)
+        print(json.dumps([str(Path.cwd()), rule, cores, *arguments]), file=worker.stdin, flush=True)
     if line := worker.stdout.readline():
         _idle.append(worker)
         return tuple(json.loads(line))
@@ -55,7 +65,8 @@ def _serve() -> None:
 
     gc.freeze()  # modules are never garbage
     for line in sys.stdin:
-        rule, cores, *arguments = json.loads(line)
+        folder, rule, cores, *arguments = json.loads(line)
+        os.chdir(folder)
         use_all_cores(cores)
         print(json.dumps(answer(getattr(jobs, rule), arguments)), file=answers, flush=True)
 
