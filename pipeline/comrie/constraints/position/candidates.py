@@ -115,10 +115,10 @@ def options(readings: tuple[Mixed, ...], axis: Hemispheres) -> Floats:
 
 def pairs(halves: Sequence[Floats], cost: float) -> Places:
     """Every latitude among `options` with every longitude, where at most one of the two is altered."""
-    first, second = np.indices((len(halves[0]), len(halves[1]))).reshape(2, -1)
-    values, costs, kinds = np.moveaxis(np.stack([halves[0][first], halves[1][second]], axis=1), 2, 0)
-    places = Places(values, kinds.astype(np.int64), np.exp(-costs.sum(axis=1) - cost))
-    return places.take((kinds == Derivation.ALTERED).sum(axis=1) < 2)
+    altered = [half[:, 2] == Derivation.ALTERED for half in halves]
+    first, second = np.nonzero(~(altered[0][:, None] & altered[1]))
+    values, costs, kinds = (np.column_stack([halves[0][first, at], halves[1][second, at]]) for at in range(3))
+    return Places(values, kinds.astype(np.int64), np.exp(-(costs[:, 0] + costs[:, 1]) - cost))
 
 
 def coordinate_candidates(places: Places, side: int) -> tuple[Candidate, ...]:
