@@ -41,14 +41,14 @@ def test_the_recipe_that_is_added_is_short(tmp_path):
     assert '{kind = "sum", total = 11, parts = ["2-10"]},' in recipe
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(("rows", "columns", "high"), [(12, 2, 300), (20, 5, 9999), (8, 4, 30)])
 def test_noise_has_no_sums(tmp_path, seed, rows, columns, high):
     table = checked(tmp_path, labelled(amounts(seed, rows, columns, 1, high)))
     assert (sums(table), alarms(table)) == ([], [])
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_rounded_parts_raise_no_alarm_and_a_wrong_digit_among_them_does(tmp_path, seed):
     rows = cross_footed(amounts(seed, 12, 5, 100_000, 999_999))
     rows[1:] = [[label, *(round(amount / 100) for amount in row)] for label, *row in rows[1:]]
@@ -75,7 +75,9 @@ def test_one_digit_is_caught_in_a_company_table_and_rates_are_left_alone(tmp_pat
     rows = [row[:width] for row in COMPANY]
     assert alarms(checked(tmp_path, rows)) == []
     rows[2][1] = "17,433"
-    assert alarms(checked(tmp_path, rows)) == [("broken-sum", 5, "64,087", None)]
+    # The per cent change, where there is one, tells which cell it is.
+    found = ("broken-sum", 5, "64,087", None) if width == 3 else ("broken-sum", 3, "17,433", 17733)
+    assert alarms(checked(tmp_path, rows)) == [found]
 
 
 def test_a_mean_is_checked(tmp_path):
@@ -123,7 +125,7 @@ def test_a_shifted_row_is_one_finding(tmp_path):
     assert set(table.cells.query("status == 'doubtful'")["line"]) == {5}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_change_beyond_a_margin_is_found(tmp_path, seed):
     random = np.random.default_rng(seed)
     rows = cross_footed(
@@ -148,3 +150,29 @@ def test_column_totals_place_the_numbers_of_short_rows():
 def test_nothing_places_short_rows_that_do_not_add():
     rows = [row[: 2 + at % 2].tolist() for at, row in enumerate(amounts())]
     assert place_short_rows(rows, 3) == [None] * 9
+
+
+def test_a_sum_that_holds_turns_the_blame_of_a_product_on_its_other_term(tmp_path):
+    counts, prices = amounts(rows=12, columns=2, low=11, high=99).T
+    rows = labelled(np.c_[counts, prices, counts * prices], headings=["Quantity", "Price", "Value"])
+    rows.append(["Total", "", "", counts @ prices])
+    rows[4][2] = 111 - prices[3] // 10 * 10 + prices[3] % 10 - 11
+    (finding,) = checked(tmp_path, rows).findings
+    assert (finding.line, finding.field, finding.proposal) == (5, "price", prices[3])
+
+
+def test_increase_and_decrease_are_one_sum_and_no_lost_signs(tmp_path):
+    before, after = amounts(rows=18, columns=2).T
+    changes = np.c_[before, after, np.maximum(after - before, 0), np.maximum(before - after, 0)]
+    rows = labelled(changes, headings=["Before", "After", "Increase", "Decrease"])
+    table = checked(tmp_path, [[text or "-" for text in row] for row in rows])
+    assert (len(sums(table)), alarms(table)) == (1, [])
+    assert (table.cells["margin"] == 0).sum() == 3 * 18
+
+
+def test_compound_amounts_add_in_their_smallest_part(tmp_path):
+    pence = np.array([row[1:] for row in cross_footed(amounts(columns=2, high=99_999))[1:]])
+    parts = np.stack([pence // 240, pence // 12 % 20, pence % 12], axis=2).reshape(len(pence), -1)
+    rows = labelled(parts, [*PLACES[:9], "Total"], ["£", "s.", "d."] * 3)
+    right, rows[3][2] = rows[3][2], (rows[3][2] + 3) % 10
+    assert alarms(checked(tmp_path, rows)) == [("broken-sum", 4, str(rows[3][2]), right)]

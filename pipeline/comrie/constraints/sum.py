@@ -11,13 +11,13 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, PrivateAttr, StrictInt, model_validator
 
-from comrie.constraints.base import Exact
+from comrie.constraints.base import BOUND_SPREAD, Exact
 from comrie.constraints.values import Values
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import Check
 from comrie.model.column import compounds
 from comrie.model.errors import InputError
-from comrie.model.evidence import Equations, RowFault, Violations
+from comrie.model.evidence import Equations, Expectation, RowFault, Violations
 from comrie.model.finding import BrokenSum
 from comrie.model.recipe import TableRecipe
 from comrie.model.table import NO_CELL
@@ -29,6 +29,8 @@ _MOST_DECIMALS = 9
 _LARGEST_COUNT = 2.0**50
 _ROW_SPAN, _PREVIOUS = re.compile(r"([0-9]+)-([0-9]+)"), re.compile(r"previous\((.*)\)")
 _TERMS_SPELT = 4
+# The most that a sum counts for a value, as a log of odds: two errors may cancel in it.
+_WEIGHT = 12.0
 
 # A column's name, a printed row's number, or rows such as "2-11".
 Term = Annotated[StrictInt, Field(ge=1)] | str
@@ -265,6 +267,22 @@ class Sum(Exact):
     def violations(self) -> Violations:
         cells = self.cells[np.abs(self.misses) > self.tolerance]
         return Violations(cells[cells != NO_CELL])
+
+    def expect(self, cells: Ints) -> Iterator[Expectation]:
+        """A sum that holds speaks for its cells against other checks. Broken sums are solved jointly."""
+        recipe = self.values.table.recipe
+        others = (name for check in recipe.checks if check.kind != self.spec.kind for name in check.names())
+        if self.spec.mean or not (recipe.witnesses or set(self.fields).intersection(others)):
+            return
+        system = self.equations()
+        holds = (np.abs(self.misses) <= self.tolerance)[:, None]
+        at, term = np.nonzero(holds & (system.weights != 0) & np.isin(system.cells, cells))
+        own, size = system.cells[at, term], np.abs(system.weights[at, term]) * system.scale
+        value, spread = (
+            self.values.numbers[own],
+            np.maximum(self.tolerance / 2, BOUND_SPREAD * self._unit)[at],
+        )
+        yield Expectation(self.code, self.basis, own, value, value, spread / size, _WEIGHT)
 
     def has_run_on(self, name: str) -> bool:
         return bool(np.isfinite(self.misses).any())

@@ -56,7 +56,8 @@ class _Settlement:
         self.room = np.full(len(self.numbers), np.inf)
 
     def run(self) -> list[Notice]:
-        self.evidence = dict(self.rounds.evidence.gather(self._gather(), self.rounds.constraints))
+        others = [constraint for constraint in self.rounds.constraints if not isinstance(constraint, Exact)]
+        self.evidence = dict(self.rounds.evidence.gather(self._gather(), others))
         solution = self._solve()
         equations_of = defaultdict(list)
         for equation in (e for e in self.origins if e in solution.closed):
@@ -64,9 +65,9 @@ class _Settlement:
                 equations_of[cell].append(equation)
                 if equation in solution.holding:
                     self.room[cell] = min(self.room[cell], equation.tolerance / equation.scale)
-        self._clear_rough_cells(solution)
         for cell in sorted(solution.beliefs.keys() & equations_of.keys()):
             self._settle(cell, solution, equations_of[cell])
+        self._clear_the_rest(solution)
         self._report_broken(solution)
         return self.notices
 
@@ -114,17 +115,16 @@ class _Settlement:
         is_worn = int(self.parsed.damaged[list(self.evidence)].sum()) in _WORN_PAGE
         return solve(beliefs(confusions_in(first, self.evidence, self.parsed)) if is_worn else first)
 
-    def _clear_rough_cells(self, solution: Solution) -> None:
-        """A cell that leaves its curve, but that an equation confirms, is as it was printed."""
-        results = self.results
-        for cell in [
-            c for c in results.findings if c in self.rounds.posteriors and c not in solution.changes
-        ]:
-            evidence = self.rounds.posteriors[cell].evidence
-            against = explain.objecting(evidence, evidence.reading)
-            confirmed = 2 * self.room[cell] < abs(results.proposal[cell] - evidence.reading)
-            if confirmed and against and all(expectation.is_inexact for expectation in against):
-                self._publish(cell, Status.OK, evidence.reading)
+    def _clear_the_rest(self, solution: Solution) -> None:
+        """Another check may have blamed a sound cell of an equation whose real fault is now known."""
+        mended = (e for e in solution.holding if solution.changes.keys() & e.weights.keys())
+        for cell in {cell for equation in mended for cell in equation.weights} & self.results.findings.keys():
+            reading = self.parsed.reading[cell]
+            confirmed = 2 * self.room[cell] < abs(self.results.proposal[cell] - reading)
+            if confirmed and cell not in solution.changes and cell in self.evidence:
+                against = explain.objecting(self.evidence[cell], reading)
+                if against and all(expectation.is_inexact for expectation in against):
+                    self._publish(cell, Status.OK, reading)
 
     def _publish(self, cell: int, status: Status, value: float) -> None:
         self.results.set(cell, status, value)

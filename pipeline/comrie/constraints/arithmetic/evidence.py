@@ -83,7 +83,7 @@ def rounding_allowance(terms: Floats) -> Floats:
 
 def rounding_chance(miss: Floats, terms: Floats) -> Floats:
     """The chance that rounding alone makes so many terms miss by so many units."""
-    variance = np.maximum(terms, 3) / 12
+    variance = (np.maximum(terms, 3) + 0.4) / 12
     return np.asarray(np.exp(-np.minimum(miss**2 / (2 * variance), 50)) / np.sqrt(2 * np.pi * variance))
 
 

@@ -15,6 +15,8 @@ from comrie.model.arrays import Floats, Mask
 _EXACT = 3.5
 # A table of exact sums may have one misread last digit, and one more for so many larger faults.
 _FAULTS_PER_LAST_DIGIT = 6
+# And one more for so many that hold exactly, if its rows and its columns show the same misses.
+_CLOSINGS_PER_LAST_DIGIT = 12
 # Rounded, more terms than this often miss by over a unit.
 _MOST_TERMS_WITHIN_A_UNIT = 14
 
@@ -53,15 +55,18 @@ class Exactness:
         trial = found.trial
         units, counts = np.unique(trial.unit[0, trial.closes[0] | ~trial.closes.any()], return_counts=True)
         unit = np.where(trial.closes[0] | trial.rates, trial.unit[0], units[counts.argmax()])
-        return np.where(trial.rates | self._mean_rows.get(id(found), False), -unit, unit)
+        rates = trial.rates & ((trial.miss[0] != 0) | (trial.total[0] * trial.unit[0] == trial.hundred))
+        return np.where(rates | self._mean_rows.get(id(found), False), -unit, unit)
 
     def _slack(self, kind: float, direction: int, terms: float, changed: int) -> Slack:
         """As it would be with so many cells changed by a unit."""
         small = {each: len(lanes) for each, lanes in self._small[kind].items()}
         # A wrong cell breaks one lane in each direction, and rounding need not.
         crossing = max((count for each, count in small.items() if each != direction), default=math.inf)
-        too_many = max(small.values(), default=0) + changed > 1 + self._large[kind] // _FAULTS_PER_LAST_DIGIT
-        if too_many or small.get(direction, 0) > crossing + 2 - changed:
+        most, allowed = max(small.values(), default=0), 1 + self._large[kind] // _FAULTS_PER_LAST_DIGIT
+        if len(small) > 1 and min(small.values()) >= max(most - 1, 1):
+            allowed += len(self._closings[kind]) // _CLOSINGS_PER_LAST_DIGIT
+        if most + changed > allowed or small.get(direction, 0) > crossing + 2 - changed:
             return Slack(rounded=True)
         odds = sorted(self._closings[kind])
         if sum(odds[: len(odds) - 2 * changed]) >= _EXACT:

@@ -27,7 +27,7 @@ _SMOOTH_BEND = 0.2
 _SHARE_CLOSING_THROUGHOUT = 0.5
 # A labelled total that closes nowhere is still one if it is within this share of its parts.
 _NEAR_SHARE = 0.4
-# Where most lanes add up, one that does not is taken for a level only if its parts are within this ratio.
+# A lane whose total lies between its parts is an average if they are within about this ratio.
 _LEVEL_RATIO = 1.5
 
 Family = Callable[[Lines, Outline, Ints], Iterator[Run]]
@@ -235,7 +235,10 @@ def _scope(run: Run, trial: Trial, throughout: bool) -> Found:
     many = closes.sum() >= max(6, 2 * failing.sum())
     between = (trial.smallest[0] <= total) & (total <= trial.largest[0]) & (trial.terms[0] > 2)
     level = between & (np.abs(trial.miss[0]) > total / 2) & (not run.mean)
-    level &= (trial.largest[0] < _LEVEL_RATIO * trial.smallest[0]) | (not many)
+    # One wrong cell must not make a lane look like an average, so the parts have to be much alike.
+    alike = _LEVEL_RATIO if many else np.clip(trial.terms[0] - 1.5, _LEVEL_RATIO, 2 * _LEVEL_RATIO)
+    is_a_part = (np.abs(trial.signed[0, 1:]) == total).any(axis=0)
+    level &= (trial.largest[0] < alike * trial.smallest[0]) | (is_a_part & (not many))
     partial = trial.mostly_empty[0] & (np.abs(trial.total[0] + trial.miss[0]) < total) & ~trial.slips[0]
     adding = trial.stated[0] & ~trial.rates & usual_unit & ~(failing & (level | partial))
     per_cents = (
