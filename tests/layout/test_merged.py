@@ -113,3 +113,4 @@ def test_only_a_true_turn_starts_a_branch(keys, branches):
 def test_two_numbers_in_a_cell_are_not_read_as_one():
     table = place(["Aroe Celebes|+.25 .2", "Sumatra|1 .5"], {"x": {"notation": "text"}, "y": {}})
     assert rows_of(table) == ["Aroe Celebes|?+.25 .2", "Sumatra|1 .5"]
+    assert [(finding.code, finding.raw) for finding in table.findings] == [("doubtful-name", "Aroe Celebes")]

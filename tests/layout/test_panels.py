@@ -178,3 +178,34 @@ def test_a_recipe_that_does_not_fit_its_file_is_refused(options, cause):
 def test_a_layout_that_contradicts_itself_is_refused(options, cause):
     with pytest.raises(ValidationError, match=cause):
         place(["1|5", "2|6"], XY, **options)
+
+
+def findings_of(lines, *spans, beside=()):
+    def over(spans):
+        return recipe(XY, [{"rows": rows, "panels": [{"fields": ["x", "y"]}]} for rows in spans])
+
+    table = transcribe(document("\n".join(lines)), over(spans), "test", [over([span]) for span in beside])
+    return [(each.severity, each.code, each.line) for each in table.findings], aside(table)
+
+
+@pytest.mark.parametrize(
+    ("between", "findings"),
+    [
+        (["3|7", "~", "4x|8"], [("warning", "set-aside", 4)]),
+        (["Table I (cont.)", "0.5|10"], []),
+        (["12"], []),
+    ],
+)
+def test_rows_left_out_between_blocks_are_one_finding(between, findings):
+    lines = ["0.5|10", "1|5", "2|6", *between, "5|9"]
+    assert findings_of(lines, (2, 3), (len(lines), len(lines)))[0] == findings
+
+
+def test_rows_left_out_below_the_body_are_a_finding_unless_they_are_another_table():
+    lines = ["Title", "1|5", "2|6", "3|7", "4|8", "End"]
+    assert findings_of(lines, (2, 3))[0] == [("warning", "set-aside", 4)]
+    assert findings_of(lines, (2, 3), beside=[(4, 5)]) == ([], [(1, "Title", "above the table")])
+
+
+def test_junk_within_a_block_is_a_note():
+    assert findings_of(["1|5", "2|6", "|an", "3|7", "|--", "4|8"], (1, 6))[0] == [("note", "set-aside", 3)]

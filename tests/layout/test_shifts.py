@@ -45,3 +45,6 @@ def test_the_end_of_a_name_is_taken_off_the_number_beside_it():
     table = place(["Tierra del Fue|go and +.15", "Lima|l 2.5"], {"x": {"notation": "text"}, "y": {}})
     assert rows_of(table) == ["Tierra del Fue|+.15", "Lima|l 2.5"]
     assert aside(table) == [(1, "go and", "in no column")]
+    assert [(finding.code, finding.raw) for finding in table.findings] == [
+        ("doubtful-name", "Tierra del Fue")
+    ]

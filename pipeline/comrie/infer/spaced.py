@@ -1,5 +1,6 @@
 """Count the columns of a table that has only spaces between its cells, and sample them."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
@@ -13,11 +14,14 @@ from comrie.infer.regions import Region
 from comrie.infer.rows import Rows
 from comrie.infer.samples import Sample, sampled_rows
 from comrie.infer.styles import infer_column, paired
-from comrie.infer.words import rough_cells
+from comrie.infer.words import Cells, rough_cells
 from comrie.layout.align import align_words
 from comrie.layout.tokens import TokenArray
 from comrie.model.arrays import Ints
 from comrie.model.column import Column
+from comrie.model.document import UNPLACED
+from comrie.model.errors import InputError
+from comrie.model.labels import without_leaders
 from comrie.notations.marks import plain
 
 _FEWEST_ROWS = 2
@@ -27,6 +31,8 @@ _FEWEST_WIDER, _SHARE_WIDER = 3, 0.1
 _FULL_CELL = 0.7
 _ENOUGH_REGULAR = 0.75
 _LINED_UP = 2.0
+_ROWS_READ = 60
+_THOUSANDS_COMMA = re.compile(r"(?<=[0-9]),[0-9]{3}(?![0-9])")
 
 
 def spaced_sample(rows: Rows, region: Region, mark: DecimalMark | None) -> Sample | None:
@@ -38,6 +44,8 @@ def spaced_sample(rows: Rows, region: Region, mark: DecimalMark | None) -> Sampl
     cells, conventions = rough_cells(rows, every), partial(table_conventions, rows, decimal=mark)
     width = _width(cells)
     above = region.parts[0].headings
+    if rows.delimited[every].all():
+        cells = _with_commas(rows, cells, width, above)
     hidden = with_hidden_columns(cells, width, [rows.texts(row) for row in above], conventions)
     cells, width = hidden or (cells, width)
     regular = np.array([len(row) == width for row in cells])
@@ -59,6 +67,32 @@ def spaced_sample(rows: Rows, region: Region, mark: DecimalMark | None) -> Sampl
     return Sample.of(headings, grid, part_of, complete)
 
 
+def has_unquoted_thousands(rows: Rows, region: Region) -> bool:
+    """Whether commas part both the cells and the thousands: the rows are longer than their heading."""
+    body, headings = region.parts[0]
+    some = body[:_ROWS_READ]
+    if not headings or region.split != "cells" or rows.width[headings[-1]] >= np.median(rows.width[some]):
+        return False
+    lines = [rows.document.lines[rows.line(row) - 1] for row in some]
+    surplus = rows.filled[some] - rows.width[headings[-1]]
+    commas = np.array(
+        [
+            len(_THOUSANDS_COMMA.findall(line)) * (line.count(",") + 1 >= rows.width[row])
+            for row, line in zip(some, lines, strict=True)
+        ]
+    )
+    is_uneven = len(set(surplus.tolist())) > 1 or any(re.search(",0[0-9]{2}(,|$)", line) for line in lines)
+    return bool(is_uneven and (surplus > 0).mean() > 0.5 and (surplus <= commas).all())
+
+
+def _with_commas(rows: Rows, cells: Cells, width: int, headings: range) -> Cells:
+    if width != rows.width[headings[-1]]:
+        cause = "commas part both the cells and the thousands, and nothing says which is which"
+        remedy = "Save the file again with quotes around its numbers, or with tabs or semicolons."
+        raise InputError(rows.document.source, cause, remedy, rows.line(headings[-1] + 1))
+    return [[re.sub("(?<=[0-9]) (?=[0-9]{3})", ",", cell) for cell in row] for row in cells]
+
+
 def _width(cells: Sequence[Sequence[str]]) -> int:
     """The commonest count of cells, or a higher one if those rows hold more, and are not merely split."""
     counts = Counter(map(len, cells))
@@ -78,8 +112,12 @@ def _width(cells: Sequence[Sequence[str]]) -> int:
 
 def _centres(rows: Rows, every: Ints, width: int) -> list[float] | None:
     """Where each column stands in the line, if spaces keep the columns in place."""
-    full = [row for row in every if len(rows.texts(row)) == width]
-    middles = np.array([np.add(rows.starts(row), np.char.str_len(rows.texts(row)) / 2) for row in full])
+    full = []
+    for row in every:
+        words = list(zip(rows.starts(row), rows.texts(row), strict=True))
+        phrases = [(start, kept) for start, text in rows.phrases(row) if (kept := without_leaders(text))]
+        full += [own for own in (words, phrases) if len(own) == width][:1]
+    middles = np.array([[start + len(text) / 2 for start, text in own] for own in full])
     if len(full) < _FEWEST_ROWS or np.median(np.abs(middles - np.median(middles, axis=0))) > _LINED_UP:
         return None
     return list(np.median(middles, axis=0))
@@ -87,6 +125,7 @@ def _centres(rows: Rows, every: Ints, width: int) -> list[float] | None:
 
 def _aligned(rows: Rows, some: Ints, columns: Sequence[Column]) -> list[list[str]]:
     words = TokenArray.of(rows.document.tokens.iloc[rows.tokens_of(some)])
+    words = words if "left" in words.arrays else words.assign(column=UNPLACED)
     placed = align_words(words, rows.document.lines, columns)
     grid = {number: [""] * len(columns) for number in rows.number[some].tolist()}
     placed = placed.take(~placed["unplaced"])

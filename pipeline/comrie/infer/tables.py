@@ -17,7 +17,7 @@ from comrie.infer.regions import Region
 from comrie.infer.reshaping import SampledField, Shape, reshape
 from comrie.infer.rows import Rows
 from comrie.infer.samples import Sample, delimited_sample, transposed_sample
-from comrie.infer.spaced import spaced_sample
+from comrie.infer.spaced import has_unquoted_thousands, spaced_sample
 from comrie.infer.stacked import stacked_sample
 from comrie.infer.stubs import RowRoles, row_roles
 from comrie.infer.styles import paired
@@ -40,6 +40,8 @@ def infer_table(
     """None if the region turns out to be no table of numbers."""
     if is_contents(rows, region):
         return None
+    if has_unquoted_thousands(rows, region):
+        region = replace(region, split="spaces")
     bodies = [part.body for part in region.parts]
     found = RowRoles({}, [], []) if region.split == "stack" else row_roles(rows, bodies)
     region = replace(region, unsampled=tuple(found.label_only))

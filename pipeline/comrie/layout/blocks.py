@@ -50,6 +50,8 @@ def read_block(document: Document, tokens: TokenArray, block: Block, recipe: Tab
         grid = from_tokens(_with_loose_rows(document, tokens, block, recipe))
     else:
         _require_width(int(tokens.lengths.sum()), width, document, name, line)
+        if "left" not in tokens.arrays:
+            tokens = tokens.assign(column=UNPLACED)  # the recipe does not trust the delimiters
         grid = from_tokens(align_words(tokens, document.lines, printed_columns(block, recipe)), width)
     _require_width(grid.width if len(grid.rows) else 0, width, document, name, line)
     return grid

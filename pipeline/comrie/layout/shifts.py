@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from comrie.layout.align.amounts import Sizes, column_sizes
 from comrie.layout.align.context import Context, PlacedRows, period_of
 from comrie.layout.grid import NO_TOKEN, Grid, pad
 from comrie.model.arrays import Ints
@@ -53,11 +54,12 @@ def unshift(
         return grid, []
     columns = [*columns, *[None] * grid.width][: grid.width]
     around = _rows_around(grid, columns, odd)
+    sizes = column_sizes(columns, around.values[around.placed], presumed=False)
     places, doubted, lost = grid.places.copy(), [], np.zeros(grid.places.shape, bool)
     shifts = []
     for row in odd.tolist():
         own = np.flatnonzero(grid.filled[row])
-        texts, cost = grid.texts(row, own), partial(_cost, columns, around.contexts(row))
+        texts, cost = grid.texts(row, own), partial(_cost, columns, sizes, around.contexts(row))
         if not (ways := _better_ways(cost, texts, own, usual[row] - ends[row])):
             continue
         best, tokens = ways[0], grid.places[row, own]
@@ -89,7 +91,9 @@ def _rows_around(grid: Grid, columns: Sequence[Column | None], odd: Ints) -> Pla
     return around
 
 
-def _cost(columns: Sequence[Column | None], contexts: list[Context], place: int, text: str) -> float:
+def _cost(
+    columns: Sequence[Column | None], sizes: dict[int, Sizes], contexts: list[Context], place: int, text: str
+) -> float:
     """What it costs to take a text as the cell of some column."""
     if place == _DROPPED or (column := columns[place]) is None:
         return _MISFIT if any(map(str.isdigit, text)) else _SPECK_DROPPED
@@ -102,6 +106,8 @@ def _cost(columns: Sequence[Column | None], contexts: list[Context], place: int,
     spread += contexts[place].unit(column)
 
     def surprise(value: float) -> float:
+        if place in sizes:
+            return sizes[place].oddness(value / notation_for(column).resolution())
         return max(0.0 if is_telling else _UNKNOWN, 2 * math.log1p(abs(value - mean) / spread))
 
     costs = (

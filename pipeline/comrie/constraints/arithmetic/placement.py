@@ -6,7 +6,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from comrie.model.arrays import Floats, Ints
+from comrie.model.arrays import Floats, Ints, Mask
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_PLACINGS = 300, 16, 130
 _ANY_SIGNS = 5
@@ -17,6 +17,11 @@ _MOST_SUMS_TRIED = 24
 _NEAR_TOTAL = 0.03
 _MOST_COMBINATIONS = 200_000
 _SLACK = 1e-6
+# Costs are minus the log of a chance: of a total that misses at all, and the lead that makes a placing clear.
+_BROKEN_TOTAL, _MARGIN = 3.0, 4.0
+_BEAM = 5000
+# The log of the number of ways.
+_MOST_CHOICE = 14.0
 
 Placing = tuple[int, ...]
 
@@ -100,8 +105,19 @@ def _sections(rows: Sequence[Sequence[float]], width: int) -> Iterator[tuple[int
         # In a short run, a rough match is too often chance.
         allowed = np.where(np.arange(len(misses)) > 3, _NEAR_TOTAL * abs(sizes[total]), _SLACK)
         if len(rows[total]) == width and (misses < allowed).any():
-            yield total - 2 - int(np.where(misses < allowed, misses, np.inf).argmin()), total
-            start = total + 1
+            first = total - 2 - int(np.where(misses < allowed, misses, np.inf).argmin())
+            if _may_add_up(rows[first:total], np.array(rows[total])):
+                yield first, total
+                start = total + 1
+
+
+def _may_add_up(parts: Sequence[Sequence[float]], totals: Floats) -> bool:
+    """Whether most columns can reach their totals, with some share of the numbers in short rows."""
+    full = np.nansum([0 * totals, *(row for row in parts if len(row) == len(totals))], axis=0)
+    loose = np.array([number for row in parts if len(row) < len(totals) for number in row], float)
+    slack = _NEAR_TOTAL * np.abs(totals)
+    low, high = (full + np.nansum(loose[side * loose > 0]) + side * slack for side in (-1, 1))
+    return bool(((low <= totals) & (totals <= high)).mean() >= _LEAST_SHARE_CLOSING)
 
 
 def _choose(
@@ -116,14 +132,11 @@ def _choose(
         ways = [np.nan_to_num(spreads[row][own]) for row, own in zip(rows, options, strict=True)]
         wanted = np.nan_to_num(spreads[total][0])
         exact = _exact_picks(ways, wanted)
-        picks = _nearest_picks(ways, wanted) if exact is None else exact
-        miss = sum(way[max(pick, 0)] for way, pick in zip(ways, picks, strict=True)) - wanted
-        missed += float(np.abs(miss).sum()) * (exact is None)
-        for row, own, way, pick in zip(rows, options, ways, picks, strict=True):
-            moves = np.sort(np.abs(way - way[pick]).sum(axis=1))
-            clear = exact is not None or len(way) < 2 or 10 * np.abs(miss).sum() < moves[1]
-            if pick >= 0 and (clear or allowed[row] is not None):
-                chosen[row] = own[pick]
+        picks, clear = _nearest_picks(ways, wanted) if exact is None else (exact, exact >= 0)
+        if exact is None:
+            missed += float(np.abs(sum(map(np.ndarray.__getitem__, ways, picks)) - wanted).sum())
+        for row, own, pick, is_clear in zip(rows, options, picks, clear, strict=True):
+            chosen[row] = own[pick] if is_clear else chosen[row]
     return missed, chosen
 
 
@@ -161,15 +174,25 @@ def _digits(number: int, radices: list[int]) -> list[int]:
     return digits[::-1]
 
 
-def _nearest_picks(ways: list[Floats], wanted: Floats) -> Ints:
-    """Move one row at a time, the best move first, while the totals come nearer."""
-    picks = np.zeros(len(ways), np.int64)
-    miss = sum(way[0] for way in ways) - wanted
-    for _ in range(4 * len(ways)):
-        after = [np.abs(miss + way - way[pick]).sum(axis=1) for way, pick in zip(ways, picks, strict=True)]
-        row = int(np.argmin([each.min() for each in after]))
-        if after[row].min() >= np.abs(miss).sum() - _SLACK:
-            break
-        miss = miss + ways[row][after[row].argmin()] - ways[row][picks[row]]
-        picks[row] = after[row].argmin()
-    return picks
+def _nearest_picks(ways: list[Floats], wanted: Floats) -> tuple[Ints, Mask]:
+    """Where some numbers are misread, the picks that leave the least to explain, and which of them are clear.
+
+    A beam search over the rows, largest first. Its guide is the misses that the rows to come cannot make up.
+    """
+    unit = 1.0 if all((way == way.round()).all() for way in ways) else 0.01
+    order = sorted(range(len(ways)), key=lambda row: (len(ways[row]) > 1, -np.abs(ways[row]).max()))
+    low, high = (sum(extreme(way, axis=0) for way in ways) for extreme in (np.min, np.max))
+    misses, picks = -wanted[None], np.zeros((1, 0), np.int64)
+    for way in (ways[row] for row in order):
+        low, high = low - way.min(axis=0), high - way.max(axis=0)
+        misses = (misses[:, None] + way).reshape(-1, len(wanted))
+        picks = np.column_stack([picks.repeat(len(way), axis=0), np.tile(np.arange(len(way)), len(picks))])
+        left = np.maximum(np.maximum(misses + low, -misses - high), 0) / unit
+        costs = (np.log1p(left) + _BROKEN_TOTAL * (left > 0.5)).sum(axis=1)
+        kept = np.argsort(costs, kind="stable")[:_BEAM]
+        misses, picks, costs = misses[kept], picks[kept], costs[kept]
+    picks = picks[:, np.argsort(order)]
+    # Among very many ways, some come near by chance, and the beam may have lost the right one.
+    is_telling = sum(math.log(len(way)) for way in ways) < _MOST_CHOICE
+    is_alone = np.array([len(way) == 1 for way in ways])
+    return picks[0], is_alone | (is_telling & (picks[costs < costs[0] + _MARGIN] == picks[0]).all(axis=0))

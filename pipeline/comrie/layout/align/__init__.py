@@ -31,14 +31,15 @@ def align_words(tokens: TokenArray, lines: Sequence[str], columns: Sequence[Colu
     if not len(words := tokens if tokens.lengths.all() else tokens.take(tokens.lengths > 0)):
         return words
     words = join_words(words, lines, columns)
-    printed = [*columns, *[None] * spare_columns(words, columns)]
+    has_commas = lines[words["line"][-1] - 1][: words["start"][-1]].endswith(",")
+    printed = [*columns, *[None] * (0 if has_commas else spare_columns(words, columns))]
     words = _with_hints(words, printed)
     regular = regular_rows(words, printed)
     placed = np.full(len(words), UNPLACED)
     placed[regular.words[~regular.in_doubt, : len(columns)]] = np.arange(len(columns))
 
     irregular = np.delete(np.arange(len(words.bounds) - 1), regular.rows[~regular.in_doubt])
-    extension = Extension(words, printed, regular)
+    extension = Extension(words, lines, printed, regular)
     found = extension.extents(irregular) if len(irregular) else []
     extents = np.array(
         [(*extent, doubt) for extent, doubt in found if extent.column < len(columns)], np.int64

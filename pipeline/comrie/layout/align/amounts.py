@@ -26,7 +26,7 @@ _LEAST_SCALE, _POOLED_SCALE = 0.45, 0.7
 # Costs, as in `costs`.
 _NIL = 2.5
 _OUT_OF_RANGE = 6.0
-_LEADING_ZERO = 6.0
+_LEADING_ZERO = 8.0
 _NEEDLESS_JOIN = 5.0
 _CHEAPEST_GAP, _DEAREST_GAP = 1.5, 8.0
 _NO_CONTEXT = Context(Estimate(math.nan, math.inf, math.nan), 0, 0)
@@ -46,6 +46,10 @@ class Sizes(NamedTuple):
         centre = float(np.median(sizes))
         scale = 1.5 * float(np.median(np.abs(sizes - centre)))
         return cls(centre, max(scale, least_scale), float(((units < 0).sum() + 0.3) / (len(units) + 1)))
+
+    def oddness(self, units: float) -> float:
+        """Student's t with three degrees of freedom, from 0 at the usual size."""
+        return 2 * math.log1p(((math.log10(abs(units) + 1) - self.centre) / self.scale) ** 2 / 3)
 
 
 def roughness(values: Floats, unit: float) -> int:
@@ -123,16 +127,11 @@ class AmountSlot(NumberSlot):
         return 0.0 if is_crowded or (self.column and self.column.thousands == " ") else _NEEDLESS_JOIN
 
     def _surprise(self, value: float, text: str) -> float:
-        """Student's t with three degrees of freedom for the size, and any digits within that."""
-        centre, scale, negative_share = self._sizes
-        size = math.log10(abs(value) / self._unit + 1)
-        cost = (
-            ANY_DIGIT * size
-            + math.log(math.e * ANY_DIGIT * scale)
-            + 2 * math.log1p(((size - centre) / scale) ** 2 / 3)
-        )
+        """The cost of the value's size, and of any digits at that size."""
+        units = abs(value) / self._unit
+        cost = math.log((units + 1) * math.e * ANY_DIGIT * self._sizes.scale) + self._sizes.oddness(units)
         if (self.column and self.column.decimals is None) or abs(math.remainder(value, self._unit)) > 1e-9:
             cost += ANY_DIGIT * round(-math.log10(self._notation.resolution(text)))
-        cost -= math.log(negative_share) if value < 0 else 0.0
+        cost -= math.log(self._sizes.negative_share) if value < 0 else 0.0
         is_padded = text[:1] == "0" and text[1:2].isdigit()
         return cost + _OUT_OF_RANGE * (not self._allows(value)) + _LEADING_ZERO * is_padded

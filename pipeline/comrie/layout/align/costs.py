@@ -48,6 +48,7 @@ _NAME_WORD = 1.0
 _NOT_A_NAME = 5.0
 _STRANGE_GLYPH = 2.5
 _MOST_NAME_WORDS = 20
+_LOWER_WORD = re.compile(r"to|[àa&]|[A-Z]?[a-z]{3,}\W?")
 _AMOUNT = re.compile("[0-9][.,][0-9]{2}")
 # Not `ATT`, `ce)` or `tl`, which OCR makes of numbers.
 _NAME_LIKE = re.compile(
@@ -79,6 +80,8 @@ _pattern_cost = lru_cache(maxsize=1 << 14)(_WildConfusions().cost)
 
 def speck_cost(word: str) -> float:
     """The word was never printed."""
+    if len(word) > 1 and word.isdigit():
+        return _SPECK + _SPECK_DIGIT * len(word)
     return _SPECK + sum(map(_speck_glyph, word))
 
 
@@ -164,7 +167,7 @@ class Slot:
             # An unused column may start with anything.
             return cost + _NOT_A_NAME * sum(not any(map(str.isalpha, word)) for word in words[1:])
         # Numbers before a word are the label's own: `5 to 10`.
-        last = max((at for at, word in enumerate(words) if word.isalpha() and len(word) > 1), default=0)
+        last = max((at for at, word in enumerate(words) if _LOWER_WORD.fullmatch(word)), default=0)
         pairs = enumerate(zip(["", *words], words, strict=False))
         strange = (
             self._strangeness(before, word)

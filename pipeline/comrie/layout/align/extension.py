@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from comrie.layout.align.amounts import FEWEST_VALUES, AmountSlot, column_sizes, roughness
+from comrie.layout.align.amounts import FEWEST_VALUES, AmountSlot, column_sizes, may_hold_amounts, roughness
 from comrie.layout.align.context import PlacedRows
 from comrie.layout.align.costs import Slot, slot_for
 from comrie.layout.align.regular import Regular
@@ -30,8 +30,11 @@ _ROWS_READ = 60
 
 
 class Extension:
-    def __init__(self, words: TokenArray, columns: Sequence[Column | None], regular: Regular) -> None:
+    def __init__(
+        self, words: TokenArray, lines: Sequence[str], columns: Sequence[Column | None], regular: Regular
+    ) -> None:
         self._words, self._columns, self._regular = words, columns, regular
+        self._lines = lines
         self._known = PlacedRows(len(words.bounds) - 1, columns)
         self._known.values[regular.rows] = regular.values
         self._known.placed[regular.rows] = self._known.filled[regular.rows] = True
@@ -63,6 +66,8 @@ class Extension:
     def _learn_amounts(self, presumed: bool, gap_share: float) -> None:
         sizes = column_sizes(self._columns, self._known.values, presumed)
         columns = {at: column for at in sizes if (column := self._columns[at])}
+        # Beside smooth columns, whose gaps are costly, a cheap gap would draw every gap to itself.
+        gap_share *= 2 * len(sizes) >= sum(map(may_hold_amounts, self._columns[1:]))
         # Opposed columns account for all the gaps.
         shares = {at: 0.5 * (at in self._opposed) if self._opposed else gap_share for at in sizes}
         self._amounts = {at: AmountSlot(column, sizes[at], shares[at]) for at, column in columns.items()}
@@ -149,8 +154,11 @@ class Extension:
 
     def _words_in(self, row: int) -> list[RowWord]:
         own = slice(*self._words.bounds[row : row + 2])
-        places = (self._words[name][own].tolist() for name in ("line", "start", "column"))
-        return list(map(RowWord, self._words.text[own].to_pylist(), *places))
+        lines, starts, hints = (self._words[name][own].tolist() for name in ("line", "start", "column"))
+        commas = [
+            self._lines[line - 1][:start].endswith(",") for line, start in zip(lines, starts, strict=True)
+        ]
+        return list(map(RowWord, self._words.text[own].to_pylist(), lines, starts, hints, commas))
 
     def _is_hinted(self, row: int) -> bool:
         return bool((self._words["column"][slice(*self._words.bounds[row : row + 2])] != UNPLACED).any())

@@ -40,6 +40,8 @@ class RowWord(NamedTuple):
     start: int
     # The column that a box or the word's place in its line suggests, or UNPLACED.
     hint: int
+    # Only a comma parts it from the word before, as in a CSV file whose thousands are not quoted.
+    follows_comma: bool
 
 
 class Extent(NamedTuple):
@@ -223,11 +225,12 @@ def _cell_moves(
         word, begin = words[last], offset if last == first else 0
         if last > first:
             previous = words[last - 1]
-            if word.line != previous.line:
+            if word.line != previous.line or (word.follows_comma and not previous.text[-1].isdigit()):
                 return
             is_wide = word.start - previous.start - len(previous.text) > 1
             cost += _WIDE_JOIN if is_wide else _DEPARTURE
-            if previous.text[-1].isdigit() and word.text[0].isdigit():
+            before += "," if word.follows_comma else " "
+            if previous.text[-1].isdigit() and word.text[0].isdigit() and not word.follows_comma:
                 cost += slot.join_cost(is_crowded and not is_wide)
         # A box that holds two cells can suggest only one of them.
         hinted = _AGAINST_HINT if word.hint not in (UNPLACED, column) else 0.0
@@ -241,7 +244,7 @@ def _cell_moves(
                 yield _Move(
                     _State(last, end, column + 1), cost + _cut_cost(*word.text[end - 1 : end + 1]), cell
                 )
-        cost, before = cost + hinted, text + " "
+        cost, before = cost + hinted, text
 
 
 def _may_cut(word: str, begin: int, end: int) -> bool:
