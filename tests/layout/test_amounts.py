@@ -93,7 +93,7 @@ def test_column_totals_place_short_rows_though_another_cell_is_misread(tmp_path)
     [
         ("Ilkley 1,103 2,399 6, 708", "Ilkley|1,103|2,399|6, 708"),
         ("Ilkley 1,103 2,399 10 417", "Ilkley|1,103|2,399|10 417"),
-        ("Ilkley 729645 868", "Ilkley|729|645|868"),
+        ("Ilkley 1,1032,399 868", "Ilkley|1,103|2,399|868"),
         ("Ilkley 1,103 = 2,399 « 2,068", "Ilkley|1,103|2,399|2,068"),
         ("North Ilkley 2,995 - 1,007", "North Ilkley|2,995|-|1,007"),
         ("North Ilkley ATT 1.622 1,313", "North Ilkley|ATT|1.622|1,313"),

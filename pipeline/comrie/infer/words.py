@@ -140,17 +140,21 @@ def _agreement(cells: Cells) -> float:
 
 def _with_thousands_joined(cells: Cells) -> Cells | None:
     """`1 024` as one cell, if that brings the rows nearer to one length. The key is taken to stand alone."""
-    if _agreement(cells) >= _AGREED_SHARE or any(
-        _COMMA_GROUPED.search(cell) for row in cells for cell in row
-    ):
+    if any(_COMMA_GROUPED.search(cell) for row in cells for cell in row):
         return None
-    trials = ([[*row[:1], *_regrouped(row[1:], pattern)] for row in cells] for pattern in _GROUPED)
+    # Rows that agree as they stand may be a table of logarithms, whose groups of three are cells.
+    agree = _agreement(cells) >= _AGREED_SHARE
+    trials = (
+        [[*row[:1], *_regrouped(row[1:], pattern)] for row in cells] for pattern in _GROUPED[: 2 - agree]
+    )
     joined = max(trials, key=_agreement)
     numbers = [cell for row in joined for cell in row[1:] if " " in cell and is_figure(cell)]
     # No number starts with a zero and two more digits.
     has_zeros = sum(" 0" in cell for cell in numbers) >= max(len(numbers) / 40, 1)
-    gain = _agreement(joined) - _agreement(cells)
-    is_likely = _agreement(joined) >= 0.5 and gain > 0 if has_zeros else _agreement(joined) >= _AGREED_SHARE
+    if _agreement(joined) >= _AGREED_SHARE:
+        is_likely = has_zeros or not agree
+    else:
+        is_likely = has_zeros and _agreement(joined) >= 0.5 and _agreement(joined) > _agreement(cells)
     return joined if is_likely and len(numbers) > len(cells) / 2 else None
 
 

@@ -1,6 +1,7 @@
 """Columns of amounts. Neighbouring rows predict nothing of each other, so only form and size place a word."""
 
 import math
+import re
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from comrie.layout.align.costs import ANY_DIGIT, NumberSlot, digit_count, readin
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
 from comrie.notations import notation_for
+from comrie.notations.error_model import COSTS
 from comrie.notations.marks import is_blank, is_ditto
 
 FEWEST_VALUES = 5
@@ -28,7 +30,7 @@ _NIL = 2.5
 _OUT_OF_RANGE = 6.0
 _LEADING_ZERO = 8.0
 _NEEDLESS_JOIN = 5.0
-_CHEAPEST_GAP, _DEAREST_GAP = 1.5, 8.0
+_CHEAPEST_GAP, _USUAL_GAP, _DEAREST_GAP = 1.5, 2.5, 8.0
 _NO_CONTEXT = Context(Estimate(math.nan, math.inf, math.nan), 0, 0)
 
 
@@ -95,6 +97,7 @@ def _has_fixed_unit(column: Column | None) -> bool:
 class AmountSlot(NumberSlot):
     """One serves every row. `gap_share` is the share of the table's cells that seem to be empty."""
 
+    predicts = False
     # Each further digit costs about the same wherever it goes.
     most_digits = 1.0
 
@@ -117,11 +120,17 @@ class AmountSlot(NumberSlot):
         if is_blank(text) or is_ditto(text) or self._notation.affixes.absence(text):
             # A lone point is a leader or a speck, and a number never ends in a dash.
             return (self.gap + _NIL if text in ".·" else _NIL) + self.gap * text.count(" "), True
-        return _NIL + ANY_DIGIT * max(digit_count(text) - 1, 0) + _NIL * text.count(" "), False
+        damage = max(COSTS.mark_changed, COSTS.space_added * text.count(" "))
+        return damage + math.log1p(float(re.sub("[^0-9]", "", text)[:30] or 0)), False
 
     def value(self, text: str) -> float:
         """The least damaged reading: sizes say too little to choose between readings."""
         return next((reading.value for reading in readings_of(self._notation, text)), math.nan)
+
+    def lengths(self, text: str) -> range:
+        """Where gaps are common, a short row is no reason to cut a sound number."""
+        is_sound = self.gap < _USUAL_GAP and self._notation.read(text) is not None
+        return range(0) if is_sound else range(1, min(len(text), len(self._patterns[-1]) + 2))
 
     def join_cost(self, is_crowded: bool) -> float:
         return 0.0 if is_crowded or (self.column and self.column.thousands == " ") else _NEEDLESS_JOIN
@@ -133,5 +142,8 @@ class AmountSlot(NumberSlot):
         if (self.column and self.column.decimals is None) or abs(math.remainder(value, self._unit)) > 1e-9:
             cost += ANY_DIGIT * round(-math.log10(self._notation.resolution(text)))
         cost -= math.log(self._sizes.negative_share) if value < 0 else 0.0
+        cost += COSTS.mark_lost * bool(
+            self.column and self.column.thousands and text[-5:].isdigit() and len(text) > 4
+        )
         is_padded = text[:1] == "0" and text[1:2].isdigit()
         return cost + _OUT_OF_RANGE * (not self._allows(value)) + _LEADING_ZERO * is_padded

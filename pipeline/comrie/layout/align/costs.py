@@ -133,6 +133,8 @@ class Slot:
     most_words = _MOST_NAME_WORDS
     # What no text can cost less than.
     floor = 0.0
+    # Whether the rows around may make a number cheaper than its digits.
+    predicts = False
 
     def __init__(self, column: Column | None, context: Context, numbered: Collection[str] = ()) -> None:
         """In a name, a number may follow any of the `numbered` words, as in `Ward 3`."""
@@ -144,8 +146,8 @@ class Slot:
         """How many digits the cell is expected to have at most."""
         return math.inf
 
-    def lengths(self) -> range:
-        """How long a cell that runs into the next may be."""
+    def lengths(self, text: str) -> range:
+        """How much of a text may be this cell, if it runs into the next."""
         return range(0)
 
     def expects(self, text: str) -> bool:
@@ -190,7 +192,7 @@ class Slot:
 
 
 class NumberSlot(Slot):
-    most_words = _MOST_NUMBER_WORDS
+    most_words, predicts = _MOST_NUMBER_WORDS, True
 
     def __init__(self, column: Column, context: Context) -> None:
         super().__init__(column, context)
@@ -226,7 +228,7 @@ class NumberSlot(Slot):
             return self._forms
         return [re.sub("[0-9]", _WILD, form[::-1], count=open_digits)[::-1] for form in self._forms]
 
-    def lengths(self) -> range:
+    def lengths(self, text: str) -> range:
         sizes = [len(form) for form in self._forms]
         return range(max(min(sizes) - 1, 1), max(sizes) + 3) if sizes else range(1, _LONGEST_NUMBER)
 

@@ -163,8 +163,15 @@ def _lower_bound(words: Sequence[RowWord], slots: Sequence[Slot]) -> Callable[[_
     room = from_each_on([slot.most_digits for slot in slots])
     digits = from_each_on([digit_count(word.text) for word in words])
 
+    # Where nothing is predicted, a number costs the log of its size in whichever column it goes.
+    predicted = from_each_on([slot.predicts for slot in slots])
+    sizes = from_each_on([math.log1p(float(_NOT_DIGITS.sub("", word.text)[:30] or 0)) for word in words])
+    gap = min(_CUT_AFTER_MARK, *(slot.gap for slot in slots))
+
     def remaining(state: _State) -> float:
         word, offset, column = state
+        if not predicted[column]:
+            return sizes[word + (offset > 0)] + gap * max(len(slots) - column - len(words) + word, 0)
         return floors[column] + ANY_DIGIT * max(digits[word] - offset - room[column], 0)
 
     return remaining
@@ -237,7 +244,7 @@ def _cell_moves(
         text = before + word.text[begin:]
         extent = Extent(column, first, offset, last, len(word.text))
         yield _Move(_State(last + 1, 0, column + 1), cost + (0 if begin else hinted), Match(extent, text))
-        for length in slot.lengths() if may_cut and last <= first + 1 else ():
+        for length in slot.lengths(text) if may_cut and last <= first + 1 else ():
             end = begin + length - len(before)
             if _may_cut(word.text, begin, end):
                 cell = Match(extent._replace(end=end), text[:length])
