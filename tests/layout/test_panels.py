@@ -131,7 +131,7 @@ def test_a_cell_on_two_lines_is_never_taken_for_its_first_line():
     read = document(html, ".html")
     rows = read.tokens["row"].agg(["min", "max"]).tolist()
     table = transcribe(read, recipe(XY, [{"rows": rows, "panels": [{"fields": ["x", "y"]}]}]), "test")
-    assert rows_of(table) == ["1|?12", "2|56"]
+    assert table.cells["shown"].tolist() == ["1", "12 34", "2", "56"]
 
 
 def test_a_scan_keeps_its_boxes_and_an_empty_cell_gets_one():

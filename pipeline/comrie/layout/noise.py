@@ -6,6 +6,7 @@ import numpy as np
 
 from comrie.layout.grid import Grid
 from comrie.layout.groups import ColumnGroup
+from comrie.layout.tokens import LETTER
 from comrie.model.arrays import Mask
 from comrie.notations import notation_for
 
@@ -48,9 +49,9 @@ def _is_plainly_a_row(grid: Grid, group: ColumnGroup) -> Mask:
         unplaced = grid.tokens["unplaced"][grid.places[:, group.counter]]
         return np.asarray(grid.matches(_DIGIT, [group.counter])[:, 0] | unplaced)
     names = group.keys or [slot for slot in range(grid.width) if slot not in group.numbers]
-    named = grid.matches(r"[\pL\pN]", names).any(axis=1)
+    named = grid.matches(f"{LETTER}|{_DIGIT}", names).any(axis=1)
     digits = grid.matches(_DIGIT, group.numbers).any(axis=1)
-    worded = grid.matches(r"\pL{3}", group.numbers).all(axis=1)
+    worded = grid.matches(LETTER * 3, group.numbers).all(axis=1)
     return np.asarray(named & (digits | ~worded) if group.keys else digits | (named & ~worded))
 
 

@@ -15,6 +15,8 @@ from comrie.model.arrays import Ints, Mask
 from comrie.model.document import SCAN_COLUMNS
 
 NO_BATCH = 0
+# For RE2, which takes milliseconds to compile `\pL`, and compiles a pattern at every call.
+LETTER = r"[A-Za-zÀ-ÖØ-öø-\x{1FFF}\x{3040}-\x{D7FF}]"
 # An offset in the file is its line times this, plus its start.
 LINE = 1 << 32
 

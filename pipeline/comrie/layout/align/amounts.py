@@ -10,7 +10,7 @@ import numpy as np
 
 from comrie.constraints.smooth.neighbours import Estimate
 from comrie.layout.align.context import Context, period_of
-from comrie.layout.align.costs import ANY_DIGIT, NumberSlot, digit_count, readings_of
+from comrie.layout.align.costs import ANY_DIGIT, NumberSlot, readings_of
 from comrie.model.arrays import Floats
 from comrie.model.column import Column
 from comrie.notations import notation_for

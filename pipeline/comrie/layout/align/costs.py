@@ -52,7 +52,7 @@ _LOWER_WORD = re.compile(r"to|[àa&]|[A-Z]?[a-z]{3,}\W?")
 _AMOUNT = re.compile("[0-9][.,][0-9]{2}")
 # Not `ATT`, `ce)` or `tl`, which OCR makes of numbers.
 _NAME_LIKE = re.compile(
-    r"\W*(?:.*[^\W\d_]{4}.*|[A-Z]?[a-z]*[a-km-su-z][a-z]*\.?|(?:[A-Z]\.)+|[IVX]+\.?|[A-H])[,:]?"
+    r"\W*(?:.*[^\W\d_]{4}.*|[A-Z]?[a-z]*[a-km-su-z][a-z]*\.?|(?:[A-Z]\.)+|[a-z]['’][A-Z]\w+|[IVX]+\.?|[A-H])[,:]?"
 )
 _LABEL = re.compile(r"(?:[^0-9]* )?[^\W\d_][a-z]{2,}\W*|[A-Z ]{5,}\W*")
 # Hours, minutes, seconds and a broken fraction.

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from comrie.layout.tokens import TokenArray
+from comrie.layout.tokens import LETTER, TokenArray
 from comrie.model.arrays import Ints, Mask
 from comrie.model.column import Column
 from comrie.notations import notation_for
 from comrie.notations.marks import CURRENCY
 
 # OCR makes `ATT` or `lll` of a number, but hardly these.
-NAME_WORD = r"^[^0-9]*(?:\pL\p{Ll}{3}|[A-Z]{5}|\p{Lu}[a-km-su-z]{2})[^0-9]*$"
+NAME_WORD = rf"^[^0-9]*(?:{LETTER}[a-zß-ÿа-я]{{3}}|[A-Z]{{5}}|[A-Z][a-km-su-z]{{2}})[^0-9]*$"
 _LEADER = r"^[.·…]$"
 
 

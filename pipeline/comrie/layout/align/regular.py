@@ -8,14 +8,14 @@ import numpy as np
 
 from comrie.layout.align.amounts import column_sizes
 from comrie.layout.align.parts import NAME_WORD
-from comrie.layout.tokens import TokenArray
+from comrie.layout.tokens import LETTER, TokenArray
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.column import Column
 from comrie.model.document import UNPLACED
 from comrie.notations import notation_for
 
 # These may belong to a number beside them, or stand for nil, so only the search may drop them.
-_MEANINGFUL = r"[\pL\pN]|^(?:[-−–—+()%*†‡$£€]+|\.\.+|…)$"
+_MEANINGFUL = rf"{LETTER}|[0-9¼½¾⅛⅜⅝⅞⁰¹²³⁴-⁹]|^(?:[-−–—+()%*†‡$£€]+|\.\.+|…)$"
 _LOOSE_MARK = r"^[$£€%().]$|^[0-9]{1,3}[,.]$|^[,.][0-9]{3}$"
 # Rows that share one typical step.
 _STRETCH = 16
@@ -101,7 +101,7 @@ def _doubts(odd: Mask, misfit: Mask) -> Ints:
 def _screen(words: TokenArray, at: Ints, rows: Ints, column: Column) -> tuple[Floats, Mask, Mask]:
     """A column's values, the words that are odd in it, and those whose length is unlike their neighbours'."""
     if column.is_text:
-        nameless = ~words.matches(r"\pL" if column.traits.is_name else r"\pN", at)
+        nameless = ~words.matches(LETTER if column.traits.is_name else "[0-9]", at)
         return np.full(len(rows), np.nan), nameless, nameless
     notation = notation_for(column)
     values = notation.read_all(words.text.take(at).to_pandas())
