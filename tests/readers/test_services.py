@@ -111,6 +111,11 @@ def test_a_partial_reply_is_read_and_named(tmp_path, caplog, text, message):
     assert "the reply is partial" in record.message and message in record.message
 
 
+def test_a_reply_in_a_code_fence_or_under_a_comment(tmp_path):
+    for around in ("```json\n{}\n```\n", "// saved today\n{}"):
+        assert rows(read(tmp_path, "a.txt", around.format(json.dumps(azure())))) == ROWS
+
+
 def test_json_that_is_cut_short_or_of_another_kind(tmp_path):
     with pytest.raises(InputError, match="cut short"):
         read(tmp_path, "a.json", json.dumps(textract())[:-40])

@@ -19,11 +19,12 @@ from comrie.readers.text.grids import GridWriter
 # A JSON object. Its keys are in lower case and without underscores, as SDKs respell them.
 Node = dict[str, Any]
 NO_BOX = Box(0, 0, 0, 0)
-OPENING = re.compile(r'[\[\s]*\{\s*"[^"\n]*"\s*:')
+# JSON that was copied from a chat or a script may stand in a code fence, or under a comment.
+_PREAMBLE = re.compile(r"(?:\s*+(?:```|//).*+)*+\s*+")
+OPENING = re.compile(_PREAMBLE.pattern + r'[\[\s]*\{\s*"[^"\n]*"\s*:')
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+(?:"|\\?\Z)', re.S)
 _HALF_CHARACTER = re.compile("[\ud800-\udfff]")
-_SPACE = re.compile(r"\s*")
 
 
 class ReplyReader(BoxReader):
@@ -58,7 +59,7 @@ def _parse(text: str) -> list[Node]:
     limits.NESTING.check(steps[steps != 0].cumsum(dtype=np.int64).max(initial=0))
     decoder, replies, at = json.JSONDecoder(object_pairs_hook=_node), [], 0
     try:
-        while (at := _SPACE.match(text, at).end()) < len(text):  # type: ignore[union-attr]
+        while (at := _PREAMBLE.match(text, at).end()) < len(text):  # type: ignore[union-attr]
             value, at = decoder.raw_decode(text, at)
             replies += value if isinstance(value, list) else [value]
     except ValueError as error:

@@ -124,7 +124,7 @@ def _size(size: Node) -> tuple[float, float]:
 
 def _box(edges: Node, size: Node) -> Box:
     left, top, right, bottom = (float(edges[side]) for side in "ltrb")
-    if edges.get("coordorigin") == "BOTTOMLEFT":
+    if {"TOPLEFT": False, "BOTTOMLEFT": True}[edges.get("coordorigin", "TOPLEFT")]:
         top, bottom = size["height"] - top, size["height"] - bottom
     return outline([edge * _PIXELS_A_POINT for edge in (left, top, right, bottom)])[0]
 
