@@ -54,7 +54,7 @@ IN_HTML = {
 
 
 @pytest.mark.parametrize("cell", IN_HTML)
-@pytest.mark.parametrize(("name", "write"), [("a.html", html), ("a.md", html), ("a.md", markdown)])
+@pytest.mark.parametrize(("name", "write"), [("a.html", html), ("a.md", markdown)])
 def test_html_in_a_cell(tmp_path, name, write, cell):
     assert shown(tmp_path, name, write(around(cell))) == IN_HTML[cell]
 

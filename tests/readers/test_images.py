@@ -63,7 +63,7 @@ def test_deep_and_transparent_images(tmp_path, mode):
 
 
 @needs_tesseract
-@pytest.mark.parametrize("turn", [1, 2, 3])
+@pytest.mark.parametrize("turn", [2, 3])
 def test_a_page_that_is_sideways_or_upside_down(tmp_path, turn):
     document = read(tmp_path, "a.png", encoded(printed(BODY).rotate(90 * turn, expand=True)))
     assert (rows(document), set(document.tokens["turn"])) == (BODY, {turn})

@@ -48,6 +48,12 @@ def test_raised_lowered_and_hidden_letters(tmp_path, drawn, text):
     assert rows(read(tmp_path, "a", content)) == [*TABLE, [text, "", ""]]
 
 
+def test_no_letter_of_small_type_is_taken_for_hidden(tmp_path):
+    lines = [(size, 4 + 9.37 * at) for at, size in enumerate([2, 2.5, 3, 3.5, 4, 5, 6, 7] * 2)]
+    drawn = "".join(f"BT /F {size} Tf {y / 7:.2f} {y:.2f} Td (-1.1,1:lit) Tj ET " for size, y in lines)
+    assert read(tmp_path, "a", pdf([], after=drawn)).tokens["text"].tolist() == ["-1.1,1:lit"] * len(lines)
+
+
 def test_white_text_on_a_dark_band_is_seen(tmp_path):
     assert rows(read(tmp_path, "a", pdf(TABLE, before="0 0 300 200 re f 1 g"))) == TABLE
 

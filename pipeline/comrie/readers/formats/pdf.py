@@ -29,8 +29,8 @@ _LEAST_COVER_OF_A_SCAN = 0.3
 _MOST_UNMAPPED_SHARE = 0.2
 # Below this, what OCR finds beside a page's own text is taken for a photograph.
 _LEAST_CONFIDENCE_IN_PRINT = 0.6
-# Whether a letter shows is judged at a coarser resolution, from a difference in grey.
-_COARSENESS = 3
+# Whether a letter shows is judged from a difference in grey; on a poster, at a coarser resolution.
+_MOST_PIXELS_COMPARED = 30_000_000
 _LEAST_VISIBLE_CONTRAST = 8
 _LEAST_INK_CONTRAST = 50
 
@@ -73,18 +73,25 @@ def _split(page: Any, letters: list[Letter]) -> tuple[list[Word], Image.Image | 
     if sum(each.text == "\ufffd" for each in letters) >= _MOST_UNMAPPED_SHARE * len(letters):
         return [], _render(page)
     is_scan = _is_scan(page)
-    whole = np.asarray(_render(page, _COARSENESS), np.int16)
+    coarseness = math.ceil(math.sqrt(math.prod(_in_pixels(page.get_size())) / _MOST_PIXELS_COMPARED))
+    whole = np.asarray(_render(page, coarseness))
     _switch_off_text(page)
-    bare = np.asarray(_render(page, _COARSENESS), np.int16)
+    bare = np.asarray(_render(page, coarseness))
+
+    def under(box: Box) -> tuple[slice, slice]:
+        """With a pixel to spare, since a letter that shows must never be missed."""
+        left, top, right, bottom = (max(int(edge // coarseness), 1) for edge in box)
+        return np.s_[min(top, len(bare)) - 1 : bottom + 2, min(left, bare.shape[1]) - 1 : right + 2]
+
     if is_scan:
         words = words_of(letters)
-        over_ink = sum(np.ptp(_under(bare, word.box)) >= _LEAST_INK_CONTRAST for word in words)
+        over_ink = sum(np.ptp(bare[under(word.box)]) >= _LEAST_INK_CONTRAST for word in words)
         if 2 * over_ink > len(words) > _MOST_WORDS_IN_A_STAMP:
             # An earlier OCR's layer, which is hidden on purpose.
             return words, None
-    shows = np.abs(whole - bare) >= _LEAST_VISIBLE_CONTRAST
+    shows = np.maximum(whole, bare) - np.minimum(whole, bare) >= _LEAST_VISIBLE_CONTRAST
     # A letter beyond ASCII may only lack its font here.
-    seen = [each for each in letters if not each.text.isascii() or _under(shows, each.ink).any()]
+    seen = [each for each in letters if not each.text.isascii() or shows[under(each.ink)].any()]
     if is_scan:
         return words_of(seen), _render(page)
     # Tesseract can write its text layer without the picture.
@@ -124,12 +131,6 @@ def _letter(code: int) -> str:
 def _is_within(box: Box, size: tuple[int, int]) -> bool:
     """Whether a letter's middle is within the crop box."""
     return 0 <= (box.left + box.right) / 2 <= size[0] and 0 <= (box.top + box.bottom) / 2 <= size[1]
-
-
-def _under(coarse: np.ndarray, box: Box) -> np.ndarray:
-    """The pixels under a box: at least one."""
-    left, top, right, bottom = (max(int(edge // _COARSENESS), 0) for edge in box)
-    return coarse[min(top, len(coarse) - 1) : bottom + 1, min(left, coarse.shape[1] - 1) : right + 1]
 
 
 def _switch_off_text(page: Any) -> None:

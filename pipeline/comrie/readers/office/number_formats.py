@@ -72,6 +72,8 @@ def formatted(value: object, number_format: str, *, from_1904: bool = False) -> 
     if isinstance(value, bool) or not isinstance(value, float | int) or not math.isfinite(value):
         parts = sections[3].parts if len(sections) > 3 else [_Part("@")]
         return Formatted("".join(str(value) if part.code == "@" else part.text for part in parts))
+    if number_format == "General" and "e" not in (plain := f"{value:z.{_SIGNIFICANT_DIGITS}g}"):
+        return Formatted(plain)
     section = _choose(sections[:3], value)
     codes = {part.code.strip("[")[:1] for part in section.parts}
     if not codes.isdisjoint("ymdhs"):

@@ -43,15 +43,24 @@ class _OpenTable:
 
 
 class _Renderer:
-    def __init__(self, source: Characters | None) -> None:
+    def __init__(self, has_tables: bool) -> None:
         self.flow: Flow = []
-        self._source = source
+        self.from_sheet: dict[Element, dict[str, str]] = {}
+        self._has_tables = has_tables
         self._open = [_OpenElement(Element(""), Style())]
         self._tables: list[_OpenTable] = []
 
-    def start(self, element: Element, from_sheet: dict[str, str], markup: Shown) -> None:
+    def handle(self, event: html_events.Event) -> None:
+        if isinstance(event, Shown):
+            self.text(event)
+        elif isinstance(event, int):
+            self.end(event)
+        else:
+            self.start(*event)
+
+    def start(self, element: Element, markup: Shown) -> None:
         parent, tag = self._open[-1], element.tag
-        style = style_of(tag, element.attrib, from_sheet, parent.style)
+        style = style_of(tag, element.attrib, self.from_sheet.get(element, {}), parent.style)
         shifts = _MATH_SHIFTS.get(parent.element.tag, ())
         if any(shifts[parent.children : parent.children + 1]):
             style = style._replace(shift=shifts[parent.children])
@@ -67,14 +76,13 @@ class _Renderer:
         if (
             tag in ("img", "svg")
             and not any(_SPACER.fullmatch(element.get(n, "")) for n in ("width", "height"))
-            and (self._source is None or (self._tables and self._tables[-1].cell is not None))
+            and (not self._has_tables or (self._tables and self._tables[-1].cell is not None))
         ):
             self.text(markup.showing(PICTURE), is_made=True)
 
     def _start_table_part(self, tag: str, markup: Shown) -> None:
-        if tag == "table" and self._source:
-            line = int(self._source.line_ends.searchsorted(markup.begins[0])) + 1
-            limits.NESTING.check(len(self._tables) + 1, line)
+        if tag == "table" and self._has_tables:
+            limits.NESTING.check(len(self._tables) + 1)
             self._tables.append(_OpenTable())
         if not self._tables:
             return
@@ -140,7 +148,7 @@ class _Renderer:
         if is_wrapped and len(self._open) > 1 and "\t" in shown.text:
             shown = Shown(shown.text.replace("\t", " "), shown.begins, shown.ends)
         if not self._tables:
-            self.flow.append(shown if self._source else in_cell)
+            self.flow.append(shown if self._has_tables else in_cell)
             return
         table = self._tables[-1]
         table.flow.append(shown.showing("") if shown.text == PICTURE else shown)
@@ -169,23 +177,20 @@ def style_sheet(page: str) -> StyleSheet:
 
 def render(markup: Shown, source: Characters | None, styles: StyleSheet | None = None) -> Flow:
     """Without `source`, which gives the lines for messages, tables are mere text."""
+    renderer = _Renderer(source is not None)
+    # Selectors need the whole tree, so with a style sheet the events wait for it.
+    waiting: list[html_events.Event] = []
     try:
-        root, events = html_events.parse(markup, as_tree=bool(styles), is_strict=source is not None)
+        emit = waiting.append if styles else renderer.handle
+        root = html_events.parse(markup, emit, as_tree=bool(styles), is_strict=source is not None)
+        renderer.from_sheet = styles.declarations(root) if styles else {}
+        for event in waiting:
+            renderer.handle(event)
+    except RecursionError:  # The CSS libraries recurse.
+        raise limits.NESTING.exceeded() from None
     except ContentError as error:
         above = int(source.line_ends.searchsorted(markup.begins[0])) if source else 0
         raise ContentError(error.cause, error.remedy, above + (error.line or 1)) from error
-    renderer = _Renderer(source)
-    try:
-        from_sheet = styles.declarations(root) if styles else {}
-        for event in events:
-            if isinstance(event, Shown):
-                renderer.text(event)
-            elif isinstance(event, int):
-                renderer.end(event)
-            else:
-                renderer.start(event[0], from_sheet.get(event[0], {}), event[1])
-    except RecursionError:  # The CSS libraries recurse.
-        raise limits.NESTING.exceeded() from None
     return renderer.flow
 
 

@@ -3,6 +3,7 @@
 import html
 import re
 from collections import Counter
+from collections.abc import Callable
 from html.parser import HTMLParser
 from itertools import accumulate
 from xml.etree.ElementTree import Element
@@ -35,11 +36,10 @@ _NO_WIDTH = re.compile("[\u00ad\u200b\u2060-\u2064\ufeff]")
 
 
 class _EventParser(HTMLParser):
-    def __init__(self, source: Shown, as_tree: bool) -> None:
+    def __init__(self, source: Shown, emit: Callable[[Event], None], as_tree: bool) -> None:
         super().__init__(convert_charrefs=False)
-        self.source, self.as_tree = source, as_tree
+        self.source, self.emit, self.as_tree = source, emit, as_tree
         self.line_begins = [0, *accumulate(len(line) + 1 for line in source.text.split("\n"))]
-        self.events: list[Event] = []
         self.open = [Element("root")]
         self.open_tags: Counter[str] = Counter()
 
@@ -57,7 +57,7 @@ class _EventParser(HTMLParser):
         self.open.append(element)
         self.open_tags[tag] += 1
         begin = self.here()
-        self.events.append((element, self.source[begin : begin + len(self.get_starttag_text() or "<")]))
+        self.emit((element, self.source[begin : begin + len(self.get_starttag_text() or "<")]))
         if tag in _VOID:
             self.close_from(len(self.open) - 1)
 
@@ -87,19 +87,19 @@ class _EventParser(HTMLParser):
         offset = self.source.begins[min(self.here(), len(self.source.text) - 1)]
         while len(self.open) > depth:
             self.open_tags[self.open.pop().tag] -= 1
-            self.events.append(offset)
+            self.emit(offset)
 
     def handle_data(self, data: str) -> None:
         begin = self.here()
         shown = self.source[begin : begin + len(data)]
         if "&" in shown.text:
             shown = shown.sub(_ENTITY, lambda entity: re.sub(r"[\t\n\r]", " ", html.unescape(entity[0])))
-        self.events.append(shown if shown.text.isascii() else shown.sub(_NO_WIDTH, lambda _: ""))
+        self.emit(shown if shown.text.isascii() else shown.sub(_NO_WIDTH, lambda _: ""))
 
 
-def parse(source: Shown, *, as_tree: bool, is_strict: bool) -> tuple[Element, list[Event]]:
-    """The root, which has children only with `as_tree`, and the events."""
-    parser = _EventParser(source, as_tree)
+def parse(source: Shown, emit: Callable[[Event], None], *, as_tree: bool, is_strict: bool) -> Element:
+    """Emit each event. The root that is returned has children only with `as_tree`."""
+    parser = _EventParser(source, emit, as_tree)
     try:
         # The parser gives up at a broken entity, so it is shown none. `close` is not called, since on a
         # tag that never ends it takes quadratic time.
@@ -111,4 +111,4 @@ def parse(source: Shown, *, as_tree: bool, is_strict: bool) -> tuple[Element, li
     elif "<td" in parser.rawdata.lower():
         raise ContentError("a tag or comment is never closed", "Close it.", parser.lineno)
     parser.close_from(1)
-    return parser.open[0], parser.events
+    return parser.open[0]

@@ -12,7 +12,8 @@ from comrie.readers import display
 from comrie.readers.text.characters import Characters
 
 
-@dataclass(frozen=True, slots=True)
+# Not frozen, which would make it twice as slow to create.
+@dataclass(slots=True)
 class Shown:
     """A line feed in `text` is a break that a person would see."""
 
