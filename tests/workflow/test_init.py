@@ -30,7 +30,7 @@ def test_init_makes_an_empty_workspace(tmp_path):
 def test_example_copies_the_corpus_byte_for_byte_and_can_be_repeated(tmp_path):
     (tmp_path / "Snakefile").write_text("mine")
     assert [comrie("init", tmp_path, "--example").exit_code for _ in range(2)] == [0, 0]
-    assert files(tmp_path / "raw") == files(bundled() / "raw")
+    assert files(tmp_path / "raw") == files(bundled() / "raw") | files(bundled() / "examples")
     assert (tmp_path / "Snakefile").read_text() == "mine"
 
 

@@ -11,6 +11,8 @@ from comrie.model.errors import InputError
 from comrie.workspace import RAW, bundled
 
 _SKELETON = ("Snakefile", "profiles", ".gitattributes")
+# Sources with invented figures, which are kept out of the corpus.
+_EXAMPLES = "examples"
 _GITIGNORE = """\
 .comrie/
 .snakemake/
@@ -23,18 +25,18 @@ logs/
 
 @click.command("init")
 @click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
-@click.option("--example", is_flag=True, help="Put the seismological corpus in it.")
+@click.option("--example", is_flag=True, help="Put the seismological corpus and a statistical table in it.")
 def command(folder: Path, example: bool) -> None:
     """Make a workspace in DIR. No file that is already there is changed."""
-    corpus = _files_of(RAW) if example else []
-    for name in corpus:
-        if (folder / name).exists() and (folder / name).read_bytes() != (bundled() / name).read_bytes():
+    sources = {Path(RAW, *name.parts[1:]): name for name in _files_of(RAW, _EXAMPLES)} if example else {}
+    for name, original in sources.items():
+        if (folder / name).exists() and (folder / name).read_bytes() != (bundled() / original).read_bytes():
             raise InputError(folder / name, "this file differs from the example's", "Give a new folder.")
     (folder / RAW).mkdir(parents=True, exist_ok=True)
-    for name in (*_files_of(*_SKELETON), *corpus):
+    for name, original in ({name: name for name in _files_of(*_SKELETON)} | sources).items():
         if not (folder / name).exists():
             with atomic_write(folder / name) as partial:
-                shutil.copyfile(bundled() / name, partial)
+                shutil.copyfile(bundled() / original, partial)
     if not (folder / ".gitignore").exists():
         write_text(folder / ".gitignore", _GITIGNORE)
     steps = [f"cd {shlex.quote(str(folder))}", *([] if example else ["comrie add FILE --source NAME"])]
