@@ -2,7 +2,10 @@
 
 import html
 import json
+import re
 import textwrap
+import tomllib
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -304,6 +307,16 @@ def test_a_table_runs_over_a_page_and_has_its_caption(placed):
     assert crops.footnotes == {"1": "Partly estimated.", "Source": "Board of Trade."}
     assert crops.layout.roles == {"carried": (8, 15), "total": (17,)}
     assert (stock.title, stock.notes, stock.page) == ("Table 4. Stock", (), 4)
+
+
+def test_the_example_in_the_manual(placed):
+    page = (Path(__file__).parents[2] / "docs/structure.md").read_text(encoding="utf-8")
+    (table,) = placed(re.search(r"```text\n(.*?)```", page, re.DOTALL)[1], "t.txt")
+    shown = re.findall(r"^\|(.*?)\| (.+?) \| (data|heading|total) \|", page, re.MULTILINE)
+    assert rows_of(table) == [tuple(map(str.strip, row)) for row in shown]
+    assert (names(table)[1], paths(table)[0]) == ("column_1906_home", ("1906", "Home"))
+    declared = tomllib.loads(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])["tables"]["imports"]["layout"]
+    assert table.recipe.layout.model_dump(mode="json", include=set(declared)) == declared
 
 
 def two_line_rows():
