@@ -172,6 +172,7 @@ def test_a_long_table_with_a_heading_on_every_page(tmp_path):
         PROSE * 6 + "0\n10\n20\n30\n40\n" + PROSE * 6,
         "a,b\nx,y\nz,w\n",
         "12\n",
+        printed((f"{n}/ Except $10,000 at 96.{n}5 and $5,000 at 95.{n}2.",) for n in range(1, 9)),
     ],
 )
 def test_prose_contents_and_axis_ticks_are_no_tables(tmp_path, text):

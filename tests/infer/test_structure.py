@@ -315,7 +315,9 @@ def test_the_example_in_the_manual(placed):
     shown = re.findall(r"^\|(.*?)\| (.+?) \| (data|heading|total) \|", page, re.MULTILINE)
     assert rows_of(table) == [tuple(map(str.strip, row)) for row in shown]
     assert (names(table)[1], paths(table)[0]) == ("column_1906_home", ("1906", "Home"))
-    declared = tomllib.loads(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])["tables"]["imports"]["layout"]
+    declared = tomllib.loads(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])["tables"]["imports"][
+        "layout"
+    ]
     assert table.recipe.layout.model_dump(mode="json", include=set(declared)) == declared
 
 

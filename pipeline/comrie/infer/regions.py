@@ -25,7 +25,7 @@ Split = Literal["cells", "spaces", "stack"]
 _NAME_WORDS = 3
 _MOST_JUNK_ROWS = 2
 _MOST_SECTION_ROWS = 4
-_MOST_LABEL_WORDS, _MOST_WORDS_AMONG_FIGURES = 20, 7
+_MOST_LABEL_WORDS = 20
 _LEADERS = re.compile(r"(?:\. ?){3}|…")
 # Page numbers, running heads and a caption may stand between a table and its continuation.
 _MOST_ROWS_BETWEEN = 8
@@ -143,8 +143,7 @@ def _splits(rows: Rows) -> np.ndarray:
     """The kind of table that each row may belong to; "" for none."""
     named = rows.ends_with_figure & (rows.words <= rows.figures + _NAME_WORDS)
     spaced = ~rows.delimited & (rows.figures >= 2) & ((rows.words < rows.figures) | named)
-    # Sentences that quote figures have words between them.
-    spaced &= (rows.words <= np.maximum(rows.figures, _MOST_WORDS_AMONG_FIGURES)) | (rows.amounts > 1)
+    spaced &= ~rows.is_sentence
     # OCR may make words of half a row.
     enclosed = np.append(False, spaced[:-1]) & np.append(spaced[1:], False)
     spaced |= (
@@ -155,7 +154,9 @@ def _splits(rows: Rows) -> np.ndarray:
     stacked = alone & (_share_around(alone & rows.is_one_number) > _LEAST_STACKED_SHARE)
     # A key may stand with nothing beside it but dittos or dashes.
     spaced |= alone & (rows.filled > 1) & rows.opens_with_figure & (_share_around(spaced) > 0)
-    beside_names = ~rows.delimited & named & (_share_around(named & (rows.words > 0)) == 1)
+    beside_names = (
+        ~rows.delimited & ~rows.is_sentence & named & (_share_around(named & (rows.words > 0)) == 1)
+    )
     celled = rows.delimited & ((rows.figures >= 1) | ((rows.nils > 0) & (rows.words == 1) & ~rows.heading))
     # A row that lost its delimiters belongs with the rows around it.
     celled |= spaced & np.append(False, celled[:-1]) & np.append(celled[1:], False)
@@ -171,7 +172,7 @@ def _labelled_rows(rows: Rows, spaced: Mask) -> Mask:
     values = rows.amounts + rows.nils
     labelled = ~rows.delimited & (rows.words > 0) & (rows.words <= _MOST_LABEL_WORDS) & (values > 0)
     found = np.zeros(len(rows), bool)
-    for row in np.flatnonzero(labelled & ~spaced).tolist():
+    for row in np.flatnonzero(labelled & ~spaced & ~rows.is_sentence).tolist():
         is_padded = any(not is_word(text) for _, text in rows.phrases(row)[1:])
         is_led = _LEADERS.search(rows.document.lines[rows.line(row) - 1]) is not None
         found[row] = (is_padded or is_led or values[row] > 1) and not CAPTION.match(rows.text(row))

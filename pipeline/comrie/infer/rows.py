@@ -17,6 +17,7 @@ _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,18}(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-
 _SEXAGESIMAL_MARK = re.compile("[:°′] ?")
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?")
 _MOST_NAME_WORDS = 6
+_FEWEST_QUOTED_FIGURES = 3
 # In characters.
 _LEAST_INDENT, _WIDE_GAP = 6, 3
 _QUANTITY = r"^[-($£€ ]*[0-9][-–0-9.,) ]*(?:years?|yrs?|months?|days|bps|pts|[mb]illion|cents)[.)]*$"
@@ -61,7 +62,7 @@ class Rows:
         self.indent: Ints = self._start[self._first]
 
         figure, word, nil = self._kinds(printed)
-        self._word, self._is_value = word, self._after_labels(figure, word)
+        self._figure, self._word, self._is_value = figure, word, self._after_labels(figure, word)
         self.filled, self.figures, self.words = map(self._count, (printed, figure, word))
         self.amounts, self.nils = self._count(figure & self._is_value), self._count(nil & self._is_value)
         self.opens_with_figure: Mask = figure[self._first]
@@ -91,6 +92,18 @@ class Rows:
         is_name = ~self.delimited & (self.words > 0) & (self.figures == 0) & (self.filled <= _MOST_NAME_WORDS)
         is_indented = np.append(False, is_name[:-1] & (np.diff(self.indent) > _LEAST_INDENT))[: len(self)]
         return np.asarray(is_indented & (self.words == 0))
+
+    @cached_property
+    def is_sentence(self) -> Mask:
+        """Prose that quotes figures: a footnote, or a line in which several follow lower-case words."""
+        words = np.flatnonzero(~self._figure & (self._column == UNPLACED))
+        is_lower = np.zeros(len(self._word) + 1, bool)
+        is_lower[words + 1] = np.asarray(pc.match_substring_regex(self._text.take(words), "^[a-z]{2,}$"))
+        is_marked = np.asarray(pc.match_substring_regex(self._text.take(self._first), "^[0-9]{1,3}/$"))
+        is_quoting = self._count(is_lower[:-1] & self._figure) >= _FEWEST_QUOTED_FIGURES
+        return np.asarray(
+            ~self.delimited & ((is_marked & (self.words > 0)) | (is_quoting & (self.words > 3)))
+        )
 
     def _count(self, tokens: Mask) -> Ints:
         return np.asarray(np.add.reduceat(tokens, self._firsts, dtype=np.int64)[self._kept])
@@ -126,7 +139,9 @@ class Rows:
         # In a labelled table, a year alone above the amounts is a heading, as a word there would be.
         if word.any():
             is_alone = self._by_token(np.add, printed.astype(np.int64)) == 1
-            lone = np.flatnonzero(is_alone & figure & (self._column > 0))
+            has_words = np.logical_or.reduceat(word & (self._column != UNPLACED), self._firsts)
+            is_over_label = np.repeat(np.append(has_words[1:], False), self._sizes)
+            lone = np.flatnonzero(is_alone & is_over_label & figure & (self._column > 0))
             years = lone[np.asarray(pc.match_substring_regex(self._text.take(lone), f"^{YEAR}$"))]
             figure[years], word[years] = False, True
         return figure, word, nil
