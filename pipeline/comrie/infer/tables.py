@@ -31,7 +31,8 @@ from comrie.notations.parsing import values_of
 
 # Past this, one block that passes over the repeated headings is more readable, and faster.
 _MOST_BLOCKS = 40
-_PERIOD = re.compile(rf"(?:{YEAR}|{MONTHS})\b", re.IGNORECASE)
+_PERIOD = re.compile(rf"(?:{YEAR}|{MONTHS}|\d\d?/\d\d?/\d+)\b", re.IGNORECASE)
+_FEWEST_PERIODS = 2
 
 
 def infer_table(
@@ -74,9 +75,7 @@ def _is_statistical(rows: Rows, region: Region, fields: Sequence[SampledField], 
     if not fields[0].column.traits.is_name:
         return False
     periods = sum(_PERIOD.match(text) is not None for text in fields[0].texts)
-    is_dated = 2 * periods > len(fields[0].texts) or any(
-        is_period_row(rows, row) for row in region.parts[0].headings
-    )
+    is_dated = periods >= _FEWEST_PERIODS or any(is_period_row(rows, row) for row in region.parts[0].headings)
     return bool(found.roles) or is_dated or any(role_of(f.heading.split(LEVEL)[-1]) != "data" for f in fields)
 
 

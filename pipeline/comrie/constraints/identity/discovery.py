@@ -118,21 +118,22 @@ def _is_difference(claim: _Claim, column: SampledColumn) -> bool:
 def _differences(columns: Mapping[str, SampledColumn], key: str | None) -> Iterator[_Claim]:
     """Best first. A difference stands right of its column, in its units or in those of its last digit."""
     names, claims = [name for name in columns if name != key], []
+    later, earlier = ({name: shifted(columns[name].values, by) for name in names} for by in (1, -1))
+    unit = {name: typical(columns[name].units) for name in names}
     for at, field in enumerate(names):
-        own = columns[field]
         for name in names[max(at - 3, 0) : at]:
             values, units, *_ = columns[name]
-            ahead, behind = shifted(values, 1) - values, values - shifted(values, -1)
+            ahead, behind = later[name] - values, values - earlier[name]
             forms = {
                 f"next({name}) - {name}": ahead,
                 f"{name} - previous({name})": behind,
                 f"{name} - next({name})": -ahead,
                 f"previous({name}) - {name}": -behind,
                 # Printed on a line of its own, between the two values.
-                f"next({name}) - previous({name})": shifted(values, 1) - shifted(values, -1),
-                f"previous({name}) - next({name})": shifted(values, -1) - shifted(values, 1),
+                f"next({name}) - previous({name})": later[name] - earlier[name],
+                f"previous({name}) - next({name})": earlier[name] - later[name],
             }
-            for scale in dict.fromkeys([1, round(typical(own.units) / typical(units))]):
+            for scale in dict.fromkeys([1, round(unit[field] / unit[name])]):
                 for text, steps in forms.items() if scale else ():
                     equals = text if scale == 1 else f"{scale} * ({text})"
                     claims.append(_Claim(field, equals, (name,), scale * steps, scale * units))
