@@ -82,7 +82,8 @@ def _totalled(stack: Sequence[_Parent], rows: Sequence[LabelledRow], at: int) ->
     if at < len(rows) - 1 or rows[at].role != "total":
         return headings
     roles = [row.role for row in rows[:at]]
-    return headings if "total" in roles and "subtotal" not in roles else []
+    is_only_section = roles[:1] == ["heading"] and roles.count("heading") == 1
+    return headings if is_only_section or ("total" in roles and "subtotal" not in roles) else []
 
 
 def _ends(parent: _Parent, row: LabelledRow, rank: int | None, follows_heading: bool) -> bool:
