@@ -32,12 +32,15 @@ def findings(table):
 
 def checks(table):
     """Each check as its kind and what it is on."""
-    return [
-        (check.kind, f"{check.field} = {check.equals}")
-        if check.kind == "identity"
-        else (check.kind, " ".join(getattr(check, "fields", None) or [check.field]))
-        for check in table.recipe.checks
-    ]
+    return [(check.kind, _subject(check)) for check in table.recipe.checks]
+
+
+def _subject(check):
+    if check.kind == "identity":
+        return f"{check.field} = {check.equals}"
+    if check.kind == "sum":
+        return " - ".join([f"{check.total} = " + " + ".join(map(str, check.parts)), *map(str, check.less)])
+    return " ".join(getattr(check, "fields", None) or [check.field])
 
 
 def assert_values(table, name, expected):

@@ -113,7 +113,7 @@ def test_an_identity_between_noisy_columns_finds_the_one_row_that_breaks_it(tmp_
     rows = [[*row, of(*row)] for row in np.random.default_rng(1).integers(100, 999, (20, 3)).tolist()]
     rows[5][3] += 300
     table = only(tmp_path, printed([("a", "b", "c", "d"), *rows], "\t"))
-    assert checks(table) == [("identity", f"d = {equals}")]
+    assert checks(table) == [("identity" if "*" in equals else "sum", f"d = {equals}")]
     assert {line for line, _, _ in findings(table)} == {7}
 
 
@@ -128,5 +128,5 @@ def test_an_identity_of_many_figures_is_found_though_a_quarter_of_its_rows_break
     for row, slip in {2: 300, 6: -50, 9: 2000, 14: -700}.items():
         rows[row][2] += slip
     table = only(tmp_path, printed([("a", "b", "c"), *rows], "\t"))
-    assert checks(table) == [("identity", "c = a + b")]
+    assert checks(table) == [("sum", "c = a + b")]
     assert [line for line, _, _ in findings(table)] == [4, 8, 11, 16]

@@ -392,5 +392,5 @@ def test_the_added_recipe_builds_to_what_check_gives(tmp_path, monkeypatch, name
     (tmp_path / name).write_text(text)
     assert CliRunner().invoke(main, ["add", name, "--source", "book"]).exit_code == 0
     for built, checked in zip(build_source(tmp_path, "book").tables, check_file(name).tables, strict=True):
-        assert built.recipe == checked.recipe
+        assert built.recipe.model_dump() == checked.recipe.model_dump()
         pd.testing.assert_frame_equal(built.cells, checked.cells)
