@@ -103,17 +103,17 @@ def test_a_column_of_differences_in_units_of_the_last_digit(tmp_path):
 @pytest.mark.parametrize(
     ("equals", "of"),
     [
-        ("a + b", lambda a, b, c: a + b),
-        ("b - a", lambda a, b, c: b - a),
-        ("a + b + c", lambda a, b, c: a + b + c),
-        ("2.54 * c", lambda a, b, c: round(2.54 * c)),
+        ("d = a + b", lambda a, b, c: a + b),
+        ("b = a + d", lambda a, b, c: b - a),
+        ("d = a + b + c", lambda a, b, c: a + b + c),
+        ("d = 2.54 * c", lambda a, b, c: round(2.54 * c)),
     ],
 )
 def test_an_identity_between_noisy_columns_finds_the_one_row_that_breaks_it(tmp_path, equals, of):
     rows = [[*row, of(*row)] for row in np.random.default_rng(1).integers(100, 999, (20, 3)).tolist()]
     rows[5][3] += 300
     table = only(tmp_path, printed([("a", "b", "c", "d"), *rows], "\t"))
-    assert checks(table) == [("identity" if "*" in equals else "sum", f"d = {equals}")]
+    assert checks(table) == [("identity" if "*" in equals else "sum", equals)]
     assert {line for line, _, _ in findings(table)} == {7}
 
 

@@ -171,6 +171,8 @@ def _across(sample: Sample, printed: Sequence[SampledField], conventions: Conven
         repeats = length < count and np.mean(printed[length + 1].values[:-1] == printed[1].values[1:]) > 0.5
         taken = length + int(repeats)
         series = SampledField.of("", [*chain(*zip(*sample.columns[1 : 1 + taken], strict=True))], conventions)
+        if _goes_on_beside(series, printed[1 + taken :]):
+            continue
         others = [_padded(each, taken) for each in printed[1 + taken :]]
         panels = [{0: 0, 1: 1 + at} for at in range(taken)]
         panels[0] |= {2 + at: 1 + taken + at for at in range(len(others))}
@@ -179,6 +181,13 @@ def _across(sample: Sample, printed: Sequence[SampledField], conventions: Conven
         offsets = [round(at * step / length, 10) + 0.0 for at in range(taken)]
         return Shape([keys, series, *others], panels, offsets=offsets)
     return None
+
+
+def _goes_on_beside(series: SampledField, others: Sequence[SampledField]) -> bool:
+    """Whether the columns after a row's steps hold more such values, and are no table of differences."""
+    low, high = np.nanquantile(series.values, [0.1, 0.9])
+    alike = sum(low <= typical(each.values) <= high for each in others)
+    return alike > max(len(others) / 2, 1)
 
 
 def _reads_across(
