@@ -100,6 +100,16 @@ def test_the_lost_cells_of_a_merged_line_are_one_finding(corpus):
     assert lines == [2, 3, 4, 5, 6, 7, 8]
 
 
+def test_a_time_that_lost_a_digit_is_withheld_and_its_copy_proposes_it(corpus):
+    (cell,) = corpus["nelson/shocks-pasadena"].cells.query("raw == '03 40 0'").itertuples()
+    assert (cell.status, cell.proposal) == ("lost", 3 * 3600 + 40 * 60 + 7)
+
+
+def test_the_garbled_rows_of_table_4_are_findings(corpus):
+    findings = corpus["nelson/table-04"].findings
+    assert [f.line for f in findings if f.code == "set-aside" and f.severity == "warning"] == [19, 36]
+
+
 def test_dashes_read_as_figures_are_blank(corpus):
     assert corpus["nelson/readings"].values()["readings"].dropna().tolist() == [667, 225, 44, 291]
     periods = corpus["nelson/median-periods"].values()["period_s"]
@@ -143,7 +153,7 @@ FLAGGED = {
         *((22, EAST), (66, "time_s"), (86, "date"), (87, "distance_deg"), (114, "distance_deg")),
         *((line, "time_s") for line in (20, 27, 28, 114)),
     },
-    "nelson/shocks-huancayo": {*((line, "time_s") for line in (5, 7, 9, 61)), (59, "date")},
+    "nelson/shocks-huancayo": {*((line, "time_s") for line in (7, 9, 61)), (59, "date")},
     "nelson/shocks-intermediate": {
         *((3, EAST), (4, "date", None), (31, "serial", 327), (35, NORTH), (72, EAST, 124)),
         *((line, "distance_deg", 88) for line in (41, 42, 43)),

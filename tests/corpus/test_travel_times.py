@@ -64,10 +64,12 @@ ERRORS = {
     "nelson/table-07": [(2, "5", 3)],
     # The row for 25° came out as junk.
     "nelson/table-08": [(6, "50", 25), (6, "0,00", 186), (6, "0.01", 184)],
-    "nelson/table-09": [(6, "32", 1597)],
+    "nelson/table-09": [(6, "32", 1598)],
     "nelson/residuals": [(1, "1000", 100), (1, "1100", 110), (1, "1200", 120), (1, "1600", 160)],
 }
 WARNINGS = {
+    # Its SKKS at 100 km fails throughout against Table I.
+    "nelson/table-02": [(None, "", None)],
     FOCUS: [
         (28, "10:57.9", 657.0),
         (30, "28°57", 28.63),

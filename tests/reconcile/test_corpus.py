@@ -51,7 +51,6 @@ def test_the_conflicts_between_published_values_are_these_and_no_others(relation
         ("nelson/v-latitudes", "serial 359, with serial 321", "unknown"),
         ("nelson/v-longitudes", "serial 345, with serial 365", "original"),
         ("nelson/both-stations-dates", "serial 82, with serial 252", "unknown"),
-        ("nelson/both-stations-times", "serial 19, with serial 204", "unknown"),
         ("nelson/both-stations-times", "serial 25, with serial 206", "original"),
         ("nelson/both-stations-times", "serial 26, with serial 208", "unknown"),
         ("nelson/both-stations-times", "serial 109, with serial 254", "unknown"),

@@ -113,7 +113,7 @@ def test_an_expected_difference_is_said_once_and_has_limits(tmp_path):
     result = reconcile(tmp_path, equal(expected), a=table(curve()), b=b)
     (found,) = result.reconciliations
     assert found.pairs["outcome"].tolist() == ["expected difference"] * 19 + ["conflicts"]
-    assert found.note == "Another crust. The offset is +2.00, with a scatter of 0.00."
+    assert found.note == "Another crust. Conflicts apart, the offset is +2.00, with a scatter of 0.00."
     assert findings(result) == [("a", 20, "source-conflict"), ("a", None, "expected-difference")]
 
 
