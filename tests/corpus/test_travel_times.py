@@ -68,6 +68,7 @@ ERRORS = {
     "nelson/residuals": [(1, "1000", 100), (1, "1100", 110), (1, "1200", 120), (1, "1600", 160)],
 }
 WARNINGS = {
+    "nelson/table-10": [(10, "(4)", None)],
     # Its SKKS at 100 km fails throughout against Table I.
     "nelson/table-02": [(None, "", None)],
     FOCUS: [

@@ -37,6 +37,7 @@ _REMARKS = {
 _YEAR = re.compile(rf"\W*{YEAR}(?:\W[0-9]{{2,4}})?\W*")
 _CONTINUED = re.compile(r"(?i)\bcont(?:inued|d)?\b")
 _DIGITS = re.compile("[0-9]+")
+_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _LONGEST_QUOTE = 80
 # Words that are left out of more than this share of the rows are a column that the recipe does not use.
 _MOST_ROWS_WITH_STRAYS = 0.2
@@ -58,13 +59,17 @@ def left_out(
     rows = [range(*bounds) for bounds in pairwise(aside.bounds.tolist())]
     headings = {_digits(texts, own) for own in rows if reasons[own[0]] == unused.ABOVE} - {""}
     labels = {row for first, last in layout.wrapped for row in range(first, last + 1)}
+    panels = [panel for block in layout.blocks for panel in block.panels]
+    panel_labels = {value for panel in panels for value in panel.labels.values()}
     whole = {aside["row"][own[0]] for own in rows if reasons[own[0]] != unused.NO_COLUMN}
     body_end = end = max(block.rows[1] for block in layout.blocks)
     runs: list[list[tuple[int, range, bool]]] = []
     for own in rows:
         row, reason, text = int(aside["row"][own[0]]), reasons[own[0]], " ".join(texts[own.start : own.stop])
         digits = _digits(texts, own)
-        is_row = digits not in headings and _looks_like_a_row(texts[own.start : own.stop])
+        # A heading between blocks may print the numbers that the recipe labels its panels with.
+        is_heading = digits in headings or panel_labels.issuperset(map(float, _NUMBER.findall(text)))
+        is_row = not is_heading and _looks_like_a_row(texts[own.start : own.stop])
         # Rows that go on directly below the last block are its body too, unless another table follows.
         goes_on = (
             reason == unused.BELOW and is_last and row == end + 1 and (is_row or (digits and end > body_end))
