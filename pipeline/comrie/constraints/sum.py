@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import Field, PrivateAttr, StrictInt, model_validator
 
 from comrie.constraints.base import BOUND_SPREAD, Exact
+from comrie.constraints.row_faults import faults_in_columns, totals_moved_left
 from comrie.constraints.values import Values
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.checks import Check
@@ -196,12 +197,6 @@ class Sum(Exact):
         self._terms = printed.sum(axis=1).astype(float)
         self.tolerance = self._tolerance(units)
 
-    @classmethod
-    def discover_placed(cls, values: Values) -> TableRecipe:
-        from comrie.constraints.arithmetic.discovery import with_sums  # it builds on this module
-
-        return with_sums(values)
-
     def on(self, values: Values) -> Sum:
         return Sum(values, self.spec)
 
@@ -307,9 +302,16 @@ class Sum(Exact):
         yield cells, np.where(np.isfinite(final.numbers[cells]), margins.round(10), np.nan)
 
     def row_faults(self, broken: Mask) -> Iterable[RowFault]:
-        from comrie.constraints.arithmetic.rows import row_faults  # it builds on this module
-
-        return row_faults(self, broken)
+        if self.spec.is_down:
+            is_one = not self.spec.mean and len(set(self.rows[:, 0])) == 1
+            return faults_in_columns(self, broken) if is_one else ()
+        rows, columns = self.unstated
+        cells = self.amounts.cells[rows, columns]
+        counts, empty = self.amounts.counts[rows, columns], self.amounts.empty[rows, columns]
+        units = self.amounts.units[rows, columns]
+        return (
+            () if self.spec.less else totals_moved_left(cells, counts / units.max(initial=1), empty, broken)
+        )
 
     def shown(self, count: float, column: int) -> str:
         """An amount as its column prints it."""

@@ -254,7 +254,7 @@ class _Settlement:
         if not fresh:
             if not cells:
                 sentence = f"{sentence[0].upper()}{sentence[1:]}, though other sums confirm each cell."
-                self.notices.append(Notice(code, sentence, broken.total[0]))
+                self.notices.append(Notice(code, sentence, broken.total[0], sums=(broken,)))
             return
         doubt = f"any of {len(fresh)} cells may be wrong" if len(fresh) > 1 else "this cell may be wrong"
         if equation in solution.unsolved:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from comrie.model.arrays import Floats, Ints, Mask
+from comrie.model.finding import BrokenSum
 
 
 class Candidate(NamedTuple):
@@ -110,3 +111,4 @@ class Notice(NamedTuple):
     cell: int
     # If given, the cell is made doubtful after all, unless the finding of one of these explains it.
     rivals: tuple[int, ...] | None = None
+    sums: tuple[BrokenSum, ...] = ()

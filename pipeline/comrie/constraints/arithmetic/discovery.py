@@ -40,9 +40,8 @@ def with_sums(values: Values) -> TableRecipe:
     amounts, labels = Amounts(values, names), _row_labels(values)
     rows, columns = _outlines(values, amounts, names, labels)
     damaged = (values.kinds.damaged[amounts.cells] & (amounts.cells >= 0)).any(axis=2)
-    grids = (amounts.counts, amounts.units, amounts.empty, damaged)
-    down = Lines(*grids, columns.rates, 100.0 * amounts.scale)
-    across = Lines(*(grid.T for grid in grids), rows.rates, down.hundred)  # type: ignore[call-arg, arg-type]
+    down = Lines(amounts.counts, amounts.units, amounts.empty, damaged, columns.rates, 100.0 * amounts.scale)
+    across = Lines(down.values.T, down.units.T, down.empty.T, damaged.T, rows.rates, down.hundred)
     numbers = table.rows["number"].tolist()
     of_rows = find_sums(down, rows, True) if table.rows["number"].is_unique else []
     of_columns = find_sums(across, columns, False)
@@ -140,7 +139,7 @@ def _checks(
 
     def check(among: Mask, slack: Slack) -> SumCheck:
         only, skip = _spelt(lanes, among), _spelt(lanes, ~among & ~silent)
-        scope = {"only": only} if len(only) < len(skip) else {"skip": skip}
+        scope: dict[str, Any] = {"only": only} if len(only) < len(skip) else {"skip": skip}
         tolerance = slack.tolerance and slack.tolerance * 100 / trial.hundred
         return SumCheck(**keys, **scope, mean=run.mean, rounded=slack.rounded, tolerance=tolerance)
 
@@ -155,7 +154,7 @@ def _spelt(names: Sequence[Any], chosen: Mask) -> tuple[Term, ...]:
     """Columns by name, and rows by number, with three or more in a row as a span."""
     places = np.flatnonzero(chosen)
     if not len(places) or isinstance(names[0], str):
-        return tuple(names[at] for at in places)
+        return tuple(names[at] for at in places.tolist())
     spelt: list[Term] = []
     every = np.unique(names)
     places = np.unique(every.searchsorted(np.take(names, places)))

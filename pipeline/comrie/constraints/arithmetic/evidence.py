@@ -42,8 +42,8 @@ class Lines:
     hundred: float
 
     def lanes(self, chosen: Ints) -> "Lines":
-        grids = (self.values, self.units, self.empty, self.damaged)
-        values, units, empty, damaged = (grid[:, chosen] for grid in grids)
+        values, units = self.values[:, chosen], self.units[:, chosen]
+        empty, damaged = self.empty[:, chosen], self.damaged[:, chosen]
         return Lines(values, units, empty, damaged, self.rates[chosen], self.hundred)
 
     def followed_by(self, more: "Lines") -> "Lines":
@@ -101,7 +101,7 @@ class Trial:
         printed = units > 0
         self.rates, self.hundred = lines.rates, lines.hundred
         self.mean = np.array([run.mean for run in runs])[:, None]
-        self.plain = (signs[:, 1:] >= 0).all(axis=1)[:, None]
+        self.plain = np.array([min(run.signs) > 0 for run in runs])[:, None]
         self.copy = np.array([len(run.parts) == 1 for run in runs])[:, None]
         self.terms = printed.sum(axis=1).astype(float)
         self.unit = np.where(self.terms > 0, np.where(printed, units, np.inf).min(axis=1), 1.0)

@@ -69,7 +69,7 @@ def _windows(lines: Lines, order: Ints, length: int) -> tuple[Floats, Mask]:
 
 
 def _allowance(lines: Lines, parts: Ints) -> Floats:
-    return np.asarray(rounding_allowance(parts + 1.0)[:, None] * lines.lane_units)
+    return np.asarray(rounding_allowance(parts.astype(np.float64) + 1)[:, None] * lines.lane_units)
 
 
 def _plain(total: int, parts: Ints, prior: float, mean: bool = False) -> Run:
@@ -128,7 +128,8 @@ def _sign_patterns() -> tuple[Floats, Ints]:
 
 def signed(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
     """Each line as what is left when the lines just before it are added and deducted."""
-    patterns, counts = (found[_sign_patterns()[1] < len(view)] for found in _sign_patterns())
+    patterns, counts = _sign_patterns()
+    patterns, counts = patterns[counts < len(view)], counts[counts < len(view)]
     windows, _ = _windows(lines, view, _LONGEST_SIGNED)
     totals = lines.known[view][:, None]
     closing = _closes(patterns @ windows - totals, totals, _allowance(lines, counts))
