@@ -13,7 +13,7 @@ from tqdm import tqdm
 Item, Result = TypeVar("Item"), TypeVar("Result")
 
 _CHUNKS_A_CORE = 16
-_BAR = "{desc}: {n}/{total} |{bar}| {remaining} left"
+_BAR = "{desc}: {n}/{total} |{bar}| {elapsed}"
 # Only a command may fork: a program that calls comrie may hold threads and locks of its own.
 _cores = 1
 _shows_progress = False

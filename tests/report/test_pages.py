@@ -213,3 +213,14 @@ def test_a_book_on_one_line_is_not_repeated_for_each_table(tmp_path):
     quoted = [unpacked(path)["lines"]["1"][1] for path in tmp_path.glob("pages/cells-*")]
     assert len(quoted) == 4
     assert all("Oban" in text and len(text) < 400 for text in quoted)
+
+
+def test_a_column_that_a_book_repeats_is_on_the_relations_page(tmp_path):
+    wheat = {"Leith": "4,812", "Hull": "7,190", "Cork": "1,578", "Bristol": "6,024", "Dundee": "958"}
+    rows = "".join(f"| {port} | {amount} | {len(port) * 7} |\n" for port, amount in wheat.items())
+    repeat = f"Table 9. Wheat and sugar\n\n| Port | Wheat | Sugar |\n|---|---|---|\n{rows}"
+    write_report([checked(tmp_path, trade() + repeat)], tmp_path, tmp_path)
+    page = lxml.html.parse(tmp_path / "pages" / "relations.html")
+    assert page.xpath("//dd/a/text()") == ["Table 4. Imports of grain", "Table 9. Wheat and sugar"]
+    linked = page.xpath("//td/a[contains(@href, 'cell=')]/text()")
+    assert [text.split()[-1] for text in linked] == ["1,573", "1,578"]
