@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import repeat
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import pandas as pd
 from pydantic import ValidationError
@@ -29,7 +29,7 @@ from comrie.outputs.tables import clean_table
 from comrie.pipeline import CheckOptions, check_file
 from comrie.readers.frames import read_frame
 
-Input = str | PathLike[str] | pd.DataFrame
+Input: TypeAlias = str | PathLike[str] | pd.DataFrame
 # What findings give as the source of a DataFrame.
 _FRAME = "<frame>"
 _DECIMAL_MARKS: dict[str | None, DecimalMark | None] = {

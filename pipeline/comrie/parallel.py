@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 
 from tqdm import tqdm
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 _CHUNKS_A_CORE = 16
 _BAR = "{desc}: {n}/{total} |{bar}| {elapsed}"

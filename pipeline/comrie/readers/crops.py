@@ -39,7 +39,8 @@ def pictures(table: Table, cells: Iterable[int]) -> dict[int, tuple[Box, bytes]]
         box = Box(*around.round().clip(0, page.size * 2).tolist())
         if box.width > 0 and box.height > 0:
             picture, scale = page.crop(box).convert("L"), min(1, _PICTURED_HEIGHT / height)
-            picture.thumbnail([min(max(1, side * scale), _LARGEST_PICTURE) for side in picture.size])
+            wide, tall = (min(max(1, side * scale), _LARGEST_PICTURE) for side in picture.size)
+            picture.thumbnail((wide, tall))
             picture.save(jpeg := io.BytesIO(), "JPEG", quality=_JPEG_QUALITY)
             found[number] = box, jpeg.getvalue()
     return found

@@ -62,9 +62,15 @@ comrie.queue = (() => {
     const found = list
       ? []
       : every.filter((finding) => Object.entries(chosen).every((each) => passes(finding, ...each)));
-    for (const { slug } of chosenTables().filter(toProofread)) {
-      if (found.length < MOST_PROOFREAD) found.push(...(await cellEntries(slug).catch(() => [])));
-    }
+    let room = MOST_PROOFREAD;
+    const tables = chosenTables().filter((table) => {
+      const fits = room > 0 && toProofread(table) > 0;
+      room -= toProofread(table);
+      return fits;
+    });
+    if (tables.some(({ slug }) => !proofreading.has(slug)))
+      byId("progress").textContent = "Opening the tables…";
+    found.push(...(await Promise.all(tables.map(({ slug }) => cellEntries(slug).catch(() => [])))).flat());
     if (request === latestFilter) listed = found;
   }
 
