@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from comrie.layout.grid import NO_TOKEN, Grid, pad
 from comrie.layout.groups import ColumnGroup, width_of
 from comrie.layout.sections import LabelledRow, sections
-from comrie.layout.tokens import TokenArray
+from comrie.layout.tokens import LETTER, TokenArray
 from comrie.model.document import UNPLACED
 from comrie.model.labels import PANDAS_EMPTY, without_leaders
 from comrie.model.layout import Block, Layout
@@ -42,7 +43,9 @@ def without_label_rows(
     texts = dict(zip(rows.tolist(), phrases.text.to_pylist(), strict=True))
     places = zip(rows.tolist(), phrases["line"].tolist(), phrases["start"].tolist(), strict=True)
     indents = {row: _indent(lines[line - 1], start) for row, line, start in places}
-    figures = np.bincount(np.searchsorted(rows, tokens["row"][at]), ~tokens.matches(r"\pL{2}|^\.+$", at))
+    figures = np.bincount(
+        np.searchsorted(rows, tokens["row"][at]), ~tokens.matches(LETTER * 2 + r"|^\.+$", at)
+    )
     taken = set(headings)
     for first, last in spans:
         if own := [row for row in texts if first <= row <= last]:
@@ -88,7 +91,7 @@ def with_labels(table: Table, wraps: Wraps) -> Table:
         elif roles[row] != "data" and (roles[row] == "heading" or not labels[row][:1].isdigit()):
             # `Total` under the years is a label, and no damaged year.
             shown[ids[row]] = ""
-    cells = table.cells.assign(shown=shown).astype({"shown": "str"})
+    cells = table.cells.assign(shown=pd.array(shown, "str"))
     found = _sections(table, ids, labels, wraps) if layout.stub else ""
     return replace(table, cells=cells, rows=rows.assign(label=labels, section=found))
 

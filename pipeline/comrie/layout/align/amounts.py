@@ -107,6 +107,7 @@ class AmountSlot(NumberSlot):
         self.gap = min(max(-math.log(max(gap_share, 1e-9)), _CHEAPEST_GAP), _DEAREST_GAP)
         self.floor, self._dash = 0.0, _NIL
         self.cost = lru_cache(maxsize=1024)(super().cost)  # type: ignore[method-assign]
+        self.bound = lru_cache(maxsize=4096)(self._bound)  # type: ignore[method-assign,assignment]
 
     @cached_property
     def _patterns(self) -> list[str]:
@@ -114,7 +115,7 @@ class AmountSlot(NumberSlot):
         forms = (self._notation.format((10**length - 1) * self._unit) for length in lengths)
         return [form.replace("9", "#") for form in forms]
 
-    def bound(self, text: str) -> tuple[float, bool]:
+    def _bound(self, text: str) -> tuple[float, bool]:
         if (value := self._notation.read(text)) is not None:
             return self._surprise(value, text), True
         if is_blank(text) or is_ditto(text) or self._notation.affixes.absence(text):

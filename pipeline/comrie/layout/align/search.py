@@ -238,7 +238,9 @@ def _cell_moves(
             cost += _WIDE_JOIN if is_wide else _DEPARTURE
             before += "," if word.follows_comma else " "
             if previous.text[-1].isdigit() and word.text[0].isdigit() and not word.follows_comma:
-                cost += slot.join_cost(is_crowded and not is_wide)
+                cost += (needless := slot.join_cost(is_crowded and not is_wide))
+                if needless and last > first + 1:
+                    return
         # A box that holds two cells can suggest only one of them.
         hinted = _AGAINST_HINT if word.hint not in (UNPLACED, column) else 0.0
         text = before + word.text[begin:]
