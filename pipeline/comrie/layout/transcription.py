@@ -96,7 +96,7 @@ def _block_cells(
     if delimited and all(first == last for group in groups for first, last in group.spans):
         shifted = partial(Finding, Severity.NOTE, "shifted-row", name, document.source)
         grid, notes = unshift(grid, printed_columns(block, recipe), shifted)
-    found = []
+    found: list[GroupCells] = []
     for group in groups:
         part = select(grid, document.lines, group.spans)
         if delimited:

@@ -113,7 +113,7 @@ def _sections(rows: Sequence[Sequence[float]], width: int) -> Iterator[tuple[int
 
 def _may_add_up(parts: Sequence[Sequence[float]], totals: Floats) -> bool:
     """Whether most columns can reach their totals, with some share of the numbers in short rows."""
-    full = np.nansum([0 * totals, *(row for row in parts if len(row) == len(totals))], axis=0)
+    full = np.nansum(np.reshape([row for row in parts if len(row) == len(totals)], (-1, len(totals))), axis=0)
     loose = np.array([number for row in parts if len(row) < len(totals) for number in row], float)
     slack = _NEAR_TOTAL * np.abs(totals)
     low, high = (full + np.nansum(loose[side * loose > 0]) + side * slack for side in (-1, 1))

@@ -107,7 +107,7 @@ class AmountSlot(NumberSlot):
         self.gap = min(max(-math.log(max(gap_share, 1e-9)), _CHEAPEST_GAP), _DEAREST_GAP)
         self.floor, self._dash = 0.0, _NIL
         self.cost = lru_cache(maxsize=1024)(super().cost)  # type: ignore[method-assign]
-        self.bound = lru_cache(maxsize=4096)(self._bound)  # type: ignore[method-assign,assignment]
+        self.bound = lru_cache(maxsize=4096)(self._bound)  # type: ignore[method-assign]
 
     @cached_property
     def _patterns(self) -> list[str]:

@@ -39,7 +39,9 @@ def place_by_sums(
     """In the first of these `widths` that the sums bear out. A number is NaN if it cannot be read."""
     size = len(radices) + 1
     weights = np.cumprod([1, *radices[::-1]])[::-1]
-    amounts = [[] if len(row) % size else (np.reshape(row, (-1, size)) @ weights).tolist() for row in rows]
+    amounts: list[list[float]] = [
+        [] if len(row) % size else (np.reshape(row, (-1, size)) @ weights).tolist() for row in rows
+    ]
     if len(rows) > _MOST_ROWS or not (
         found := _place(amounts, [w // size for w in widths if not w % size], headings)
     ):
