@@ -174,6 +174,18 @@ def test_another_unit_is_not_dropped(tmp_path):
     assert alarms(table) == [("illegible", "450 m")]
 
 
+@pytest.mark.parametrize("texts", ["12-14 years|5 years|22-27 years|9 years", "5 - 40|2 - 50|2-14|7"])
+def test_ranges_are_labels(tmp_path, texts):
+    table = table_of(tmp_path, texts, COUNTS)
+    assert cells(table)["text"].tolist() == texts.split("|")
+    assert alarms(table) == []
+
+
+def test_a_range_among_decimals_is_withheld(tmp_path):
+    table = table_of(tmp_path, "14.12|31.87|9.03|12-14|22.71|7.38|15.29|3.64|28.46|1.93", COUNTS[::-1])
+    assert cells(table)["status"].tolist() == ["ok"] * 3 + ["lost"] + ["ok"] * 6
+
+
 def test_digits_that_become_text_get_a_finding(tmp_path):
     table = table_of(tmp_path, "1953-63|1941-43|1960-65|1944-54", "4#1x|9@@2|7?z1|1+a8", COUNTS)
     assert [(f.severity, f.code, f.field) for f in table.findings] == [

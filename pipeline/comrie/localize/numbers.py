@@ -110,7 +110,7 @@ def _is_plain(posterior: Posterior) -> bool:
     edits = USUAL.edits(*evidence.notation.as_printed(readings[0].value, evidence.raw))
     only_marks = not any(glyph.isalnum() for edit in edits for glyph in "".join(edit))
     # `90-95` may be a range, and `561 607` two numbers.
-    is_joined = any(seen == " " or (seen and not printed) for printed, seen in edits)
+    is_joined = any(seen in (" ", "-") or (seen and not printed) for printed, seen in edits)
     return len(edits) <= 1 and only_marks and (evidence.evident or not is_joined)
 
 

@@ -138,7 +138,7 @@ class Notation(Detectable):
         return [self.format(value)]
 
     def is_short(self, text: str) -> bool:
-        """Whether a text leaves its leading figures to be carried from above."""
+        """Whether a text leaves its leading digits to the cell above."""
         return False
 
     def leaves_lead(self, value: float, text: str) -> bool:

@@ -83,7 +83,7 @@ def _read(text: str) -> TextReading:
         year, month, day = candidates[0]
         evidence = f"There is no day {day} in {_MONTHS[month - 1].title()} {year}."
         return TextReading(None, Status.SUSPECT, _other_days(candidates[0]), evidence)
-    return TextReading(None, Status.LOST, evidence="No day, month and four-figure year can be read.")
+    return TextReading(None, Status.LOST, evidence="No day, month and four-digit year can be read.")
 
 
 def _candidates(words: list[str]) -> list[_Parts]:

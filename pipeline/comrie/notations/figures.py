@@ -72,7 +72,7 @@ class Figures(Notation):
         return "-" if value < 0 else "+" if value > 0 and self.column.signed else ""
 
     def remainder(self, value: float) -> float:
-        """The part of a value that is printed when its leading figures are carried."""
+        """The part of a value that is printed when its leading digits are omitted."""
         carry = self.column.carry or math.inf
         return max(round(value - carry * math.floor(round(value / carry, 9)), 10), 0.0)
 

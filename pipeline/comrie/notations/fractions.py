@@ -65,7 +65,7 @@ def read_mixed(flat: str) -> float | None:
 
 
 def mixed_readings(flat: str) -> list[Mixed]:
-    """Each way to take a flattened text as whole figures followed by what is left of a fraction."""
+    """Each way to take a flattened text as whole digits followed by what is left of a fraction."""
     if len(flat) > _MOST_GLYPHS:
         return []
     if not flat.isdigit() and (exact := read_mixed(flat)) is not None:

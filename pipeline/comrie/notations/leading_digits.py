@@ -1,4 +1,4 @@
-"""Restore the leading figures that a column prints only when they change."""
+"""Restore the leading digits that a column prints only when they change."""
 
 import math
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ def with_lead(rest: float, near: float, carry: float) -> float:
 def restore_leading(
     notation: Notation, texts: Sequence[str], read: Floats, series: Ints | None
 ) -> tuple[Floats, Floats]:
-    """For cells in printed order: the figures that each inherits, and its likeliest value."""
+    """For cells in printed order: the digits that each inherits, and its likeliest value."""
     carry = notation.column.carry or math.inf
     short = np.array([notation.is_short(text) for text in texts], bool)
     in_full = np.flatnonzero(np.isfinite(read) & ~short)

@@ -11,13 +11,16 @@ from comrie.notations.base import LARGE_MAJORITY, MAJORITY, ColumnSample, TextNo
 from comrie.notations.conventions import bare
 from comrie.notations.marks import is_ditto, is_empty, is_word, plain, share
 
-# OCR makes two figures or two marks of the two strokes of a ditto: 11, 99, **, ††.
+# OCR makes two digits or two marks of the two strokes of a ditto: 11, 99, **, ††.
 _MISREAD_DITTOS = re.compile(r"(?:(?:[^\w\s]|[\d_]){1,2}(?: |$))+")
 # Figures that no notation reads, and that would be misread as damaged ones.
 _FOREIGN = re.compile(r".*[0-9]+[-–/][0-9.]+[-–/][0-9.]+.*|(?:1[5-9]|20)[0-9]{2}[-–/](?:[0-9]{2}|[A-Z]{1,2})")
 _RANGE = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?(?:--?|[–—]) ?([0-9]+(?:\.[0-9]+)?)")
 _CODE = re.compile(r"(?![OoIl])[A-Za-z]{1,2}[-. ]?[0-9]+[A-Za-z]?")
 _LETTERED = re.compile(r"[0-9][0-9.°′' ]*[A-Za-z]")
+# With a word or spaces, the dash is no misread point, so this share of such cells is enough.
+_SURE_RANGE = re.compile(r"[0-9.]+(?: [-–—] | to )[0-9.]+(?: [a-z]+\.?)?|[0-9]+[-–—][0-9]+ [a-z]{3,}\.?")
+_LEAST_SURE_RANGES = 0.2
 _FEWEST_CLASSES = 4
 # How like a name of the vocabulary a damaged one must be, and how much more than like any other.
 _ALIKE, _MARGIN = 0.8, 0.1
@@ -76,6 +79,8 @@ def _are_codes(texts: Sequence[str]) -> bool:
 
 def _are_ranges(texts: Sequence[str]) -> bool:
     """Classes such as 10-19, which are no numbers with a misread point."""
+    if share(_SURE_RANGE, texts) >= _LEAST_SURE_RANGES:
+        return True
     ends = [match for text in texts if (match := _RANGE.fullmatch(text))]
     rising = sum(float(match[1]) < float(match[2]) for match in ends)
     starts = {match[1] for match in ends}

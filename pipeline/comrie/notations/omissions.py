@@ -1,4 +1,4 @@
-"""Leading figures that a column leaves out: printed only when they change, or never."""
+"""Leading digits that a column leaves out: printed only when they change, or never."""
 
 import re
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ _TRACE_OF_MINUTE = re.compile(r"[1-9Il] +[0-9Il]|1?0[0-9][.,]")
 FEWEST_SHORT = 0.35
 # The share of the changes of leading digits at which the restored values must not jump.
 _LEAST_EVEN_JOINS = 0.7
-# Restoring the figures must take away this much of a smooth column's roughness, and more of any other's.
+# Restoring the digits must take away this much of a smooth column's roughness, and more of any other's.
 _SMOOTHER, _MUCH_SMOOTHER = 0.4, 0.1
 _FEWEST_ON_EACH_SIDE = 3
 

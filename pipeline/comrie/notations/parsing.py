@@ -114,7 +114,7 @@ def _is_evident(notation: Notation, text: str, value: float, sizes: tuple[float,
         return True
     # 10,68 is not 1068, nor 7-704 7,704, nor 57/ 57, nor £62 62, nor 88 .88.
     kept = _INNER_MARK.findall(seen) + _NO_SPECK.findall(seen)
-    if any(len(was) > 1 or (now in kept and (not was or was + now == ",-")) for was, now in edits):
+    if any(len(was) > 1 or (now in kept and (not was or now == "-")) for was, now in edits):
         return False
     if sum(map(str.isdigit, seen)) < max(1, sum(map(str.isalpha, seen))) or (
         printed[0] == "." and seen[0].isalnum()

@@ -108,7 +108,7 @@ def _angles(seen: str, decimals: int | None) -> list[Mixed]:
 
 @lru_cache(maxsize=4096)
 def coordinate_readings(flat: str, axis: Hemispheres, decimals: int | None = None) -> tuple[Mixed, ...]:
-    """What one coordinate may say with none of its legible figures changed. It may lie off the globe."""
+    """What one coordinate may say with none of its legible digits changed. It may lie off the globe."""
     found = [reading for reading in _spellings(flat, axis, decimals) if reading.cost <= _DEAREST_COORDINATE]
     return tuple(sorted(found, key=lambda reading: (reading.cost, reading.value)))
 
