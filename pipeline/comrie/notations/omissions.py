@@ -60,9 +60,9 @@ def _carry_fits(column: Column, sample: ColumnSample) -> bool:
     if len(joins) and np.mean(joins <= carry + 3 * _typical(steps)) < _LEAST_EVEN_JOINS:
         return False
     gain = _roughness(restored) / max(_roughness(read), notation.resolution())
-    return gain < _MUCH_SMOOTHER or (
-        gain < _SMOOTHER and sample.runs_smoothly(restored, notation.resolution())
-    )
+    # Counts under their total look just like short cells, so only a smooth series may be read so.
+    is_sure = gain < _MUCH_SMOOTHER and not (notation.is_plain and carry > 1)
+    return is_sure or (gain < _SMOOTHER and sample.runs_smoothly(restored, notation.resolution()))
 
 
 def _roughness(values: Floats) -> float:
