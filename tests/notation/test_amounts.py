@@ -211,7 +211,7 @@ COLUMNS = [
 
 
 @settings(max_examples=300, derandomize=True, deadline=None)
-@given(st.sampled_from(COLUMNS), st.text("01259.,-()$£%/ ±eE×²⁻½rsd*\0", max_size=12))
+@given(st.sampled_from(COLUMNS), st.text("01259.,-()$£%/ ±eE×²₁⁻½rsd*\0", max_size=12))
 def test_any_text_parses(column, text):
     parsed = parse_column(column, [text, "1"])
     assert not (parsed.blank[0] and math.isfinite(parsed.reading[0]))

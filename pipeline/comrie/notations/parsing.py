@@ -122,7 +122,7 @@ def _is_evident(notation: Notation, text: str, value: float, sizes: tuple[float,
         return False
     # With no point, it may have been printed whole; with a space, it may be two numbers.
     return abs(value) <= _MOST_BEYOND * sizes[1] and not (
-        seen.isdigit() and sizes[0] <= int(seen) <= sizes[1] < np.inf
+        seen.isdecimal() and sizes[0] <= int(seen) <= sizes[1] < np.inf
     )
 
 
