@@ -211,6 +211,19 @@ def test_a_total_under_years_is_no_year(tmp_path):
     assert (table.rows["role"].iloc[-1], findings(table)) == ("total", [])
 
 
+def test_a_worn_record_keeps_its_columns_its_decimals_and_its_mean(placed):
+    random = np.random.default_rng(0)
+    forms = ["9-{}", "9°{}", "9:{}", "9-{})", "9°{}|", "9-{}]"]
+    rows = [
+        [day, *(random.choice(forms).format(random.integers(100, 999)) for _ in range(8))]
+        for day in range(1, 21)
+    ]
+    mean = ["Mean.", "9-527", "9-525", "9°531", "oeee", "9-540", "9-533", "9:529", "9-535"]
+    (table,) = placed(printed([*rows, mean]), "t.txt")
+    assert [column.decimals for column in table.recipe.columns] == [0] + [3] * 8
+    assert table.recipe.layout.roles == {"mean": (21,)}
+
+
 def test_years_beside_a_word_are_text(tmp_path):
     table = only(tmp_path, as_csv(cells("Year|Due\n2020|$134\n2021|110\n2022|98\nThereafter|221")), "t.csv")
     assert (table.values()["year"].tolist(), findings(table)) == (["2020", "2021", "2022", "Thereafter"], [])

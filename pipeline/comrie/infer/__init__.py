@@ -5,6 +5,7 @@
 `reshaping` how the columns make a series, and `declaring` which checks hold in it.
 """
 
+from collections.abc import Iterable
 from functools import partial
 from pathlib import PurePath
 
@@ -45,8 +46,9 @@ def infer_tables(
 def _recipes(rows: Rows, infer: InferTable) -> list[TableRecipe]:
     regions = find_regions(rows)
     recipes: list[TableRecipe] = []
-    floor, last_labelled = 0, []
-    inferred = shared_map(
+    floor = 0
+    last_labelled: list[str] = []
+    inferred: Iterable[list[TableRecipe]] = shared_map(
         lambda each: side_by_side(rows, each, infer) or in_records(rows, each, infer),
         regions,
         doing="Finding tables",

@@ -119,9 +119,8 @@ def _is_heading(rows: Rows, row: int, stop: int) -> bool:
         )
     has_names = bool(np.mean(rows.words[later] > 0) > 0.5)
     shapes = {text.translate(_SHAPE) for texts in below for text in texts[1:] or texts}
-    likeness = np.mean(
-        [t.translate(_SHAPE) in shapes or (has_names and not is_figure(t)) for t in own[1:] or own]
-    )
+    are_alike = [t.translate(_SHAPE) in shapes or (has_names and not is_figure(t)) for t in own[1:] or own]
+    likeness = sum(are_alike) / len(are_alike)
     if _numbers_columns(rows, row, own, has_names or likeness < 1) or _names_periods(
         rows, row, stop, has_names
     ):
@@ -140,7 +139,7 @@ def _is_heading(rows: Rows, row: int, stop: int) -> bool:
         return True  # classes, such as `0-4 5-9`
     if rows.words[row] and role_of(rows.label(row)) != "data" and amounts:
         return False
-    return _is_unlike_data(rows, row, own, below, float(likeness), has_names)
+    return _is_unlike_data(rows, row, own, below, likeness, has_names)
 
 
 def _numbers_columns(rows: Rows, row: int, own: Sequence[str], is_unlike: bool) -> bool:

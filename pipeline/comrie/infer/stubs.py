@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from comrie.notations.marks import is_blank, is_ditto, is_figure, is_word
 _ROWS_READ = 100
 _MOST_SECTION_WORDS = 14
 _FEWEST_CARRIED_DIGITS = 3
+_MOST_LABEL_FIGURES = 2
 _LEAST_WORDED_SHARE = 0.3
 _LONE_YEAR = re.compile(rf"{YEAR}(?:\.0)?[.: ]*")
 # A span, a year with a word, or a word too long to be a misread year.
@@ -110,7 +111,7 @@ def row_roles(rows: Rows, bodies: Sequence[range]) -> RowRoles:
     for body in bodies:
         alone = _label_only(rows, body) if is_labelled else []
         wrapped = _wrapped(rows, body, alone)
-        labels |= {row: rows.label(row) for row in rows.matching(ROLE_WORDS, body).tolist()}
+        labels |= {row: _own_label(rows, row) for row in rows.matching(ROLE_WORDS, body).tolist()}
         lines = set()
         for span in wrapped:
             kept = next((row for row in span if row not in alone), span[-1])
@@ -142,6 +143,14 @@ def row_roles(rows: Rows, bodies: Sequence[range]) -> RowRoles:
             found.roles["carried"] = sorted([*found.roles.get("carried", []), *pair])
     _find_subtotals(found.roles, labels, bodies[-1][-1])
     return found
+
+
+def _own_label(rows: Rows, row: int) -> str:
+    """OCR may make a word of an amount, so a label that holds many figures ends at the first."""
+    words = rows.label(row).split()
+    if rows.delimited[row] or sum(map(is_figure, words)) <= _MOST_LABEL_FIGURES:
+        return rows.label(row)
+    return " ".join(takewhile(lambda word: not is_figure(word), words))
 
 
 def _find_subtotals(roles: dict[Role, list[int]], labels: dict[int, str], last: int) -> None:

@@ -8,6 +8,9 @@ from comrie.model.table import Table
 
 
 def with_discovered(table: Table) -> Table:
+    # The columns beside a series that runs across are its rounded differences, which add up only by chance.
+    if table.recipe.layout.order == "across":
+        return table
     parsed = parse_cells(table)
     values = parsed.values(parsed.plain_values())
     for kind in sorted(CONSTRAINTS.values(), key=lambda kind: kind.rank):

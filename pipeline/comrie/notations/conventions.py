@@ -36,6 +36,8 @@ _ACCOUNTS = (
 )
 _NOTES = r"(^| )[0-9]{1,2}/( |$)|(?i:less than (half|\$?[0-9]))"
 _FEWEST_NOTES = 5
+_MARKED = re.compile(r"[0-9]+([^\w\s])[0-9]+([^\w\s]?)")
+_FEWEST_WORN_FORMS = 4
 _FEWEST_LEVEL, _LEVEL_RATIO = 6, 2
 # A table is worn if more than this share of its numbers, and more than one, are misshapen.
 _MOST_MISSHAPEN = 0.015
@@ -105,11 +107,11 @@ def conventions_of(
     numbers = [[bare(text) for text in texts] for texts in columns]
     separators = separators_of(numbers, count, point)
     misshapen = [[text for text in texts if text and not _is_well_formed(text)] for texts in numbers]
-    # A column that is mostly so is in another notation.
+    # A column that is mostly so is in another notation, unless its marks differ from cell to cell.
     judged = [
         (bad, all_)
         for bad, all_ in zip(misshapen, numbers, strict=True)
-        if 2 * len(bad) < sum(map(bool, all_))
+        if 2 * len(bad) < sum(map(bool, all_)) or _has_mixed_marks(bad)
     ]
     faults = separators.slips + sum(len(bad) for bad, _ in judged)
     is_worn = faults > max(1, _MOST_MISSHAPEN * sum(len(texts) for _, texts in judged))
@@ -123,6 +125,12 @@ def conventions_of(
         from_pandas=count(r"^Unnamed: |\S > \S") > 0,
         alike_in_row=frozenset() if is_worn else _alike_in_row(columns, numbers, separators.point),
     )
+
+
+def _has_mixed_marks(texts: Sequence[str]) -> bool:
+    """A notation has one form; a worn point gives `9-211`, `9°363` and `9:518]` in one column."""
+    forms = Counter(match.groups() for match in map(_MARKED.fullmatch, texts) if match)
+    return len(forms) >= _FEWEST_WORN_FORMS and 2 * forms.total() > len(texts)
 
 
 def _holds_numbers(texts: Sequence[str]) -> bool:
