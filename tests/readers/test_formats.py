@@ -32,3 +32,11 @@ def test_the_right_values_are_published(name):
         lines = (FOLDER / name).read_text(encoding="utf-8").split("\n")
         for line, start, raw in table.cells[["line", "start", "raw"]].itertuples(index=False):
             assert raw and lines[line - 1].startswith(raw, start)
+
+
+@pytest.mark.parametrize("cell", ["655<sub>1</sub>", "6<sup>2</sup>5", "655<br>123", "<img src=a.png>"])
+def test_a_cell_that_shows_no_one_number_is_lost(tmp_path, cell):
+    page = (FOLDER / "hidden-span.html").read_text(encoding="utf-8").replace(">903<", f">{cell}<")
+    (tmp_path / "a.html").write_text(page, encoding="utf-8")
+    (table,) = check_file(tmp_path / "a.html").tables
+    assert [(finding.code, finding.line) for finding in table.findings] == [("illegible", 8)]
