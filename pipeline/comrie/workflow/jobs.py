@@ -45,7 +45,7 @@ def validate(name: str, failed: Failures) -> list[str]:
 
 
 def publish(name: str, failed: Failures) -> list[str]:
-    written = write_tables(*_results([name], failed), Path(PROCESSED))
+    written = write_tables(store.restore(Job("validate", name).output), Path(PROCESSED))
     _remove_stale(Path(PROCESSED, name), keep=written)
     return _record(Job("publish", name), written)
 

@@ -59,7 +59,8 @@ def _serve() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     # A fork that held the pipe open would hide this process's death.
-    os.register_at_fork(after_in_child=lambda: (answers.close(), _end_with_parent()))
+    os.register_at_fork(after_in_child=answers.close)
+    os.register_at_fork(after_in_child=_end_with_parent)
     tune_for_checking()
     from comrie.workflow import jobs
 
