@@ -86,7 +86,7 @@ def column_sizes(columns: Sequence[Column | None], values: Floats, presumed: boo
     return {
         at: Sizes.of(own) if len(own) >= FEWEST_VALUES else pooled
         for at, own in known.items()
-        if rough[at] > 0 or (rough[at] == 0 and others_are_rough)
+        if rough[at] > 0 or (at and rough[at] == 0 and others_are_rough)
     }
 
 

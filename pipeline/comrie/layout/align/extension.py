@@ -39,6 +39,8 @@ class Extension:
         self._known.values[regular.rows] = regular.values
         self._known.placed[regular.rows] = self._known.filled[regular.rows] = True
         self._amounts: dict[int, Slot] = {}
+        kept = regular.in_doubt & regular.in_shape
+        self._in_shape = dict(zip(regular.rows[kept].tolist(), regular.words[kept], strict=True))
         self._numbered: set[str] = set()
         self._opposed: list[int] = []
         # No total says which of two opposed columns is which.
@@ -170,6 +172,14 @@ class Extension:
         ]
 
     def _search(self, row: int, slots: list[Slot]) -> Alignment:
+        if row in self._in_shape and all(not slot.predicts for slot in slots[1:]):
+            # With nothing predicted, no other alignment could do better than a word a column.
+            own = self._in_shape[row]
+            texts, places = self._words.texts(own), (own - self._words.bounds[row]).tolist()
+            cells = enumerate(zip(places, texts, strict=True))
+            return Alignment(
+                0.0, [Match(Extent(c, at, 0, at, len(text)), text) for c, (at, text) in cells], set()
+            )
         found = cheapest_cells(self._words_in(row), slots, _RIVAL_MARGIN * bool(self._amounts))
         return found._replace(rivals=found.rivals & set(self._amounts))
 

@@ -35,6 +35,8 @@ class Regular(NamedTuple):
     words: Ints
     values: Floats
     in_doubt: Mask
+    # The rows in which every word is about as long as its neighbours, however damaged.
+    in_shape: Mask
 
 
 def spare_columns(words: TokenArray, columns: Sequence[Column | None]) -> int:
@@ -85,7 +87,9 @@ def regular_rows(words: TokenArray, columns: Sequence[Column | None]) -> Regular
     doubts[np.argsort(-doubts, kind="stable")[_MOST_DOUBTS:]] = 0
     hints = words["column"][grid]
     against_hints = ((hints != UNPLACED) & (hints != np.arange(width))).any(axis=1)
-    return Regular(rows, grid, values, (doubts > 0) | against_hints)
+    return Regular(
+        rows, grid, values, (doubts > 0) | against_hints, ~(odd & misfit).any(axis=1) & ~against_hints
+    )
 
 
 def _doubts(odd: Mask, misfit: Mask) -> Ints:
