@@ -50,7 +50,7 @@ class Extension:
         """The cells of these rows, in reading order, each with whether its column is a guess."""
         texts = [[word.text for word in self._words_in(row)] for row in rows[:_ROWS_READ].tolist()]
         self._numbered = _numbered_words([row for row in texts if len(row) > len(self._columns)])
-        is_thin = len(self._regular.rows) < max(FEWEST_VALUES, len(rows))
+        is_thin = len(self._regular.rows) < max(FEWEST_VALUES, len(self._known.values) / 2)
         shortfall = np.maximum(len(self._columns) - np.diff(self._words.bounds), 0)
         self._learn_amounts(is_thin and _end_in_amounts(texts), shortfall.sum() / self._known.values.size)
         self._read_rows_in_doubt()
