@@ -16,6 +16,8 @@ def with_discovered(table: Table) -> Table:
     for kind in sorted(CONSTRAINTS.values(), key=lambda kind: kind.rank):
         if (recipe := kind.discover_placed(values)) is not values.table.recipe:
             roles = {number: role for role, numbers in recipe.layout.roles.items() for number in numbers}
-            rows = table.rows.assign(role=table.rows["number"].map(roles).fillna(table.rows["role"]))
+            rows = table.rows.copy()
+            has_role = rows["number"].isin(roles)
+            rows.loc[has_role, "role"] = [roles[number] for number in rows["number"][has_role]]
             values = replace(values, table=replace(table, recipe=recipe, rows=rows))
     return values.table

@@ -252,7 +252,8 @@ class _Settlement:
         self.reported.update(chances)
         code = self.origins[equation][0].code
         if not fresh:
-            if not cells:
+            # With every cell confirmed by another sum, a miss of one unit is rounding.
+            if not cells and abs(equation.miss) > equation.unit:
                 sentence = f"{sentence[0].upper()}{sentence[1:]}, though other sums confirm each cell."
                 self.notices.append(Notice(code, sentence, broken.total[0], sums=(broken,)))
             return

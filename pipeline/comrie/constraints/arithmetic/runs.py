@@ -138,7 +138,7 @@ def signed(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
         count = int(counts[pattern])
         signs = patterns[pattern, :count][::-1].astype(int)
         turns = np.count_nonzero(np.diff(signs)) + (signs[0] < 0)
-        prior = outline.prior(view[at]) + _SIGNED * turns - math.log(count * (count - 1) / 2)
+        prior = outline.prior(view[at]) + _SIGNED * (2 * turns - 1) - math.log(count * (count - 1) / 2)
         yield _signed(view[at], view[at - count : at].tolist(), signs.tolist(), prior)
 
 
