@@ -152,6 +152,20 @@ def test_a_column_that_lost_its_points_takes_its_neighbours_decimals(tmp_path):
     assert cells(table, "beta")["value"].tolist()[:3] == [1.18, 0.53, 6.11]
 
 
+@pytest.mark.parametrize(
+    "texts",
+    [
+        "9-177,|9-616|9°170|9-881'|9746|9-488.|$9-713|9-568]|9.201",
+        "9-177|9-616|9-170|9-881|9746|9-488|9-713|9.201",
+    ],
+)
+def test_a_column_with_hardly_a_sound_point_keeps_its_decimals(tmp_path, texts):
+    table = table_of(tmp_path, texts, COUNTS)
+    column = table.recipe.column("alpha")
+    assert cells(table).iloc[1][["status", "value"]].tolist() == ["normalized", 9.616]
+    assert (column.decimals, column.traits.options.currency) == (3, ())
+
+
 def test_a_damaged_text_has_a_short_list_of_readings():
     notation = notation_for(Column(name="x", decimals=0, thousands=",", negatives="parentheses"))
     assert notation.readings("1.226")[0] == (1226, 2.5)

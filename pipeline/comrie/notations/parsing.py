@@ -21,6 +21,8 @@ _CLEAR_COST = 7.0
 _NO_READING = Reading(np.nan, np.inf)
 _MOST_STRAYS = 3
 _FEWEST_SIZES = 3
+_DASH_INSIDE = re.compile("(?<=[0-9])-(?=[0-9])")
+_LEAST_DASH_POINTS = 0.1
 _SEPARATORS = set(".,·'’")
 _NO_SPECK = re.compile("[/$£€¥§&%?<>≤≥≈~_]")
 _INNER_MARK = re.compile(r"(?<=[0-9])[-,.:](?=[0-9])")
@@ -61,7 +63,11 @@ def parse_column(
     sizes = (sound.min(), sound.max()) if len(sound) >= _FEWEST_SIZES else (0.0, np.inf)
     unread = np.flatnonzero(np.isnan(reading))
     around = cache(lambda: _medians(reading, 3))
-    for at, text in zip(unread.tolist(), _taken(texts, unread), strict=True):
+    damaged = _taken(texts, unread)
+    # OCR makes a dash of a raised point all down a column. One dash alone may be a range.
+    dashes = 0 if rough or not column.decimals else sum(map(bool, map(_DASH_INSIDE.search, damaged)))
+    has_dash_points = dashes >= max(_FEWEST_SIZES, _LEAST_DASH_POINTS * len(texts))
+    for at, text in zip(unread.tolist(), damaged, strict=True):
         if kind := notation.absence(text):
             absence[at] = kind
         elif is_ditto(text) and at and np.isfinite(reading[at - 1]):
@@ -75,7 +81,8 @@ def parse_column(
             best, second, *_ = (*notation.readings(text), _NO_READING, _NO_READING)
             likeliest[at] = best.value
             unclear[at] = not column.carry and best.cost > min(_CLEAR_COST, second.cost - 1)
-            evident[at] = best is not _NO_READING and _is_evident(notation, text, best.value, sizes)
+            mended = _DASH_INSIDE.sub(column.point, text) if has_dash_points else text
+            evident[at] = best is not _NO_READING and _is_evident(notation, mended, best.value, sizes)
     if column.carry:
         texts = list(texts)
         inherited, likeliest = restore_leading(notation, texts, reading, series)

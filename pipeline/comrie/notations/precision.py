@@ -132,6 +132,9 @@ def varies(column: Column, sample: ColumnSample) -> bool:
     read = notation.read_all(sample.figures)
     unread = (text for text, value in zip(sample.figures, read, strict=True) if np.isnan(value))
     odd = {text: value for text in unread if (value := notation.literal(text)) is not None}
+    # Where most points are misread, as dashes for instance, the odd cells are damaged too.
+    if 2 * (np.isnan(read).sum() - sum(text in odd for text in sample.figures)) > len(read):
+        return False
     if column.thousands:
         misread = re.compile(rf"-?[1-9][0-9]{{0,2}}{re.escape(column.point)}[0-9]{{3}}")
         odd = {text: value for text, value in odd.items() if not misread.fullmatch(text)}
