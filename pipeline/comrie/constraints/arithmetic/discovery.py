@@ -45,7 +45,9 @@ def with_sums(values: Values) -> TableRecipe:
     numbers = table.rows["number"].tolist()
     of_rows = find_sums(down, rows, True) if table.rows["number"].is_unique else []
     of_columns = find_sums(across, columns, False)
-    running = [] if is_smooth(down.values) else find_running_sums(across, _previous(values, across, labels))
+    # In a series, rows may be missing between two that follow each other, which an identity allows for.
+    is_series = any(axis.predicts and not axis.is_key for axis in recipe.axes()) or is_smooth(down.values)
+    running = [] if is_series else find_running_sums(across, _previous(values, across, labels))
     exactness = Exactness([of_rows, of_columns, running], rows.means)
     terms = [*names, *(f"previous({name})" for name in names)]
     checks = [
@@ -56,6 +58,9 @@ def with_sums(values: Values) -> TableRecipe:
             for check in _checks(found, numbers, names, exactness)
         ),
     ]
+    # Times and angles are worked out from one another, and an identity blames the one that was worked out.
+    worked = [c for c in recipe.checks if not all(recipe.column(name).traits.is_plain for name in c.names())]
+    checks = [check for check in checks if not any(_restates(other, [check]) for other in worked)]
     if not checks:
         return recipe
     others = [other for other in recipe.checks if not _restates(other, checks)]
