@@ -16,7 +16,7 @@ from comrie.notations import notation_for
 
 # These may belong to a number beside them, or stand for nil, so only the search may drop them.
 _MEANINGFUL = rf"{LETTER}|[0-9¼½¾⅛⅜⅝⅞⁰¹²³⁴-⁹]|^(?:[-−–—+()%*†‡$£€]+|\.\.+|…)$"
-_LOOSE_MARK = r"^[$£€%().]$|^[0-9]{1,3}[,.]$|^[,.][0-9]{3}$"
+_LOOSE_MARK = r"^[A-Za-z]{3}$|^[$£€%().]$|^[0-9]{1,3}[,.]$|^[,.][0-9]{3}$"
 # Rows that share one typical step.
 _STRETCH = 16
 # A value this many typical steps from every neighbour is out of place.
