@@ -32,7 +32,7 @@ def words(node):
 def codes_at(node):
     """A code follows a severity, is assigned to `code`, or is returned by `_objection`."""
     match node:
-        case ast.Call(func=ast.Name(id="Expectation"), args=[code, *_]):
+        case ast.Call(func=ast.Name(id="Expectation" | "Notice"), args=[code, *_]):
             return words(code)
         case ast.Call(args=items) | ast.Tuple(elts=items):
             pairs = pairwise(items)

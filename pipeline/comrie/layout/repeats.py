@@ -52,7 +52,7 @@ def find_repeats(tables: Sequence[Table]) -> list[Repeat]:
     telling = pd.concat([grid.telling() for grid in grids], ignore_index=True)
     telling = telling[telling.groupby("value")["value"].transform("size").between(2, _MOST_PLACES)]
     equal = telling.merge(telling, on="value").query("table_x < table_y")
-    found = []
+    found: list[Repeat] = []
     for first, second in product(("column", "row"), repeat=2):
         keys = ["table_x", f"{first}_x", "table_y", f"{second}_y"]
         shared = equal[equal.groupby(keys)["value"].transform("nunique") >= _FEWEST_EQUAL]

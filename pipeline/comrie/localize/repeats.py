@@ -129,7 +129,7 @@ def _text(first: _Edits, second: _Edits, pair: Any) -> PairText:
         for side, (edits, cell) in sides.items()
     }
     either = "neither: the checks of each table uphold its own" if pair.cause == "original" else "either"
-    return PairText(*said.values(), said.get(pair.culprit, either).partition(" reads ")[0])
+    return PairText(said["left"], said["right"], said.get(pair.culprit, either).partition(" reads ")[0])
 
 
 def _pairs(first: _Edits, second: _Edits, repeat: Repeat, gross: Counter[str]) -> Iterator[tuple[Any, ...]]:

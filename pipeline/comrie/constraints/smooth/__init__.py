@@ -146,9 +146,8 @@ class Smooth(Constraint):
     def _in_last_digits(self) -> Iterator[tuple[str, Ints, Floats, Floats, float]]:
         """Each series' field, cells, x, values in units of the last digit, and that unit."""
         for name in self.fields:
-            y, units, cells = (
-                part(name)[self._rows] for part in (self.values.column, self.values.units, self.values.cells)
-            )
+            y, units = self.values.column(name)[self._rows], self.values.units(name)[self._rows]
+            cells = self.values.cells(name)[self._rows]
             known = np.flatnonzero(np.isfinite(y))
             for points in np.split(known, np.flatnonzero(np.diff(self._series[known])) + 1):
                 unit = float(units[points].max(initial=0.0))
