@@ -8,6 +8,7 @@ import pytest
 from benchmarks.mutation import smooth_table, summed_table, with_no_recipe, with_recipe, write_table
 from comrie.localize import localize
 from comrie.model.decision import Decision
+from comrie.pipeline import check_file
 from tiny import STEP, printed, smooth, transcribed
 
 WHOLE = {"decimals": 0}
@@ -69,3 +70,21 @@ def test_a_decided_cell_is_checked_unless_it_is_an_estimate():
         transcribed([["412", "7"], ["95", "3"], ["283", "9"]], {"x": WHOLE, "y": WHOLE}), decisions
     )
     assert margins(table, "x") == [(0, "decision"), (0, "decision"), None]
+
+
+def checked(tmp_path, rows):
+    (table,) = check_file(write_table([row.split("|") for row in rows], tmp_path / "t.tsv")).tables
+    return table
+
+
+def test_a_sum_vouches_though_a_dash_in_it_was_read_as_junk(tmp_path):
+    rows = ["Place|Men|Women|Total", "Ash|4,127|3,906|8,033", "Birk|2,218|~|2,218", "Cald|951|1,164|2,115"]
+    table = checked(tmp_path, [*rows, "Dun|7,340|6,872|14,212", "Total|14,636|11,942|26,578"])
+    assert [f.code for f in table.findings if f.code != "assumed-thousands"] == ["misread-dash"]
+    assert table.cells["margin"][table.cells["value"].notna()].notna().all()
+
+
+def test_a_part_smaller_than_the_excess_is_not_doubted(tmp_path):
+    rows = ["Article|Old|New", "Wool|59,068|307,135", "Flax|269,159|210,554", "Hemp|17,558|16,050"]
+    table = checked(tmp_path, [*rows, "Jute|76,281|48,877", "Total|422,066|382,616"])
+    assert table.cells["raw"][table.cells["status"] != "ok"].tolist() == ["307,135", "210,554", "382,616"]

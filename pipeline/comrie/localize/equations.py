@@ -230,6 +230,12 @@ class _Settlement:
         whole = sum(chances.values()) or math.inf
         flagged = sum(p for cell, p in chances.items() if cell in results.findings or cell in self.reported)
         cells = [cell for cell in chances if not self.parsed.blank[cell] or chances[cell] > whole / 10]
+        if (
+            self.known[list(equation.weights)] >= 0
+        ).all() and not solution.changes.keys() & equation.weights.keys():
+            # Among amounts that are never negative, one smaller than the excess cannot have caused it.
+            excess, slack = equation.miss / equation.scale, equation.tolerance / equation.scale
+            cells = [c for c in cells if self.known[c] >= excess / equation.weights[c] - slack] or cells
         is_worn = self.parsed.damaged[list(equation.weights)].any()
         if whole < math.inf:
             cells = [

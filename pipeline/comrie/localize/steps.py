@@ -117,6 +117,9 @@ def _localize(
 
 def _vouchings(results: Results, rounds: Rounds) -> list[Vouching]:
     final = results.parsed.values(np.where(results.has_status(*VOUCHABLE), results.value, np.nan))
+    # Junk that was taken for a dash adds as nothing.
+    dashes = results.has_status(Status.BLANK) & results.parsed.damaged
+    final = replace(final, texts=final.kinds._replace(nil=final.kinds.nil | dashes))
     # A change to the text of a decided cell makes its decision stale, which stops the build.
     decided = np.flatnonzero(results.has_status(Status.CONFIRMED, Status.CORRECTED) & ~results.estimate)
     found = [(each.kind, *margins) for each in rounds.constraints for margins in each.margins(final)]
