@@ -67,7 +67,7 @@ class Constraint(ABC):
 
     def expect(self, cells: Ints) -> Iterator[Expectation]:
         """What those of these cells that it covers should hold, each judged by the others."""
-        rows = self.values.table.cells["row"].to_numpy(np.int64)[cells]
+        rows = self.values.table.array("row")[cells]
         for name in self.fields:
             if len(own := rows[self.values.cells(name)[rows] == cells]):
                 yield from self.expect_rows(name, own)

@@ -17,8 +17,9 @@ _ROUND_SECONDS = (1, 10, 30, 60, 120, 300, 600, 1200)
 
 def typical(numbers: Floats) -> float:
     """The median of what is known; NaN if nothing is."""
-    known = numbers[np.isfinite(numbers)]
-    return float(np.median(known)) if len(known) else np.nan
+    # For a short column, sorting is ten times as quick as `np.median`.
+    known = np.sort(numbers[np.isfinite(numbers)])
+    return float((known[(len(known) - 1) // 2] + known[len(known) // 2]) / 2) if len(known) else np.nan
 
 
 def swing(values: Floats, units: Floats) -> float:
@@ -48,9 +49,13 @@ def trend(values: Floats) -> float:
 def evenness(values: Floats) -> float:
     """The share of the values that lie on a progression with their neighbours."""
     values = _evener(values)
-    if np.isclose(np.diff(values), usual_step(values), atol=0, rtol=1e-6).sum() < _FEWEST_EQUAL_STEPS:
+    if _is_close(np.diff(values), usual_step(values)).sum() < _FEWEST_EQUAL_STEPS:
         return 0.0
     return float(_on_progression(values).sum() / np.isfinite(values).sum())
+
+
+def _is_close(steps: Floats, wanted: Floats | float) -> Mask:
+    return np.asarray(np.abs(steps - wanted) <= 1e-6 * np.abs(wanted))
 
 
 def _evener(values: Floats) -> Floats:
@@ -64,12 +69,12 @@ def _evener(values: Floats) -> Floats:
 
 def _on_progression(values: Floats) -> Mask:
     steps = np.diff(values)
-    middles = np.pad(np.isclose(steps[1:], steps[:-1], atol=0, rtol=1e-6) & (steps[1:] != 0), 1)
+    middles = np.pad(_is_close(steps[1:], steps[:-1]) & (steps[1:] != 0), 1)
     on = (middles | np.roll(middles, 1) | np.roll(middles, -1))[: len(values)]
     # Where neighbours are misread, two others a little further off will do.
     step, agreeing = usual_step(values), np.zeros(len(values))
     for lag in range(1, min(_REACH + 1, len(values))):
-        agrees = np.isclose(values[lag:] - values[:-lag], lag * step, atol=0, rtol=1e-6)
+        agrees = _is_close(values[lag:] - values[:-lag], lag * step)
         agreeing[lag:] += agrees
         agreeing[:-lag] += agrees
     return np.asarray(on | (agreeing >= 2))

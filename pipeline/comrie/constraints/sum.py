@@ -148,7 +148,9 @@ class Amounts:
 def amounts_of(values: Values, names: Sequence[str]) -> Amounts:
     """Most sums of a table share their columns, and most rounds of checking their numbers."""
     numbers, amounts = values.memo.get(key := (Amounts, *names), (None, None))
-    if numbers is None or not np.array_equal(numbers, values.numbers, equal_nan=True):
+    if numbers is not values.numbers and (
+        numbers is None or not np.array_equal(numbers, values.numbers, equal_nan=True)
+    ):
         amounts = Amounts(values, names)
         values.memo[key] = (values.numbers, amounts)
     return amounts
@@ -163,9 +165,7 @@ def _scale(steps: Floats) -> int:
 
 def previous_rows(values: Values) -> Ints:
     """For each row, the last before it that is not a heading; -1 for the first."""
-    places = np.where(
-        values.table.rows["role"].to_numpy() == "heading", -1, np.arange(len(values.table.rows))
-    )
+    places = np.where(values.table.roles == "heading", -1, np.arange(len(values.table.roles)))
     return np.append(-1, np.maximum.accumulate(places)[:-1])[: len(places)]
 
 
@@ -176,7 +176,7 @@ class Sum(Exact):
     code = "broken-sum"
 
     def __init__(self, values: Values, spec: SumCheck) -> None:
-        self.spec, self._numbers = spec, values.table.rows["number"].to_numpy()
+        self.spec, self._numbers = spec, values.table.row_numbers
         self.values = values
         self._names, rows, columns, self.signs = self._down() if spec.is_down else self._across()
         amounts = self.amounts = amounts_of(values, self._names)
@@ -190,7 +190,8 @@ class Sum(Exact):
         self.rows, self.columns, printed = rows[stated], columns[stated], printed[stated]
         self.counts = amounts.counts[self.rows, self.columns]
         self._divisor = printed[:, 1:].sum(axis=1) if spec.mean else np.ones(len(printed), np.int64)
-        self._weights = np.c_[-self._divisor, np.tile(self.signs[1:], (len(printed), 1))]
+        self._weights = np.tile(self.signs, (len(printed), 1))
+        self._weights[:, 0] = -self._divisor
         self.misses: Floats = (self.counts * self._weights).sum(axis=1)
         units = amounts.units[self.rows, self.columns]
         self._unit = np.where(printed, units, np.inf).min(axis=1, initial=np.inf)
@@ -198,7 +199,8 @@ class Sum(Exact):
         self.tolerance = self._tolerance(units)
 
     def on(self, values: Values) -> Sum:
-        return Sum(values, self.spec)
+        is_same = np.array_equal(values.numbers, self.values.numbers, equal_nan=True)
+        return self if is_same else Sum(values, self.spec)
 
     def _rows_in(self, terms: Sequence[Term]) -> Mask:
         chosen = np.zeros(len(self._numbers), bool)
@@ -236,7 +238,7 @@ class Sum(Exact):
         if (np.unique(self._numbers[parts], return_counts=True)[1] != len(totals)).any():
             cause = f"the rows of the sum in row {spec.total} of {table.name} do not have the same panels"
             raise InputError(table.source, cause, "Make each panel a table of its own.")
-        rows = np.c_[totals, parts.reshape(-1, len(totals)).T]
+        rows = np.vstack([totals, parts.reshape(-1, len(totals))]).T
         columns = np.tile(np.arange(len(names)), len(totals))[:, None]
         return names, rows.repeat(len(names), axis=0), columns, np.append(-1, signs[rows[0, 1:]])
 
@@ -336,7 +338,7 @@ class Sum(Exact):
         total = tuple(cell for cell in cells[0].tolist() if cell != NO_CELL)
         verb = "average" if spec.mean else "come to" if spec.less else "add to"
         if spec.is_down:
-            lines = self.values.table.cells["line"].to_numpy()
+            lines = self.values.table.array("line")
             first, last = lines[parts[0][0]], lines[parts[-1][0]]
             subject = f"lines {first} to {last} {verb}" if first != last else f"line {first} has"
             name = f"line {lines[total[0]]}"

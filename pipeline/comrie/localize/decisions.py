@@ -17,6 +17,8 @@ def refusal(decision: Decision, cause: str, remedy: str) -> InputError:
 def match_decisions(table: Table, decisions: Sequence[Decision]) -> dict[int, Decision]:
     """This table's decisions by cell. One whose cell or text has gone may no longer be true, so it stops."""
     own = [d for d in decisions if d.table in (table.name, table.name.rpartition("/")[2])]
+    if not own:
+        return {}
     frame = table.cells
     near = frame[np.isin(frame["line"].to_numpy(), [decision.line for decision in own])]
     places: dict[tuple[str, int, int], list[int]] = {}

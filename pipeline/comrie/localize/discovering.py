@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from comrie.localize.parsed import parse_cells
 from comrie.model.checks import CONSTRAINTS
 from comrie.model.table import Table
@@ -16,8 +18,9 @@ def with_discovered(table: Table) -> Table:
     for kind in sorted(CONSTRAINTS.values(), key=lambda kind: kind.rank):
         if (recipe := kind.discover_placed(values)) is not values.table.recipe:
             roles = {number: role for role, numbers in recipe.layout.roles.items() for number in numbers}
-            rows = table.rows.copy()
-            has_role = rows["number"].isin(roles)
-            rows.loc[has_role, "role"] = [roles[number] for number in rows["number"][has_role]]
+            rows = table.rows
+            if roles:
+                own = zip(table.row_numbers.tolist(), table.roles.tolist(), strict=True)
+                rows = rows.assign(role=pd.array([roles.get(number, role) for number, role in own], "str"))
             values = replace(values, table=replace(table, recipe=recipe, rows=rows))
     return values.table

@@ -58,6 +58,8 @@ class _Settlement:
     def run(self) -> list[Notice]:
         others = [constraint for constraint in self.rounds.constraints if not isinstance(constraint, Exact)]
         self.evidence = dict(self.rounds.evidence.gather(self._gather(), others))
+        if not self.origins:
+            return self.notices
         solution = self._solve()
         equations_of = defaultdict(list)
         for equation in (e for e in self.origins if e in solution.closed):
@@ -218,7 +220,7 @@ class _Settlement:
             for fault in (fault for fault in constraint.row_faults(broken) if not fault.is_proved):
                 self._report_row(fault)
                 left[constraint] = {at: e for at, e in equations.items() if not fault.equations[at]}
-        lines = self.parsed.table.cells["line"].to_numpy()
+        lines = self.parsed.table.array("line")
         waiting = [equation for equations in left.values() for equation in equations.values()]
         for equation in sorted(waiting, key=lambda e: len(set(lines[list(e.weights)])) > 1):
             self._report_ambiguous(equation, solution, crossed)

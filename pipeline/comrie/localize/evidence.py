@@ -26,28 +26,32 @@ class EvidenceFinder:
     def gather(
         self, questioned: Mask, constraints: Sequence[Constraint]
     ) -> Iterator[tuple[int, CellEvidence]]:
-        parsed, frame, asked = self._parsed, self._table.cells, np.flatnonzero(questioned)
+        parsed, table, asked = self._parsed, self._table, np.flatnonzero(questioned)
         if not len(asked):
             return
         expectations = _by_cell(
             [*(found for each in constraints for found in each.expect(asked)), *self._outside]
         )
+        texts = np.full(len(questioned), "", object)
+        placed = asked[~table.array("unplaced")[asked].astype(bool)]
+        texts[placed] = table.cells["shown"].array.take(placed).tolist()
+        rereads = table.cells["reread"].fillna("").to_numpy() if "reread" in table.cells else None
+        confidences = table.array("ocr_confidence") if "ocr_confidence" in table.cells else None
         for name, members in parsed.fields.items():
             cells = members[questioned[members]]
             if not len(cells):
                 continue
-            rows = frame["row"].to_numpy(np.int64)[cells]
-            notation = notation_for(self._table.recipe.column(name))
-            chosen = frame.take(cells)
+            rows = table.array("row")[cells]
+            notation = notation_for(table.recipe.column(name))
             facts = zip(
-                chosen["shown"].mask(chosen["unplaced"].astype(bool), "").tolist(),
+                texts[cells].tolist(),
                 parsed.reading[cells].tolist(),
                 parsed.inherited[cells].tolist(),
                 parsed.resolution[cells].tolist(),
                 (tuple(expectations[cell]) for cell in cells.tolist()),
                 self._twins(name, cells, rows),
-                chosen["reread"].fillna("").tolist() if "reread" in chosen else [""] * len(cells),
-                chosen["ocr_confidence"].tolist() if "ocr_confidence" in chosen else [np.nan] * len(cells),
+                [""] * len(cells) if rereads is None else rereads[cells].tolist(),
+                [np.nan] * len(cells) if confidences is None else confidences[cells].tolist(),
                 [bool((parsed.likeliest[members] < 0).any())] * len(cells),
                 parsed.evident[cells].tolist(),
                 strict=True,
@@ -56,8 +60,7 @@ class EvidenceFinder:
 
     @cached_property
     def _print_order(self) -> tuple[Ints, Ints]:
-        frame = self._table.cells
-        order = np.lexsort([frame[name].to_numpy() for name in ("print_column", "print_row", "print_block")])
+        order = np.lexsort([self._table.array(name) for name in ("print_column", "print_row", "print_block")])
         rank = np.empty_like(order)
         rank[order] = np.arange(len(order))
         return order, rank
@@ -68,9 +71,9 @@ class EvidenceFinder:
         for step, where in ((1, "below it"), (-1, "above it")):
             twins[column[rows + step] == reading[cells]] = where
         order, rank = self._print_order
-        print_row = self._table.cells["print_row"].to_numpy()
+        print_row = self._table.array("print_row")
         for step, where in reversed(_BESIDE.items()):
-            other = order[np.clip(rank[cells] + step, 0, len(order) - 1)]
+            other = order.take(rank[cells] + step, mode="clip")
             same = (
                 (other != cells) & (print_row[other] == print_row[cells]) & (reading[other] == reading[cells])
             )

@@ -29,7 +29,7 @@ class CellIndex:
     def __init__(self, tables: Iterable[Table], decisions: Iterable[Decision]) -> None:
         lines = {decision.line for decision in decisions}
         self._cells: dict[tuple[int, int, str], dict[tuple[str, str], Table]] = {}
-        for table in tables:
+        for table in tables if lines else ():
             near = table.cells.loc[table.cells["line"].isin(lines), ["line", "start", "raw", "field"]]
             for line, start, raw, field in near.itertuples(index=False):
                 self._cells.setdefault((line, start, raw), {})[table.name, field] = table

@@ -1,5 +1,6 @@
 """Give each published value the tightest margin that any evidence gives it."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
@@ -19,7 +20,7 @@ _NAMED_WITHIN = 10
 
 def with_margins(cells: pd.DataFrame, vouchings: Iterable[Vouching] = ()) -> pd.DataFrame:
     """The cells with `margin` and `checked_by`. A margin that one has is tightened, or lost if doubted."""
-    unit = cells["resolution"].fillna(1.0).to_numpy()
+    unit = np.nan_to_num(cells["resolution"].to_numpy(), nan=1.0)
     by_kind: dict[str, Floats] = {}
     if "margin" in cells:
         codes, named = pd.factorize(cells["checked_by"])
@@ -27,12 +28,16 @@ def with_margins(cells: pd.DataFrame, vouchings: Iterable[Vouching] = ()) -> pd.
             for kind in kinds.split(","):
                 own = by_kind.setdefault(kind, np.full(len(cells), np.inf))
                 own[codes == code] = cells["margin"].to_numpy()[codes == code]
-    for kind, ids, margins in vouchings:
+    given = defaultdict(list)
+    for kind, *found in vouchings:
+        given[kind].append(found)
+    for kind, parts in given.items():
+        ids, margins = map(np.concatenate, zip(*parts, strict=True))
         ids, margins = ids[ids != NO_CELL], margins[ids != NO_CELL]
         np.fmin.at(by_kind.setdefault(kind, np.full(len(cells), np.inf)), ids, _rounded(margins, unit[ids]))
     kinds = sorted(by_kind)
     each = np.array([by_kind[kind] for kind in kinds]).reshape(len(kinds), len(cells))
-    each[:, ~(cells["status"].isin(VOUCHABLE) & cells["value"].notna()).to_numpy()] = np.inf
+    each[:, ~cells["status"].array.isin(VOUCHABLE) | np.isnan(cells["value"].to_numpy())] = np.inf
     margin = each.min(axis=0, initial=np.inf)
     is_named = np.isfinite(each) & (each <= np.maximum(margin, _NAMED_WITHIN * unit * 1.001))
     codes, sets = pd.factorize(2 ** np.arange(len(kinds)) @ is_named)

@@ -41,11 +41,11 @@ class ParsedCells:
         shown = self.table.cells["shown"]
         dressed = shown.str.contains(r"[^-0-9.,: ]").to_numpy(bool)
         marks, plus_minus = {}, np.full(len(shown), np.nan)
+        texts = dict(zip(np.flatnonzero(dressed).tolist(), shown.array[dressed].tolist(), strict=True))
         for name, members in self.fields.items():
-            if len(cells := members[dressed[members]]):
-                column = self.table.recipe.column(name)
-                for cell, text in zip(cells.tolist(), shown.array.take(cells).tolist(), strict=True):
-                    marks[cell], plus_minus[cell] = annotation(column, text)
+            column = self.table.recipe.column(name)
+            for cell in members[dressed[members]].tolist():
+                marks[cell], plus_minus[cell] = annotation(column, texts[cell])
         places = np.full(len(shown), -1)
         places[list(marks)] = np.arange(len(marks))
         return pd.array(list(marks.values()), dtype="str").take(places, allow_fill=True), plus_minus
@@ -57,20 +57,20 @@ class ParsedCells:
 
 
 def cells_of(table: Table, name: str) -> Ints:
-    positions = table.grid[name].to_numpy()
-    return np.asarray(pd.unique(positions[positions != NO_CELL]), np.int64)
+    positions = table.ids[name][table.ids[name] != NO_CELL]
+    # Rows share a cell only where the ids do not rise.
+    return np.asarray(positions if (positions[1:] > positions[:-1]).all() else pd.unique(positions), np.int64)
 
 
 def parse_cells(table: Table) -> ParsedCells:
-    columns = [c for c in table.recipe.columns if c.name in table.grid and not c.is_text]
+    columns = [c for c in table.recipe.columns if c.name in table.ids and not c.is_text]
     numbers, masks = np.full((5, len(table.cells)), np.nan), np.zeros((7, len(table.cells)), bool)
     out = ParsedCells(table, {c.name: cells_of(table, c.name) for c in columns}, *numbers, *masks)
     out.inherited[:] = 0
+    shown = np.where(table.array("unplaced"), "", table.cells["shown"].to_numpy(object))
     for column in columns:
         cells = out.fields[column.name]
-        unplaced = table.cells["unplaced"].to_numpy(bool)[cells]
-        texts = table.cells["shown"].array.take(cells)
-        texts[unplaced] = ""
+        unplaced, texts = table.array("unplaced")[cells].astype(bool), shown[cells].tolist()
         own = parse_column(column, texts, _series(table, column, cells) if column.carry else None)
         for name, entries in own._asdict().items():
             getattr(out, name)[cells] = entries

@@ -8,6 +8,7 @@ from functools import cache
 
 import numpy as np
 
+from comrie.constraints.series import typical
 from comrie.localize.parsed import ParsedCells
 from comrie.localize.policy import POLICY
 from comrie.localize.propagation import Beliefs, Cell
@@ -34,12 +35,13 @@ def priced_cells(
 ) -> Iterator[tuple[int, Cell]]:
     """`known` is each cell's value, and `typed` the cells whose values a curator gave."""
     table, empty = parsed.table, parsed.values(known).kinds.empty
-    grid, rows = table.grid.to_numpy(), table.cells["row"].to_numpy()
-    unplaced = table.cells["unplaced"].to_numpy(bool)
-    is_data = (table.rows["role"] == "data").to_numpy()
+    grid, rows = table.grid.to_numpy(), table.array("row")
+    unplaced = table.array("unplaced")
+    is_data = table.is_data
     # Where many cells are empty, any one of them is less likely to have been dropped.
     empties, dashes = (math.log1p((parsed.blank & kind).sum()) for kind in (empty, ~empty))
     sizes = cache(lambda name: _size_cost(table.by_row(name, known)[is_data]))
+    beside = cache(lambda row: set(parsed.reading[grid[row]].tolist()))
     for cell, own in evidence.items():
         value, readings = float(known[cell]), list[float]()
         if cell in typed:
@@ -50,9 +52,8 @@ def priced_cells(
         elif unplaced[cell] and (guess := own.notation.read(table.cells["shown"].iat[cell])) is not None:
             cost, readings = _preferring(guess, _other_value(own, 1.0, 0.0)), [guess]
         else:
-            beside = set(parsed.reading[grid[rows[cell]]].tolist())
             size = sizes(own.notation.column.name) if is_data[rows[cell]] else lambda _: 0.0
-            cost, readings = _misread(own, value, beside, size, confusions)
+            cost, readings = _misread(own, value, beside(rows[cell]), size, confusions)
         yield cell, Cell(value, own.resolution, readings, bool(parsed.damaged[cell]), cost)
 
 
@@ -65,7 +66,7 @@ def confusions_in(beliefs: Beliefs, evidence: Mapping[int, CellEvidence], parsed
         if chances.max() > POLICY.usable and own.raw and value != own.reading and not parsed.blank[cell]:
             repairs += [own.notation.as_printed(value, own.raw)] if math.isfinite(value) else []
     texts = parsed.table.cells["shown"][np.isfinite(parsed.resolution)]
-    return learn(repairs, Counter("".join(texts)))
+    return learn(repairs, Counter("".join(texts.tolist())))
 
 
 def _other_value(evidence: CellEvidence, cost: float, own: float) -> Cost:
@@ -90,7 +91,7 @@ def _size_cost(column: Floats) -> Cost:
     logs = np.log10(np.abs(column[np.abs(column) > 0]))
     if len(logs) < _FEWEST_SIZES:
         return lambda _: 0.0
-    usual = float(np.median(logs))
+    usual = typical(logs)
     spread = max(float(np.quantile(np.abs(logs - usual), 0.75)), _LEAST_SIZE_SPREAD)
 
     def cost(value: float) -> float:

@@ -71,8 +71,12 @@ class _Sums(NamedTuple):
         if len(other.shifts) == 1:
             return self if not other.shifts[0] else _Sums(self.shifts + other.shifts[0], self.chances)
         chances = np.multiply.outer(self.chances, other.chances).ravel()
-        best = np.argsort(-chances, kind="stable")[:_COMBINATIONS]
+        best = (-chances).argsort(kind="stable")[:_COMBINATIONS]
         return _Sums(np.add.outer(self.shifts, other.shifts).ravel()[best], chances[best])
+
+    def first(self) -> "_Sums":
+        """Those that are likely enough to suggest new values."""
+        return _Sums(self.shifts[:_SUGGESTING], self.chances[:_SUGGESTING])
 
 
 _NOTHING = _Sums(np.zeros(1), np.ones(1))
@@ -100,12 +104,15 @@ class Beliefs:
         self._propagate()
 
     def chances(self, cell: int, without: Equation | None = None) -> Floats:
+        if len(self.costs[cell]) == 1:
+            return _NOTHING.chances
         logs = -np.array(self.costs[cell])
         for equation in self.of[cell]:
             if equation is not without and (message := self._messages.get((equation, cell))) is not None:
                 # A value that is newer than the message is taken to break the equation.
                 logs[: len(message)] += message
-                logs[len(message) :] += math.log(equation.broken_chance(equation.miss))
+                if len(message) < len(logs):
+                    logs[len(message) :] += math.log(equation.broken_chance(equation.miss))
         chances = np.exp(logs - logs.max())
         return np.asarray(chances / chances.sum())
 
@@ -190,23 +197,26 @@ class Beliefs:
         misses, chances = before[-1].shifts + equation.miss, before[-1].chances
         holding = chances * (np.abs(misses) <= equation.tolerance)
         self._misses[equation] = misses[holding.argmax() if holding.max() > math.exp(-_DEAREST_SLIP) else 0]
-        moved = []
+        moved, is_broken = [], holding.sum() < math.exp(-COSTS.disguised_digit)
         for cell, mine, left, right in zip(members, own, before, after, strict=False):
+            if len(mine.shifts) == 1 and not is_broken:
+                continue
+            likeliest = _likeliest(left, right)
             if len(mine.shifts) > 1:
-                message = self._message(equation, mine.shifts, left, right)
+                message = self._message(equation, mine.shifts, left, right, likeliest)
                 earlier = self._messages.get((equation, cell), np.zeros(0))
                 self._messages[equation, cell] = message
                 if len(earlier) < len(message) or _differ(earlier, message, mine.chances):
                     moved.append(cell)
-            if holding.sum() < math.exp(-COSTS.disguised_digit) and self._suggest(
-                equation, cell, left, right
-            ):
+            if is_broken and self._suggest(equation, cell, likeliest):
                 moved.append(cell)
         return moved
 
-    def _message(self, equation: Equation, shifts: Floats, left: _Sums, right: _Sums) -> Floats:
-        order = np.argsort(right.shifts)
-        ranked, below = right.shifts[order], np.append(0, right.chances[order].cumsum())
+    def _message(
+        self, equation: Equation, shifts: Floats, left: _Sums, right: _Sums, likeliest: _Sums
+    ) -> Floats:
+        order = right.shifts.argsort()
+        ranked, below = right.shifts[order], np.concatenate(([0], right.chances[order].cumsum()))
         wanted, chance = -equation.miss - np.add.outer(shifts, left.shifts), np.zeros(len(shifts))
         for reach, share in _windows(equation):
             inside = (
@@ -214,16 +224,15 @@ class Beliefs:
                 - below[ranked.searchsorted(wanted - reach - 0.5)]
             )
             chance += share * inside @ left.chances
-        likeliest = _likeliest(left, right)
         misses = equation.miss + np.add.outer(shifts, likeliest.shifts)
         misses = np.where(np.abs(misses) > _NO_VALUE / 2, equation.miss, misses)
         return np.asarray(
             np.log(chance + equation.broken_chance(misses) @ likeliest.chances / likeliest.chances.sum())
         )
 
-    def _suggest(self, equation: Equation, cell: int, left: _Sums, right: _Sums) -> bool:
+    def _suggest(self, equation: Equation, cell: int, likeliest: _Sums) -> bool:
         """Try the values that would close the equation, were the other cells as they most likely are."""
-        count, likeliest = len(self.values[cell]), _likeliest(left, right)
+        count = len(self.values[cell])
         for at, (shift, chance) in enumerate(zip(*(each.tolist() for each in likeliest), strict=True)):
             miss = equation.miss + shift
             if abs(miss) < _NO_VALUE / 2 and chance > 0.01 * likeliest.chances[0]:
@@ -250,8 +259,7 @@ class Beliefs:
 
 
 def _likeliest(left: _Sums, right: _Sums) -> _Sums:
-    both = _Sums(*(each[:_SUGGESTING] for each in left)).plus(_Sums(*(each[:_SUGGESTING] for each in right)))
-    return _Sums(*(each[:_SUGGESTING] for each in both))
+    return left.first().plus(right.first()).first()
 
 
 def _windows(equation: Equation) -> Iterable[tuple[float, float]]:

@@ -41,7 +41,7 @@ class Results:
         frame = parsed.table.cells
         # Arrow gives up one text far faster than pandas does.
         self._places = {name: pa.array(frame[name]) for name in ("field", "raw")}
-        self._line, self._start = frame["line"].to_numpy(), frame["start"].to_numpy()
+        self._line, self._start = parsed.table.array("line"), parsed.table.array("start")
 
     def status(self, cell: int) -> Status:
         return _STATUSES[self._status[cell]]
@@ -115,26 +115,31 @@ class Results:
                 for numbers in (self.value, self.proposal, reading):
                     numbers[members] = (numbers[members] % period).round(10)
         marked = [column.name for column in parsed.table.recipe.columns if column.brackets]
-        bracketed = cells["field"].isin(marked).to_numpy(copy=True)
-        bracketed[bracketed] = cells["shown"][bracketed].str.contains(r"^\(.*\d|\d.*\)$").to_numpy(bool)
+        bracketed = np.zeros(len(cells), bool)
+        if marked:
+            own = cells["field"].isin(marked).to_numpy()
+            bracketed[own] = cells["shown"][own].str.contains(r"^\(.*\d|\d.*\)$").to_numpy(bool)
         mark, plus_minus = parsed.annotations()
         text_of = np.full(len(cells), -1)
         text_of[list(self.text)] = np.arange(len(self.text))
-        return cells.assign(
-            read=parsed.literal,
-            reading=reading,
-            value=self.value,
-            proposal=self.proposal,
-            status=pd.array([status.value for status in _STATUSES], dtype="str").take(self._status),
-            text=pd.array(list(self.text.values()), dtype="str").take(text_of, allow_fill=True),
+        added = {
+            "read": parsed.literal,
+            "reading": reading,
+            "value": self.value,
+            "proposal": self.proposal,
+            "status": pd.array([status.value for status in _STATUSES], dtype="str").take(self._status),
+            "text": pd.array(list(self.text.values()), dtype="str").take(text_of, allow_fill=True),
             # Its last digits differ between machines.
-            confidence=self.confidence.round(6),
-            expected=self.expected,
-            spread=self.spread,
-            resolution=parsed.resolution,
-            uncertainty=self.uncertainty,
-            mark=mark,
-            plus_minus=plus_minus,
-            bracketed=bracketed & (self._status != _STATUSES.index(Status.BLANK)),
-            estimate=self.estimate,
-        )
+            "confidence": self.confidence.round(6),
+            "expected": self.expected,
+            "spread": self.spread,
+            "resolution": parsed.resolution,
+            "uncertainty": self.uncertainty,
+            "mark": mark,
+            "plus_minus": plus_minus,
+            "bracketed": bracketed & (self._status != _STATUSES.index(Status.BLANK)),
+            "estimate": self.estimate,
+        }
+        # `assign` is slow, since it inserts one column at a time.
+        kept = cells.drop(columns=list(added), errors="ignore") if "status" in cells else cells
+        return pd.concat([kept, pd.DataFrame(added, cells.index)], axis=1)

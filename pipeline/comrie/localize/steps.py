@@ -40,8 +40,10 @@ def localize(
     In a scan, flagged cells are read a second time.
     """
     checked = _localize(table, decisions, outside, references or {})
+    if table.scan is None:
+        return checked
     flagged = checked.cells.index[checked.cells["status"].isin(_UNSETTLED)]
-    if table.scan is None or flagged.empty:
+    if flagged.empty:
         return checked
     from comrie.readers.crops import read_again  # the imaging libraries are slow to import
 
@@ -176,7 +178,7 @@ def _dispute(rounds: Rounds, cell: int, decision: Decision) -> str:
 
 def _checks_run(rounds: Rounds, outside: Sequence[Expectation]) -> dict[str, tuple[str, ...]]:
     ran, fields = {}, rounds.parsed.table.cells["field"].array
-    for name in rounds.parsed.table.grid:
+    for name in rounds.parsed.table.ids:
         own = [check.basis for check in rounds.constraints if name in check.fields and check.has_run_on(name)]
         copies = [found.basis for found in outside if name in fields[found.cells[np.isfinite(found.spread)]]]
         ran[name] = tuple(dict.fromkeys([*own, *copies]))

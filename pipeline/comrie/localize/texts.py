@@ -22,9 +22,8 @@ _UNPLACED = TextReading(None, Status.LOST, evidence="Something was printed here,
 def settle_texts(results: Results, column: Column, decisions: Mapping[int, Decision]) -> None:
     table = results.parsed.table
     cells = cells_of(table, column.name)
-    chosen = table.cells.take(cells)
-    readings = text_notation_for(column).read_column(chosen["shown"].tolist())
-    for cell, reading, unplaced in zip(cells.tolist(), readings, chosen["unplaced"].tolist(), strict=True):
+    readings = text_notation_for(column).read_column(table.cells["shown"].array.take(cells).tolist())
+    for cell, reading, unplaced in zip(cells.tolist(), readings, table.array("unplaced")[cells], strict=True):
         reading = _UNPLACED if unplaced else reading
         results.set(cell, reading.status)
         if reading.status in _FINDINGS:

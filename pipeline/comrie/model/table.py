@@ -77,11 +77,29 @@ class Table:
     @cached_property
     def ids(self) -> dict[str, Any]:
         """The columns of `grid` as arrays, which checks ask for thousands of times."""
-        return {field: self.grid[field].to_numpy() for field in self.grid}
+        return dict(zip(self.grid.columns.tolist(), self.grid.to_numpy().T, strict=True))
+
+    def array(self, name: str) -> Any:
+        """A column of `cells` as an array. It is kept, since pandas is slow to give one."""
+        if name not in self._arrays:
+            self._arrays[name] = self.cells[name].to_numpy()
+        return self._arrays[name]
+
+    @cached_property
+    def _arrays(self) -> dict[str, Any]:
+        return {}
+
+    @cached_property
+    def row_numbers(self) -> Any:
+        return self.rows["number"].to_numpy()
+
+    @cached_property
+    def roles(self) -> Any:
+        return self.rows["role"].to_numpy()
 
     @cached_property
     def is_data(self) -> Any:
-        return (self.rows["role"] == "data").to_numpy()
+        return self.roles == "data"
 
     def by_row(self, field: str, per_cell: Any, missing: Any = np.nan) -> Any:
         """Lay an array that has an entry for each cell out along the rows of one field."""
@@ -93,13 +111,19 @@ class Table:
         """The table with these cell values, and with its labels and derived columns."""
         import pandas as pd
 
+        return pd.DataFrame(self.columns(numbers, texts))
+
+    def columns(self, numbers: Any, texts: Any = None) -> dict[str, Any]:
+        """The columns of `frame`, as arrays."""
+        import pandas as pd
+
         columns: dict[str, Any] = {}
         for column in self.recipe.columns:
             name = column.name
-            if name in self.grid and column.is_text:
+            if name in self.ids and column.is_text:
                 known = pd.array([None] * len(self.cells) if texts is None else texts, dtype="str")
-                columns[name] = known.take(self.grid[name].to_numpy(), allow_fill=True)
-            elif name in self.grid:
+                columns[name] = known.take(self.ids[name], allow_fill=True)
+            elif name in self.ids:
                 columns[name] = self.by_row(name, numbers)
             elif name in self.labels:
                 columns[name] = self.labels[name].to_numpy()
@@ -113,7 +137,7 @@ class Table:
                 date, time = column.timestamp
                 midnight = pd.to_datetime(columns[date], format="%Y-%m-%d", utc=True, errors="coerce")
                 columns[column.name] = (midnight + pd.to_timedelta(columns[time], unit="s")).as_unit("us")
-        return pd.DataFrame({c.name: columns[c.name] for c in self.recipe.columns if c.name in columns})
+        return {c.name: columns[c.name] for c in self.recipe.columns if c.name in columns}
 
     def _whole(self, parts: Sequence[tuple[str, int]], columns: Mapping[str, Any]) -> Any:
         """A compound amount in its largest unit. A blank part is nil, and any minus is the whole's."""

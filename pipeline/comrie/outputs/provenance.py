@@ -1,6 +1,7 @@
 """What stands behind each value of a clean table: its status, its margin, and whether it is an estimate."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -33,18 +34,18 @@ class Provenance(NamedTuple):
         return _STATUSES.take(self.concern.astype(np.int8))
 
 
-def trace(table: Table, values: pd.DataFrame) -> dict[str, Provenance]:
+def trace(table: Table, values: Mapping[str, Any]) -> dict[str, Provenance]:
     """The provenance of every column that is printed in cells, or derived from one that is."""
     concern = np.asarray(pc.index_in(arrow(table.cells["status"], pa.string()), _STATUSES), float)
     estimate = table.cells["estimate"].to_numpy(bool)
     found = {
         name: Provenance(table.by_row(name, concern, _BLANK), table.by_row(name, estimate, False))
-        for name in table.grid
+        for name in table.ids
     }
     for column in table.recipe.columns:
         if used := [(found[name], rows) for name, rows in _terms_of(column) if name in found]:
             worst = np.max([np.nan_to_num(shifted(term.concern, rows), nan=_BLANK) for term, rows in used], 0)
-            undefined = values[column.name].isna().to_numpy()
+            undefined = pd.isna(values[column.name])
             estimated = np.any([shifted(term.estimate, rows) == 1 for term, rows in used], 0)
             found[column.name] = Provenance(np.maximum(worst, undefined * _BLANK), estimated & ~undefined)
     return found
@@ -54,15 +55,15 @@ def _terms_of(column: Column) -> list[tuple[str, int]]:
     return terms(column.derive) if column.derive else [(name, 0) for name in column.timestamp or ()]
 
 
-def margins(table: Table, values: pd.DataFrame) -> dict[str, Floats]:
+def margins(table: Table, values: Mapping[str, Any]) -> dict[str, Floats]:
     """For every column of numbers. A derived one gets the sum of what its terms' margins can move it by."""
     found = {
-        column.name: np.full(len(values), np.nan)
+        column.name: np.full(len(table.grid), np.nan)
         for column in table.recipe.columns
         if not column.is_text and not column.timestamp
     }
     margin = table.cells["margin"].to_numpy()
-    found |= {name: table.by_row(name, margin) for name in table.grid if name in found}
+    found |= {name: table.by_row(name, margin) for name in table.ids if name in found}
     for column in table.recipe.columns:
         if column.derive and column.name in found:
             given = {(name, rows): shifted(values[name], rows) for name, rows in terms(column.derive)}

@@ -59,12 +59,13 @@ def _about(table: Table, citation: Citation | None) -> dict[str, Any]:
 
 
 def _fields(table: Table) -> list[Field]:
-    values = table.values()
+    values = table.columns(table.array("value"), table.cells["text"].array)
+    numbers = [own for own in values.values() if own.dtype == float]
     # Ranges and keys are findings, not failures: a curator may confirm a value that breaks them.
-    _FINITE.validate(pd.Series(values.select_dtypes(float).to_numpy().ravel()), inplace=True)
+    _FINITE.validate(pd.Series(np.ravel(numbers)), inplace=True)
     provenance, margin = trace(table, values), margins(table, values)
-    rare = {name: cells.array for name in _RARE if (cells := table.cells[name]).notna().any()}
-    taken = set(values.columns)
+    rare = {name: table.array(name) for name in _RARE if not table.cells[name].array.isna().all()}
+    taken = set(values)
 
     def unique(added: Field) -> Field:
         """The table's own columns keep their names, so an added one gives way: `line_`."""
@@ -77,7 +78,6 @@ def _fields(table: Table) -> list[Field]:
     fields = []
     for column in table.recipe.columns:
         own = values[column.name]
-        own = own if column.is_text or column.timestamp else own.to_numpy()
         typed = arrow(own, _type(column, own))
         fields.append(
             Field(column.name, typed, column.description, column.unit, column.label, _place_of(column))
@@ -117,27 +117,27 @@ def _companions(
     yield Field(f"{name}_status", provenance.statuses(), f"The status of {name}")
     if provenance.estimate.any():
         yield Field(f"{name}_estimate", pa.array(provenance.estimate), f"Whether {name} is an estimate")
-    if name not in table.grid:
+    if name not in table.ids:
         return
     if column.brackets:
         bracketed = table.by_row(name, table.cells["bracketed"].to_numpy(bool), False)
         yield Field(f"{name}_bracketed", pa.array(bracketed), f"Whether {name} is printed in parentheses")
     for kind, cells in rare.items():
-        if not (own := cells.take(table.grid[name].to_numpy(), allow_fill=True)).isna().all():
+        if pd.notna(own := table.by_row(name, cells)).any():
             type_, unit = (pa.float64(), column.unit) if own.dtype.kind == "f" else (pa.string(), None)
-            yield Field(f"{name}_{kind}", arrow(pd.Series(own), type_), _RARE[kind].format(name), unit)
+            yield Field(f"{name}_{kind}", arrow(own, type_), _RARE[kind].format(name), unit)
 
 
 def _places(table: Table) -> Iterator[Field]:
-    if (sections := table.rows["section"]).any():
+    if (sections := table.rows["section"].to_numpy()).any():
         description = "The headings or the year that the row stands under, from the outermost"
-        yield Field("section", arrow(sections.mask(sections == ""), pa.string()), description)
+        yield Field("section", arrow(np.where(sections == "", None, sections), pa.string()), description)
     description = f"One of {', '.join(get_args(Role))}; add up only the rows of data"
-    yield Field("role", arrow(table.rows["role"], pa.string()), description)
+    yield Field("role", arrow(table.roles, pa.string()), description)
     yield Field("row", pa.array(np.arange(len(table.grid))), "The row, from 0, as cells.parquet gives it")
     cell_lines = table.cells["line"].to_numpy(float)
     lines = np.full(len(table.grid), np.nan)
     # Keys come last, since rows on different lines may share one.
-    for name in sorted(table.grid, key=lambda name: name in table.recipe.key):
+    for name in sorted(table.ids, key=lambda name: name in table.recipe.key):
         lines = np.where(np.isnan(lines), table.by_row(name, cell_lines), lines)
     yield Field("line", arrow(lines, pa.int64()), "The row's line in the input, from 1")

@@ -78,7 +78,7 @@ def _restates(other: Check, sums: Sequence[SumCheck]) -> bool:
 def _row_labels(values: Values) -> list[str]:
     rows = values.table.rows
     if "label" in rows and len(rows) <= _LABELS_READ:
-        return [str(label) for label in rows["label"].fillna("")]
+        return [str(label) for label in rows["label"].fillna("").tolist()]
     return ["?"] * len(rows)
 
 
@@ -98,7 +98,7 @@ def _outlines(
     groups = np.cumsum(
         [a.path[:-1] != b.path[:-1] for a, b in zip(columns[:1] + columns, columns, strict=False)]
     )
-    roles = table.rows["role"].to_numpy(str)
+    roles = table.roles.astype(str)
     sections = np.cumsum((roles == "heading") | amounts.empty.all(axis=1))
     in_rows, in_columns = (2 * (per_cents & printed).sum(axis) > printed.sum(axis) for axis in (1, 0))
     leaves = [column.path[-1] if column.path else column.heading for column in columns]
@@ -122,7 +122,7 @@ def _outline(roles: Any, labels: Sequence[str], rates: Mask, sections: Ints) -> 
 
 def _previous(values: Values, across: Lines, labels: list[str]) -> Lines:
     """The columns a row earlier. A balance may start anew at a heading, a total or a new year."""
-    before, roles = previous_rows(values), values.table.rows["role"].to_numpy()
+    before, roles = previous_rows(values), values.table.roles
     earlier = across.lanes(before)
     first = earlier.empty | (before < 0)
     breaks = (before != np.arange(len(before)) - 1) | (roles != "data") | (roles[before] != "data")
@@ -135,9 +135,9 @@ def _checks(
 ) -> Iterator[SumCheck]:
     """One check for the lanes that have the same tolerance, as amounts and per cents may not."""
     run, trial = found.run, found.trial
-    added, deducted = (
-        np.isin(np.arange(len(terms)), np.compress(np.equal(run.signs, s), run.parts)) for s in (1, -1)
-    )
+    signs = np.zeros(len(terms), int)
+    signs[list(run.parts)] = run.signs
+    added, deducted = signs == 1, signs == -1
     keys = {"total": terms[run.total], "parts": _spelt(terms, added), "less": _spelt(terms, deducted)}
     # Lanes that the print leaves out need not be named.
     silent = ~trial.stated[0]

@@ -97,7 +97,7 @@ class Trial:
             index[at, : len(run.parts) + 1] = (run.total, *run.parts)
             signs[at, : len(run.parts) + 1] = (-1, *run.signs)
         used = (signs != 0)[..., None]
-        values, units = lines.values[index], lines.units[index] * used
+        units, empty = lines.units[index] * used, lines.empty[index]
         printed = units > 0
         self.rates, self.hundred = lines.rates, lines.hundred
         self.mean = np.array([run.mean for run in runs])[:, None]
@@ -106,11 +106,11 @@ class Trial:
         self.terms = printed.sum(axis=1).astype(float)
         self.unit = np.where(self.terms > 0, np.where(printed, units, np.inf).min(axis=1), 1.0)
         self.damaged = (lines.damaged[index] & used).any(axis=1)
-        self.unknown = (np.isnan(values) & used).any(axis=1)
+        self.unknown = (np.isnan(lines.values)[index] & used).any(axis=1)
         # A total with no parts under it, or parts with no total, is a lane that the print leaves out.
-        self.stated = ~lines.empty[index[:, 0]] & (printed[:, 1:].any(axis=1) | self.unknown)
-        self.mostly_empty = 2 * (lines.empty[index] & used).sum(axis=1) >= used.sum(axis=1) - 1
-        self.signed = np.where(printed, np.nan_to_num(values), 0) * signs[..., None] / self.unit[:, None]
+        self.stated = ~empty[:, 0] & (printed[:, 1:].any(axis=1) | self.unknown)
+        self.mostly_empty = 2 * (empty & used).sum(axis=1) >= used.sum(axis=1) - 1
+        self.signed = np.where(printed, lines.known[index], 0) * signs[..., None] / self.unit[:, None]
         self.total = -self.signed[:, 0]
         count = np.where(self.mean, np.maximum(self.terms - 1, 1), 1)
         self.miss = self.signed[:, 1:].sum(axis=1) / count - self.total
@@ -145,13 +145,15 @@ class Trial:
         plain = np.abs(self.miss - rounded) <= np.where(place >= 100, np.minimum(self.allowance, 2), 0)
         sizes, implied = np.abs(self.signed), np.abs(self.signed - rounded[:, None])
         above = 10 * place[:, None]
-        digit = plain & ((sizes // above == implied // above) & (sizes >= above / 10)).any(axis=1)
+        digit = plain & ((np.floor(sizes / above) == np.floor(implied / above)) & (sizes >= above / 10)).any(
+            axis=1
+        )
         implied = np.abs(self.signed - self.miss[:, None])
         low, high = np.minimum(sizes, implied), np.maximum(sizes, implied)
         # A sign that is wrong in many lanes is the run's fault.
         flipped = (low == high) & (low >= 10) & ~self.closes[:, None]
         flipped &= flipped.sum(axis=2, keepdims=True) < 3
-        moved = flipped | (high // 10 == low) | (high == 100 * low) | (high == 1000 * low)
+        moved = flipped | (np.floor(high / 10) == low) | (high == 100 * low) | (high == 1000 * low)
         return np.asarray(
             (digit | (moved & (low >= 10)).any(axis=1)) & self.tested & ~self.closes & ~self.mean
         )

@@ -56,10 +56,15 @@ def _closes(miss: Floats, totals: Floats, allowance: Floats) -> Mask:
 
 def _shortlist(closing: Mask, totals: Floats) -> Iterator[tuple[int, ...]]:
     """The places, on all axes but the last, where enough lanes close."""
-    counts = closing.sum(axis=-1)
-    passing = np.argwhere(counts > _LEAST_SHARE_CLOSING * (totals != 0).sum(axis=-1))
-    best = np.argsort(-counts[tuple(passing.T)], kind="stable")[:_MOST_TRIED]
-    return map(tuple, passing[best].tolist())
+    counts = _count(closing)
+    passing = (counts > _LEAST_SHARE_CLOSING * _count(totals != 0)).nonzero()
+    best = (-counts[passing]).argsort(kind="stable")[:_MOST_TRIED]
+    return zip(*(places[best].tolist() for places in passing), strict=True)
+
+
+def _count(lanes: Mask) -> Floats:
+    """As `sum` on the last axis, which is slow where that is short."""
+    return np.asarray(lanes @ np.ones(lanes.shape[-1], np.float32), np.float64)
 
 
 def _windows(lines: Lines, order: Ints, length: int) -> tuple[Floats, Mask]:
@@ -144,34 +149,45 @@ def signed(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
 
 def _matches(lines: Lines, among: Ints, sums: Floats, parts: Ints) -> Iterator[tuple[int, int]]:
     """Each sum and line that agree in enough lanes. Sorting a few lanes spares trying every pair."""
-    known, allowance = lines.known[among], _allowance(lines, parts)
+    known, rounding = lines.known[among], rounding_allowance(parts.astype(np.float64) + 1)
     telling = np.log1p(np.abs(known) / lines.lane_units).sum(axis=0)
     pairs = []
-    for lane in np.argsort(-telling)[:_LANES_LOOKED_UP]:
-        order = np.argsort(known[:, lane])
-        column, wanted, allowed = known[order, lane], sums[:, lane], allowance[:, lane]
-        first, stop = column.searchsorted(wanted - allowed), column.searchsorted(wanted + allowed, "right")
+    for lane in (-telling).argsort()[:_LANES_LOOKED_UP]:
+        order = known[:, lane].argsort()
+        column = np.append(known[order, lane], [np.inf, np.inf])
+        wanted, allowed = sums[:, lane], rounding * lines.lane_units[lane]
+        first, highest = column.searchsorted(wanted - allowed), wanted + allowed
+        hits = (np.abs(wanted) > 4 * allowed).nonzero()[0]
         for step in range(2):
-            hits = np.flatnonzero((first + step < stop) & (np.abs(wanted) > 4 * allowed))
+            hits = hits[column[first[hits] + step] <= highest[hits]]
             pairs.append(hits * len(among) + order[first[hits] + step])
-    which, line = np.divmod(np.unique(np.concatenate(pairs)), len(among))
-    closing = _closes(sums[which] - known[line], known[line], allowance[which])
-    closing &= 2 * closing.sum(axis=1, keepdims=True) >= (known[line] != 0).sum(axis=1, keepdims=True)
-    for (at,) in _shortlist(closing, known[line]):
+    found = np.sort(np.concatenate(pairs))
+    if not len(found):
+        return
+    which, line = np.divmod(found[np.append(True, found[1:] != found[:-1])], len(among))
+    totals = known[line]
+    closing = _closes(sums[which] - totals, totals, rounding[which, None] * lines.lane_units)
+    closing &= (2 * _count(closing) >= _count(known != 0)[line])[:, None]
+    for (at,) in _shortlist(closing, totals):
         yield int(which[at]), int(among[line[at]])
+
+
+@cache
+def _sets(count: int, size: int) -> Ints:
+    return np.array(list(combinations(range(count), size)), int).reshape(-1, size)
 
 
 def apart(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
     """Sums whose parts do not stand by their total: a run elsewhere, or any two or three lines."""
     count, known = len(view), lines.known[view]
-    first, last = np.triu_indices(count, 1)
+    first, last = _sets(count, 2).T
     short = (last - first < _LONGEST_APART) & (last - first > 1)
     starts, stops, prefix = first[short], last[short] + 1, np.vstack([0 * known[:1], known.cumsum(axis=0)])
     for at, total in _matches(lines, view, prefix[stops] - prefix[starts], stops - starts):
         if total not in (parts := view[starts[at] : stops[at]]):
             yield _plain(total, parts, outline.prior(total) + _APART - math.log(len(starts)))
     for size in (2, 3) if count <= _MOST_LINES_FOR_TRIPLES else (2,):
-        sets = np.array(list(combinations(range(count), 3)), int) if size == 3 else np.c_[first, last]
+        sets = _sets(count, size)
         for signs in ((1, 1),) if size == 2 else ((1, 1, 1), (1, 1, -1), (1, -1, 1)) if count > 3 else ():
             sums = np.array(signs, float) @ known[sets]
             for at, total in _matches(lines, view, sums, np.full(len(sets), size)):

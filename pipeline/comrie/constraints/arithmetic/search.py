@@ -103,19 +103,24 @@ class _Search:
         if runs.apart in families:
             yield printed
         parts = [part for found in self.found for part in found.run.parts]
-        yield np.setdiff1d(printed, parts)
+        yield self._without(parts)
         if runs.apart in families:
             return
         yield printed
         # A deduction reads as a sum with its total first, and it is the last line that goes on.
         members = [sorted((found.run.total, *found.run.parts)) for found in self.found]
-        yield np.setdiff1d(printed, [line for lines in members for line in lines[:-1]])
+        yield self._without([line for lines in members for line in lines[:-1]])
         if runs.signed in families:
             return
         yield printed[outline.totals[printed]]
         yield printed[~outline.rates[printed]]
         labels, counts = np.unique(outline.labels[printed], return_counts=True)
         yield from (printed[outline.labels[printed] == label] for label in labels[counts > 2])
+
+    def _without(self, hidden: list[int]) -> Ints:
+        is_shown = np.ones(len(self.lines.values), bool)
+        is_shown[hidden] = False
+        return self._printed[is_shown[self._printed]]
 
     def _candidates(self, families: tuple[Family, ...]) -> Iterator[Run]:
         for view in self._views(families):
@@ -130,6 +135,8 @@ class _Search:
 
     def _ranks(self, tried: list[Run]) -> Floats:
         """Minus infinity for a run that chance explains. The rest are ranked more by lanes than by digits."""
+        if not tried:
+            return np.zeros(0)
         scores, start = np.zeros((2, len(tried))), 0
         order = np.argsort([-len(run.parts) for run in tried], kind="stable")
         while start < len(tried):
@@ -147,7 +154,7 @@ class _Search:
 
     def accept(self, candidates: Iterable[Run]) -> bool:
         """Take the runs that chance does not explain, best first, and say whether there were any."""
-        distinct = {run._replace(prior=0): run for run in sorted(candidates, key=lambda run: run.prior)}
+        distinct = {(*run[:3], run.mean): run for run in sorted(candidates, key=lambda run: run.prior)}
         tried, before = [run for run in distinct.values() if self._is_new(run)], len(self.found)
         scores = self._ranks(tried)
         for at in np.argsort(-scores, kind="stable")[: np.isfinite(scores).sum()]:
@@ -178,7 +185,7 @@ class _Search:
     def _accept_labelled(self) -> None:
         """A total that closes nowhere has lost a row, or gained one, or has a wrong cell in every lane."""
         totals = {found.run.total for found in self.found}
-        view = np.setdiff1d(self._printed, [part for found in self.found for part in found.run.parts])
+        view = self._without([part for found in self.found for part in found.run.parts])
         for run in sorted(runs.sections(self.tried, self.outline, view), key=lambda run: -run.prior):
             labelled = (self.outline.bare & self.outline.totals)[run.total] and not run.mean
             if labelled and run.total not in totals and len(run.parts) > 2 and self._is_new(run):
@@ -204,8 +211,8 @@ class _Search:
             self.lines.known,
             self.outline.labels,
         )
-        between = np.arange(min(run.total, *run.parts), max(run.total, *run.parts))
-        for line in np.setdiff1d(between, [run.total, *run.parts]).tolist():
+        members = {run.total, *run.parts}
+        for line in sorted(set(range(min(members), max(members))) - members):
             for twin in (part for part in run.parts if labels[part] == labels[line]):
                 if np.count_nonzero(known[line]) > 1 and (known[line] == known[twin]).all():
                     signs[line] = signs[twin]

@@ -38,11 +38,11 @@ class Identity(RowEquation):
 
     @classmethod
     def discover_placed(cls, values: Values) -> TableRecipe:
-        recipe, numbers = values.table.recipe, values.table.rows["number"].to_numpy()
+        recipe, numbers = values.table.recipe, values.table.row_numbers
         # A tabulated function needs none, and has its own search.
         if any(axis.predicts and not axis.is_key for axis in recipe.axes()):
             return recipe
-        names = [name for name in values.table.grid if values.is_printed(name) and name not in recipe.key]
+        names = [name for name in values.table.ids if values.is_printed(name) and name not in recipe.key]
         related = [set(check.names()) for check in recipe.checks if isinstance(check, IdentityCheck)]
         checks: list[RowCheck] = []
         for ratio in find_ratios(values, names, related):
@@ -89,7 +89,7 @@ class Share(RowEquation):
 
     def _rows_of(self, term: Term) -> Ints:
         table = self.values.table
-        if not len(total := np.flatnonzero(table.rows["number"].to_numpy() == self._spec.total)):
+        if not len(total := np.flatnonzero(table.row_numbers == self._spec.total)):
             cause = f"a share of {table.name} uses row {self._spec.total}, which is not a row of the table"
             raise InputError(table.source, cause, "Count rows as the layout's `rows` does.")
         rows = np.arange(len(table.grid))

@@ -1,14 +1,15 @@
 """Find columns that follow from others: differences, sums, products and constant multiples."""
 
 from collections.abc import Iterator, Mapping
-from itertools import combinations, compress, permutations
+from functools import cache
+from itertools import combinations, compress
 from typing import NamedTuple
 
 import numpy as np
 
 from comrie.constraints.series import swing, typical
 from comrie.constraints.values import SampledColumn
-from comrie.model.arrays import Floats
+from comrie.model.arrays import Floats, Mask
 from comrie.model.expression import shifted
 
 _FEWEST_ROWS = 6
@@ -41,11 +42,13 @@ class _Claim(NamedTuple):
 def find_identities(columns: Mapping[str, SampledColumn], key: str | None) -> list[tuple[str, str]]:
     """Columns and what they equal: at most one identity a column, and none that only restates others."""
     found: list[_Claim] = []
+    if all(np.isfinite(column.values).sum() < _FEWEST_ROWS for column in columns.values()):
+        return []
     for claim in _differences(columns, key):
         if all(claim.field != other.field for other in found) and _is_difference(claim, columns[claim.field]):
             found.append(claim)
     related = dict(list(columns.items())[:_MOST_COLUMNS])
-    for claim in _screened([*_multiples(related, key), *_of_two(related)], columns):
+    for claim in [*_screened(list(_multiples(related, key)), columns), *_of_two(related)]:
         names = {claim.field, *claim.terms}
         is_new = all(claim.field != c.field and len(names & {c.field, *c.terms}) < 2 for c in found)
         if is_new and _holds(claim, columns[claim.field]) and _is_telling(claim, columns):
@@ -69,9 +72,14 @@ def _screened(claims: list[_Claim], columns: Mapping[str, SampledColumn]) -> lis
         return []
     values, units = (np.array([columns[claim.field][at] for claim in claims]) for at in (0, 1))
     expected, slack = np.array([c.expected for c in claims]), np.array([c.slack for c in claims])
-    misses = np.abs(scaled_gap(values - expected, slack + units / 2))
-    known, agreeing = np.isfinite(misses).sum(axis=1), (misses <= 1).sum(axis=1)
-    return list(compress(claims, (known >= _FEWEST_ROWS) & (agreeing >= _LEAST_HOLDING_THEN * known - 1e-9)))
+    return list(compress(claims, _is_borne_out(values - expected, slack + units / 2)))
+
+
+def _is_borne_out(gaps: Floats, rounding: Floats) -> Mask:
+    """The last axis is that of the rows."""
+    misses = np.abs(scaled_gap(gaps, rounding))
+    known, agreeing = np.isfinite(misses).sum(axis=-1), (misses <= 1).sum(axis=-1)
+    return np.asarray((known >= _FEWEST_ROWS) & (agreeing >= _LEAST_HOLDING_THEN * known - 1e-9))
 
 
 def _holds(claim: _Claim, column: SampledColumn) -> bool:
@@ -145,38 +153,50 @@ def _exact_rows(claim: _Claim, column: SampledColumn) -> int:
 
 
 def _of_two(columns: Mapping[str, SampledColumn]) -> Iterator[_Claim]:
-    """Each column from two to its left, as tables are worked."""
-    for first, second, field in combinations(columns, 3):
-        (a, unit_a, *_), (b, unit_b, *_) = columns[first], columns[second]
-        yield _Claim(field, f"{first} + {second}", (first, second), a + b, (unit_a + unit_b) / 2)
-        slack = (np.abs(b) * unit_a + np.abs(a) * unit_b) / 2
-        yield _Claim(field, f"{first} * {second}", (first, second), a * b, slack)
-        for left, right in permutations((first, second)):
-            top, bottom = columns[left].values, columns[right].values
-            yield _Claim(field, f"{left} - {right}", (left, right), top - bottom, (unit_a + unit_b) / 2)
-            divisor = np.where(bottom == 0, np.nan, bottom)
-            yield _Claim(field, f"{left} / {right}", (left, right), top / divisor, slack / divisor**2)
+    """Each column from two to its left, as tables are worked: those that enough rows bear out."""
+    names = list(columns)
+    values, units = (np.array([column[at] for column in columns.values()]) for at in (0, 1))
+    divisors = np.where(values == 0, np.nan, values)
+    triples = np.array(list(combinations(range(len(names)), 3)), int).reshape(-1, 3)
+    first, second, field = triples.T
+    a, b = values[first], values[second]
+    of_sum = (units[first] + units[second]) / 2
+    of_product = (np.abs(b) * units[first] + np.abs(a) * units[second]) / 2
+    forms = [
+        (first, "+", second, a + b, of_sum),
+        (first, "*", second, a * b, of_product),
+        (first, "-", second, a - b, of_sum),
+        (first, "/", second, a / divisors[second], of_product / divisors[second] ** 2),
+        (second, "-", first, b - a, of_sum),
+        (second, "/", first, b / divisors[first], of_product / divisors[first] ** 2),
+    ]
+    own, rounding = values[field], units[field] / 2
+    kept = [_is_borne_out(own - expected, slack + rounding) for *_, expected, slack in forms]
+    for at, form in np.argwhere(np.transpose(kept)).tolist():
+        left, sign, right, expected, slack = forms[form]
+        terms = (names[left[at]], names[right[at]])
+        yield _Claim(names[field[at]], f" {sign} ".join(terms), terms, expected[at], slack[at])
 
 
 def _multiples(columns: Mapping[str, SampledColumn], key: str | None) -> Iterator[_Claim]:
     """A column printed twice, or one quantity in two units, with the shortest of the best factors."""
-    moves = {name: swing(*each[:2]) >= _LEAST_SWING_OF_MULTIPLE for name, each in columns.items()}
+    moves = cache(lambda name: swing(*columns[name][:2]) >= _LEAST_SWING_OF_MULTIPLE)
+    divisors = {name: np.where(each.values == 0, np.nan, each.values) for name, each in columns.items()}
     large = {name: np.abs(each.values) >= typical(np.abs(each.values)) for name, each in columns.items()}
     for name, field in combinations(columns, 2):
         (values, units, *_), own = columns[name], columns[field]
         yield _Claim(field, name, (name,), values, np.maximum(units - own.units, 0) / 2)
-        ratios = own.values / np.where(values == 0, np.nan, values)
+        ratios = own.values / divisors[name]
         factor = typical(ratios[large[name]])
         # The key is exact, so smoothness holds its multiples more tightly than its rounding would.
-        if not abs(factor) > 0 or key in (name, field) or not moves[name]:
+        if not abs(factor) > 0 or key in (name, field):
             continue
         misses = np.abs(own.values - factor * values) / (abs(factor) * units + own.units)
-        if (misses > _FAR_MISS).sum() > (misses <= _FAR_MISS).sum():
+        if np.count_nonzero(misses > _FAR_MISS) > np.count_nonzero(misses <= _FAR_MISS) or not moves(name):
             continue
-        claims = [
-            _Claim(field, f"{k:.10g} * {name}", (name,), k * values, abs(k) * units / 2)
-            for k in (float(f"{factor:.{figures}g}") for figures in range(1, _MOST_DIGITS))
-        ]
-        best = max(claims, key=lambda c: (np.abs(_misses(c, own)) <= 1).sum())
+        factors = np.array([float(f"{factor:.{figures}g}") for figures in range(1, _MOST_DIGITS)])[:, None]
+        expected, slack = factors * values, np.abs(factors) * units / 2
+        at = (np.abs(scaled_gap(own.values - expected, slack + own.units / 2)) <= 1).sum(axis=1).argmax()
+        best = _Claim(field, f"{factors[at, 0]:.10g} * {name}", (name,), expected[at], slack[at])
         if best.equals != f"1 * {name}":
             yield best

@@ -70,12 +70,13 @@ class _RatioSearch:
     def ratios(self) -> Iterator[Ratio]:
         full = np.argsort(-(np.abs(self.numbers) > 0).sum(axis=0), kind="stable")[:_ROWS_SCREENED]
         numbers, units = self.numbers[:, full], self.units[:, full]
+        # A loose first test, so that few are worked out in full.
+        slack = np.where(numbers != 0, units + 0.02 * np.abs(numbers), -1)[:, None, None]
+        is_known = np.isfinite(numbers).astype(float)
         for formula in _FORMULAS:
             given = evaluate_terms(formula, {("a", 0): numbers[:, None], ("b", 0): numbers[None]})
-            # A loose first test, so that few are worked out in full.
-            slack = units[:, None, None] + 0.02 * np.abs(numbers[:, None, None])
-            near = (np.abs(given - numbers[:, None, None]) <= slack) & (numbers[:, None, None] != 0)
-            known = np.isfinite(given + numbers[:, None, None]).sum(axis=3)
+            near = np.abs(given - numbers[:, None, None]) <= slack
+            known = np.moveaxis(np.isfinite(given) @ is_known.T, -1, 0)
             for field, a, b in np.argwhere(near.sum(axis=3) >= np.maximum(known / 2, _FEWEST_ROWS)).tolist():
                 if len({field, a, b}) == 3:
                     yield from self._tested(
@@ -85,7 +86,7 @@ class _RatioSearch:
 
     def _of_one_column(self) -> Iterator[Ratio]:
         """Changes from row to row, and shares of a total."""
-        is_total = self.table.rows["role"].isin(["total", "subtotal"]).to_numpy()
+        is_total = (self.table.roles == "total") | (self.table.roles == "subtotal")
         before = np.array([shifted(column, -1) for column in self.numbers])
         changes = evaluate_terms(_CHANGE, {("a", 0): self.numbers, ("a", -1): before})
         for field, (own, unit) in enumerate(zip(self.numbers, self.units, strict=True)):

@@ -80,7 +80,9 @@ def _about(summary: TableSummary) -> dict[str, Any]:
         "description": recipe.description,
         "notes": recipe.notes,
         "footnotes": recipe.footnotes,
-        "noteKeys": {mark: note_keys(mark) for mark in set(summary.cells("mark")) if isinstance(mark, str)},
+        "noteKeys": {
+            mark: note_keys(mark) for mark in dict.fromkeys(summary.cells("mark")) if isinstance(mark, str)
+        },
         "citation": f"{citation} {citation.note}" if citation else "",
         "rows": len(summary.table.grid),
         "counts": summary.counts,
