@@ -78,7 +78,7 @@ def checked(tmp_path, rows):
 
 
 def test_a_sum_vouches_though_a_dash_in_it_was_read_as_junk(tmp_path):
-    rows = ["Place|Men|Women|Total", "Ash|4,127|3,906|8,033", "Birk|2,218|~|2,218", "Cald|951|1,164|2,115"]
+    rows = ["Place|Men|Women|Total", "Ash|4,127|3,906|8,033", "Birk|2,218|?|2,218", "Cald|951|1,164|2,115"]
     table = checked(tmp_path, [*rows, "Dun|7,340|6,872|14,212", "Total|14,636|11,942|26,578"])
     assert [f.code for f in table.findings if f.code != "assumed-thousands"] == ["misread-dash"]
     assert table.cells["margin"][table.cells["value"].notna()].notna().all()

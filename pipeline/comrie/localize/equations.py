@@ -260,10 +260,11 @@ class _Settlement:
         self.reported.update(chances)
         code = self.origins[equation][0].code
         if not fresh:
-            # With every cell confirmed by another sum, a miss of one unit is rounding.
+            # With every cell confirmed by another sum, a miss of one unit is rounding, and a larger one
+            # most likely means that this sum does not apply here.
             if not cells and abs(equation.miss) > equation.unit:
                 sentence = f"{sentence[0].upper()}{sentence[1:]}, though other sums confirm each cell."
-                self.notices.append(Notice(code, sentence, broken.total[0], sums=(broken,)))
+                self.notices.append(Notice(code, sentence, broken.total[0], None, (broken,), Severity.NOTE))
             return
         doubt = f"any of {len(fresh)} cells may be wrong" if len(fresh) > 1 else "this cell may be wrong"
         if equation in solution.unsolved:

@@ -96,11 +96,9 @@ class Results:
         )
 
     def warning(self, notice: Notice) -> Finding:
-        (code, sentence, cell, _, sums), table = notice, self.parsed.table
+        (code, sentence, cell, _, sums, severity), table = notice, self.parsed.table
         place = (self.field(cell), self.line(cell), int(self._start[cell]), self.raw(cell))
-        return Finding(
-            Severity.WARNING, code, table.name, table.source, sentence, *place, subject=code, sums=sums
-        )
+        return Finding(severity, code, table.name, table.source, sentence, *place, subject=code, sums=sums)
 
     def decide(self, cell: int, decision: Decision, value: float) -> None:
         self.set(cell, DECIDED_STATUS[decision.action], value)

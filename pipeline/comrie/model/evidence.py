@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from comrie.model.arrays import Floats, Ints, Mask
-from comrie.model.finding import BrokenSum
+from comrie.model.finding import BrokenSum, Severity
 
 
 class Candidate(NamedTuple):
@@ -112,3 +112,4 @@ class Notice(NamedTuple):
     # If given, the cell is made doubtful after all, unless the finding of one of these explains it.
     rivals: tuple[int, ...] | None = None
     sums: tuple[BrokenSum, ...] = ()
+    severity: Severity = Severity.WARNING
