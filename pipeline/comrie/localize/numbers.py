@@ -195,7 +195,7 @@ def doubt_rivals(results: Results, decided: Container[int]) -> None:
 
 def doubt_noticed(results: Results, notice: Notice) -> None:
     """Cells that cannot all be right get one finding, though none of them is more likely wrong than not."""
-    code, sentence, cell, rivals, _ = notice
+    code, sentence, cell, rivals, *_ = notice
     if results.status(cell) not in (Status.OK, Status.NORMALIZED):
         return
     flagged = next(
