@@ -26,7 +26,8 @@ def _refuse_skip(report, config):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
-    return _refuse_skip((yield), item.config)
+    report = yield
+    return report if item.get_closest_marker("extra") else _refuse_skip(report, item.config)
 
 
 @pytest.hookimpl(wrapper=True)

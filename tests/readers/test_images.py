@@ -146,6 +146,7 @@ def test_without_an_image_there_is_no_second_reading(tmp_path):
     assert pictures(table, [0]) == {}
 
 
+@pytest.mark.extra
 @pytest.mark.skipif(not importlib.util.find_spec("rapidocr"), reason="the rapidocr extra is not installed")
 def test_the_second_engine_reads_a_page(tmp_path):
     document = read(tmp_path, "a.png", encoded(printed(BODY)), format="rapidocr")

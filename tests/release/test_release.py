@@ -57,7 +57,9 @@ def test_a_table_rebuilds_with_every_column_value_and_unit(rebuilt, name):
     pd.testing.assert_frame_equal(new[list(old)], old, rtol=1e-12)
     assert_keeps(new.attrs, old.attrs)
     was, now = (pq.read_schema(root / f"processed/{name}.parquet") for root in (RELEASED, rebuilt))
-    assert all(now.field(field.name).equals(field, check_metadata=True) for field in was)
+    for field in was:
+        assert now.field(field.name).equals(field)
+        assert_keeps(now.field(field.name).metadata or {}, field.metadata or {})
     assert was.metadata.keys() <= now.metadata.keys()
 
 

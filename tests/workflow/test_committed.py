@@ -1,6 +1,7 @@
-"""The outputs in git are what the code and the ledgers in git give."""
+"""The outputs in git are what the code and the decisions in git give."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -20,6 +21,8 @@ TOLERANCES = {"confidence": 1e-3}
 
 def build_example(root, *options):
     assert CliRunner().invoke(main, ["init", str(root), "--example"]).exit_code == 0
+    # The statistical example is no part of the corpus.
+    shutil.rmtree(root / "raw/harbour")
     run(root, *options, real=True)
     return root
 

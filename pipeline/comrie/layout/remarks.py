@@ -58,6 +58,7 @@ def left_out(
     texts, reasons = aside.text.to_pylist(), aside["reason"]
     rows = [range(*bounds) for bounds in pairwise(aside.bounds.tolist())]
     headings = {_digits(texts, own) for own in rows if reasons[own[0]] == unused.ABOVE} - {""}
+    above = {" ".join(texts[own.start : own.stop]) for own in rows if reasons[own[0]] == unused.ABOVE}
     labels = {row for first, last in layout.wrapped for row in range(first, last + 1)}
     panels = [panel for block in layout.blocks for panel in block.panels]
     panel_labels = {value for panel in panels for value in panel.labels.values()}
@@ -74,7 +75,8 @@ def left_out(
         goes_on = (
             reason == unused.BELOW and is_last and row == end + 1 and (is_row or (digits and end > body_end))
         )
-        is_junk = reason == unused.NOT_A_ROW and row not in labels and _is_worth_a_note(text)
+        is_junk = reason == unused.NOT_A_ROW and row not in labels and text not in above
+        is_junk = is_junk and _is_worth_a_note(text)
         if goes_on or is_junk or (reason == unused.BETWEEN and is_row):
             if not runs or not whole.issuperset(range(runs[-1][-1][0] + 1, row)):
                 runs.append([])

@@ -116,7 +116,9 @@ class Sexagesimal(Figures, names=("minutes", "hours", "degrees")):
         if self._is_angle or not _ANGLE_HEADING.search(heading):
             return self.column
         keys = {"notation": "degrees", "carry": self.column.carry and 1.0}
-        return self.column.model_copy(update=keys | ({"parts": 3} if self.words == 3 else {}))
+        return self.column.model_copy(
+            update=keys | ({"parts": 3, "padded": False} if self.words == 3 else {})
+        )
 
     def carries(self, texts: Sequence[str]) -> Iterator[dict[str, Any]]:
         yield {"carry": 1.0 if self._is_angle else 60.0}
@@ -162,7 +164,12 @@ class Sexagesimal(Figures, names=("minutes", "hours", "degrees")):
     def read(self, text: str) -> float | None:
         if (split := self._split(text)) is None:
             return None
-        if self.options.padded and _UNPADDED.search(self.clean(text)):
+        # Parts in columns of their own need no padding.
+        if (
+            self.options.padded
+            and _UNPADDED.search(self.clean(text))
+            and self._without_delimiters(text) == text
+        ):
             return None
         _, parts, fraction = split
         sixtieths = parts[1:] if len(parts) == self.words else parts
