@@ -6,6 +6,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from comrie.constraints.schema import load_pandera
 from comrie.files.atomic import checksum
 from comrie.files.decisions import read_decisions
 from comrie.infer import infer_tables
@@ -85,6 +86,7 @@ def validate(
     tables: Sequence[Table], decisions: Sequence[Decision], related: RelatedTables | None = None
 ) -> tuple[tuple[Table, ...], tuple[Reconciliation, ...]]:
     """Localise the errors of each table, then weigh the declared relations, then a book's repeats."""
+    load_pandera()
     tables = _for_each(lambda table: localize(table, decisions), tables, "Checking tables")
     tables, declared = related.settle(tables) if related else (tables, ())
     tables, repeats = settle_repeats(tables)

@@ -16,6 +16,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+def load_pandera() -> None:
+    """pandera imports its backends at its first check. Done before a fork, that is paid for only once."""
+    import pandas as pd
+    import pandera.pandas as pa
+
+    pa.Check(np.isfinite)(pd.Series([0.0]))
+
+
 class CellCheck:
     """`pandera` takes a frame with a `value` for each cell id of the table, and fails the violating cells.
 

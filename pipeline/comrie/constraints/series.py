@@ -63,14 +63,19 @@ def _evener(values: Floats) -> Floats:
     tail = without_first_figure(values)
     forms = [form for form in (tail, *_with_last_zeros(values)) if form is not None]
     forms = [form for form in forms if len(np.unique(form)) > _FEWEST_TAILS]
-    best = max(forms, key=lambda form: _on_progression(form).sum(), default=values)
-    return best if _on_progression(best).sum() > _on_progression(values).sum() + _REACH else values
+    least = _on_progression(values).sum() + _REACH
+    if least >= len(values) or not forms:
+        return values
+    counts = [_on_progression(form).sum() for form in forms]
+    return forms[int(np.argmax(counts))] if max(counts) > least else values
 
 
 def _on_progression(values: Floats) -> Mask:
     steps = np.diff(values)
-    middles = np.pad(_is_close(steps[1:], steps[:-1]) & (steps[1:] != 0), 1)
-    on = (middles | np.roll(middles, 1) | np.roll(middles, -1))[: len(values)]
+    middles = _is_close(steps[1:], steps[:-1]) & (steps[1:] != 0)
+    on = np.zeros(len(values), bool)
+    for start in range(3):
+        on[start : start + len(middles)] |= middles
     # Where neighbours are misread, two others a little further off will do.
     step, agreeing = usual_step(values), np.zeros(len(values))
     for lag in range(1, min(_REACH + 1, len(values))):

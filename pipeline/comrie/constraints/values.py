@@ -57,7 +57,7 @@ class Values:
 
     def is_printed(self, name: str) -> bool:
         """Whether a field is printed in cells, as numbers."""
-        return name in self.table.ids and not self.table.recipe.column(name).is_text
+        return name in self.table.number_fields
 
     def cells(self, name: str) -> Ints:
         return np.asarray(self.table.ids[name])

@@ -137,8 +137,12 @@ def _may_be_key(printed: Sequence[SampledField], is_headed_alike: bool) -> bool:
 def _headings_repeat(headings: Sequence[str], size: int) -> bool:
     """The later panels repeat the first one's headings, or have none."""
     first, *later = ("|".join(headings[at : at + size]) for at in range(0, len(headings), size))
-    similarities = (SequenceMatcher(None, first, other).ratio() for other in later if other.strip("|"))
-    return bool(first.strip("|")) and min(similarities, default=1) >= _LEAST_HEADING_SIMILARITY
+    matchers = (SequenceMatcher(None, first, other) for other in later if other.strip("|") and other != first)
+    # The quick ratio is a bound on the other.
+    return bool(first.strip("|")) and all(
+        each.quick_ratio() >= _LEAST_HEADING_SIMILARITY and each.ratio() >= _LEAST_HEADING_SIMILARITY
+        for each in matchers
+    )
 
 
 def _is_continuous(pieces: Sequence[Floats], may_skip: bool) -> bool:

@@ -49,7 +49,8 @@ def find_repeats(tables: Sequence[Table]) -> list[Repeat]:
     if len(tables) < 2:
         return []
     grids = [_Numbers(at, table) for at, table in enumerate(tables)]
-    telling = pd.concat([grid.telling() for grid in grids], ignore_index=True)
+    found_in = map(np.concatenate, zip(*(grid.telling() for grid in grids), strict=True))
+    telling = pd.DataFrame(dict(zip(("table", "row", "column", "value"), found_in, strict=True)))
     telling = telling[telling.groupby("value")["value"].transform("size").between(2, _MOST_PLACES)]
     equal = telling.merge(telling, on="value").query("table_x < table_y")
     found: list[Repeat] = []
@@ -66,27 +67,28 @@ class _Numbers:
     """A table's numbers as their texts read, by row and column."""
 
     def __init__(self, number: int, table: Table) -> None:
-        columns = [c for c in table.recipe.columns if c.name in table.grid and not c.is_text]
-        columns = [column for column in columns if column.name not in table.recipe.key]
-        self._number, self._cells = number, table.grid[[c.name for c in columns]].to_numpy(np.int64)
-        read = table.cells["value"].fillna(table.cells["reading"]).to_numpy()
+        fields = table.number_fields.difference(table.recipe.key)
+        columns = [column for column in table.recipe.columns if column.name in fields]
+        cells = np.array([table.ids[column.name] for column in columns], np.int64)
+        self._number, self._cells = number, cells.reshape(len(columns), len(table.grid)).T
+        read = np.where(np.isnan(table.array("value")), table.array("reading"), table.array("value"))
         self._values = np.append(read, np.nan)[self._cells]
         self._headings = [" ".join(column.path) or column.heading for column in columns]
         self._table = table
 
-    def telling(self) -> pd.DataFrame:
+    def telling(self) -> tuple[Ints, Ints, Ints, Floats]:
+        """The table, row, column and value of each number that tells."""
         rows, columns = np.nonzero(_digits(self._values) >= _TELLING_DIGITS)
-        place = {"table": self._number, "row": rows, "column": columns}
-        return pd.DataFrame(place | {"value": self._values[rows, columns]})
+        return np.full(len(rows), self._number), rows, columns, self._values[rows, columns]
 
     @cached_property
     def _labels(self) -> list[str]:
         table = self._table
-        keys = table.best_values()[list(table.recipe.key)] if table.recipe.key else None
-        parts = table.rows[["section", "label"]] if keys is None else keys
-        return [
-            " ".join(str(part) for part in row if pd.notna(part)).strip() for row in parts.to_numpy().tolist()
-        ]
+        if table.recipe.key:
+            parts = table.best_values()[list(table.recipe.key)].to_numpy().tolist()
+        else:
+            parts = zip(table.rows["section"].tolist(), table.rows["label"].tolist(), strict=True)
+        return [" ".join(str(part) for part in row if pd.notna(part)).strip() for row in parts]
 
     def line(self, way: str, at: int) -> RowOrColumn:
         if way == "row":
@@ -117,7 +119,7 @@ def _paired(first: RowOrColumn, second: RowOrColumn, equal: Ints) -> Iterator[Re
             pairs[at], at, there = there, at + step, there + step
     own, other = np.array(sorted(pairs.items()), np.int64).reshape(-1, 2).T
     printed = np.isfinite(first.values[own] + second.values[other])
-    printed[np.setdiff1d(np.arange(len(other)), np.unique(other, return_index=True)[1])] = False
+    printed &= np.bincount(np.unique(other, return_index=True)[1], minlength=len(other)) > 0
     own, other = own[printed], other[printed]
     same = first.values[own] == second.values[other]
     digits = _digits(np.unique(first.values[own[same]]))

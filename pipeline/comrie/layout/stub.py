@@ -43,9 +43,9 @@ def without_label_rows(
     texts = dict(zip(rows.tolist(), phrases.text.to_pylist(), strict=True))
     places = zip(rows.tolist(), phrases["line"].tolist(), phrases["start"].tolist(), strict=True)
     indents = {row: _indent(lines[line - 1], start) for row, line, start in places}
-    figures = np.bincount(
-        np.searchsorted(rows, tokens["row"][at]), ~tokens.matches(LETTER * 2 + r"|^\.+$", at)
-    )
+    # Only a wrapped label needs them, and the pattern is slow to compile.
+    is_figure = ~tokens.matches(LETTER * 2 + r"|^\.+$", at) if spans else None
+    figures = np.bincount(np.searchsorted(rows, tokens["row"][at]), is_figure)
     taken = set(headings)
     for first, last in spans:
         if own := [row for row in texts if first <= row <= last]:
@@ -78,7 +78,7 @@ def with_labels(table: Table, wraps: Wraps) -> Table:
     if not layout.stub and not layout.roles:
         return replace(table, rows=rows.assign(label="", section=""))
     field = layout.stub[-1] if layout.stub else next(iter(table.grid))
-    ids, roles = table.grid[field].to_numpy(), rows["role"].to_numpy()
+    ids, roles = table.ids[field], table.roles
     shown = table.cells["shown"].to_numpy(object).copy()
     is_name = table.recipe.column(field).traits.is_name
     labels, numbers = [""] * len(ids), rows["number"].tolist()

@@ -85,6 +85,8 @@ class TokenArray:
 
     def matches(self, pattern: str, at: Ints) -> Mask:
         """Which of these tokens hold an RE2 pattern, in the shape of `at`."""
+        if not at.size:
+            return np.zeros(at.shape, bool)
         return np.asarray(pc.match_substring_regex(self.text.take(at.ravel()), pattern)).reshape(at.shape)
 
     def spanning(

@@ -11,6 +11,9 @@ from comrie.model.column import Column
 from comrie.model.table import NO_CELL, Table
 from comrie.notations.parsing import annotation, parse_column, resolutions
 
+# Arrow costs more a call than numpy does, and less a text.
+_FEWEST_ROWS_IN_ARROW = 300
+
 
 @dataclass(frozen=True)
 class ParsedCells:
@@ -63,14 +66,18 @@ def cells_of(table: Table, name: str) -> Ints:
 
 
 def parse_cells(table: Table) -> ParsedCells:
-    columns = [c for c in table.recipe.columns if c.name in table.ids and not c.is_text]
+    columns = [c for c in table.recipe.columns if c.name in table.number_fields]
     numbers, masks = np.full((5, len(table.cells)), np.nan), np.zeros((7, len(table.cells)), bool)
     out = ParsedCells(table, {c.name: cells_of(table, c.name) for c in columns}, *numbers, *masks)
     out.inherited[:] = 0
-    shown = np.where(table.array("unplaced"), "", table.cells["shown"].to_numpy(object))
+    shown, is_unplaced = table.cells["shown"].array.copy(), table.array("unplaced").astype(bool)
+    if is_unplaced.any():
+        shown[is_unplaced] = ""
+    if len(table.grid) < _FEWEST_ROWS_IN_ARROW:
+        shown = shown.to_numpy(object)
     for column in columns:
         cells = out.fields[column.name]
-        unplaced, texts = table.array("unplaced")[cells].astype(bool), shown[cells].tolist()
+        unplaced, texts = is_unplaced[cells], shown.take(cells)
         own = parse_column(column, texts, _series(table, column, cells) if column.carry else None)
         for name, entries in own._asdict().items():
             getattr(out, name)[cells] = entries

@@ -50,7 +50,7 @@ class _Edits:
     @cached_property
     def cells(self) -> dict[str, Any]:
         names = ("field", "line", "start", "raw", "read", "status", "margin", "resolution", "mark")
-        return {name: self.table.cells[name].to_numpy() for name in names}
+        return {name: self.table.array(name) for name in names}
 
     def doubt(self, cell: int, other: "_Copy", severity: Severity, verdict: str) -> None:
         field, line, start, raw, read = (
@@ -73,9 +73,13 @@ class _Edits:
     def applied(self) -> Table:
         if not self.vouchings:
             return self.table
-        cells, doubted = self.table.cells.copy(), list(self.findings)
-        cells.loc[doubted, "status"] = Status.DOUBTFUL.value
-        cells.loc[doubted, "proposal"] = np.array([each.proposal for each in self.findings.values()], float)
+        cells, doubted = self.table.cells, list(self.findings)
+        if doubted:
+            cells = cells.copy()
+            cells.loc[doubted, "status"] = Status.DOUBTFUL.value
+            cells.loc[doubted, "proposal"] = np.array(
+                [each.proposal for each in self.findings.values()], float
+            )
         kept = [each for each in self.table.findings if not (each.cells and each.cells[0] in self.findings)]
         repeated = set(self.cells["field"][np.concatenate([ids for _, ids, _ in self.vouchings])])
         checks = {

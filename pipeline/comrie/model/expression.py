@@ -77,9 +77,12 @@ def shifted(column: Any, rows: int) -> Any:
     """The column as floats, with each row holding the value from `rows` further on."""
     import numpy as np
 
-    values = np.roll(np.asarray(column, dtype=float), -rows)
-    if rows:
-        values[slice(-rows, None) if rows > 0 else slice(-rows)] = np.nan
+    given = np.asarray(column, dtype=float)
+    values, kept = np.full(given.shape, np.nan), max(len(given) - abs(rows), 0)
+    if rows >= 0:
+        values[:kept] = given[rows:]
+    else:
+        values[-rows:] = given[:kept]
     return values
 
 

@@ -90,6 +90,11 @@ class Table:
         return {}
 
     @cached_property
+    def number_fields(self) -> frozenset[str]:
+        """The fields that are printed in cells, as numbers."""
+        return frozenset(c.name for c in self.recipe.columns if c.name in self.ids and not c.is_text)
+
+    @cached_property
     def row_numbers(self) -> Any:
         return self.rows["number"].to_numpy()
 

@@ -42,6 +42,7 @@ _DITTO = re.compile(r"""["“”„〃″]|''|,,|’’|do\.?|ditto|id\.""", re.
 
 
 @lru_cache(maxsize=4096)
+@lru_cache(maxsize=65536)
 def plain(text: str) -> str:
     """The text without HTML, LaTeX or Markdown markup, and in ordinary characters."""
     if "<" in text:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby, pairwise
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -87,7 +88,7 @@ def _truly_whole(numbers: Sequence[_Number], decimals: int) -> set[int]:
     whole = set()
     for at, number in enumerate(numbers):
         if not number.fraction:
-            near = np.median(sizes[marked[np.argsort(np.abs(marked - at), kind="stable")[:_NEIGHBOURS]]])
+            near = median(sizes[marked[np.abs(marked - at).argsort(kind="stable")[:_NEIGHBOURS]]].tolist())
             with_point = np.log((number.size + 1) * 10.0**-decimals)
             is_padded = len(number.whole) > 1 and number.whole.startswith("0")
             if not is_padded and abs(sizes[at] - near) < abs(with_point - near):

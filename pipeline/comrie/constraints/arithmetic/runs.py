@@ -165,9 +165,15 @@ def _matches(lines: Lines, among: Ints, sums: Floats, parts: Ints) -> Iterator[t
     if not len(found):
         return
     which, line = np.divmod(found[np.append(True, found[1:] != found[:-1])], len(among))
-    totals = known[line]
-    closing = _closes(sums[which] - totals, totals, rounding[which, None] * lines.lane_units)
-    closing &= (2 * _count(closing) >= _count(known != 0)[line])[:, None]
+    # Most pairs agree in that one lane by chance, and fail even this looser test.
+    misses, allowance = sums[which] - known[line], rounding[which, None] * lines.lane_units
+    printed = _count(known != 0)[line]
+    kept = (2 * _count(np.abs(misses) <= allowance) >= printed).nonzero()[0]
+    if not len(kept):
+        return
+    which, line, totals = which[kept], line[kept], known[line[kept]]
+    closing = _closes(misses[kept], totals, allowance[kept])
+    closing &= (2 * _count(closing) >= printed[kept])[:, None]
     for (at,) in _shortlist(closing, totals):
         yield int(which[at]), int(among[line[at]])
 

@@ -44,7 +44,6 @@ class Erratum(NamedTuple):
 class TableSummary:
     table: Table
     citation: Citation | None
-    _arrays: dict[str, np.ndarray] = dataclasses.field(default_factory=dict, repr=False)
 
     @property
     def name(self) -> str:
@@ -67,10 +66,7 @@ class TableSummary:
         return (recipe.title or self.name) + (f", page {recipe.page}" if recipe.page else "")
 
     def cells(self, name: str) -> np.ndarray:
-        """A column of the table's cells. It is kept, since pandas is slow to give one."""
-        if name not in self._arrays:
-            self._arrays[name] = self.table.cells[name].to_numpy()
-        return self._arrays[name]
+        return np.asarray(self.table.array(name))
 
     @cached_property
     def counts(self) -> dict[str, int]:
