@@ -1,5 +1,6 @@
 """Share a list of work among the cores, in forked processes that inherit all that has been read."""
 
+import gc
 import math
 import multiprocessing
 import os
@@ -67,6 +68,8 @@ def _map(function: Callable[[Item], Result], items: Sequence[Item], fewest: int)
 def _use_one_core() -> None:
     global _cores, _shows_progress
     _cores, _shows_progress = 1, False
+    # To collect among inherited objects would copy every page that holds one.
+    gc.freeze()
 
 
 def _do(at: int) -> Any:

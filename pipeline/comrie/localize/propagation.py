@@ -68,6 +68,8 @@ class _Sums(NamedTuple):
     chances: Floats
 
     def plus(self, other: "_Sums") -> "_Sums":
+        if other is _NOTHING:
+            return self
         if len(other.shifts) == 1:
             return self if not other.shifts[0] else _Sums(self.shifts + other.shifts[0], self.chances)
         chances = np.multiply.outer(self.chances, other.chances).ravel()

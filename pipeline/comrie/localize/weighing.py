@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from comrie.localize.likelihood import CellExpectation, consensus
 from comrie.localize.policy import POLICY
@@ -295,14 +296,19 @@ def _one_edit_away(evidence: CellEvidence, expected: float) -> Iterator[float]:
     period = column.carry or column.wraps
     texts = [notation.format(found.value) for found in notation.readings(evidence.raw)[:2]]
     for text in dict.fromkeys([evidence.raw[:24], *texts]):
-        for edited in _edited(text, column.point):
-            if (value := notation.read(edited)) is None:
-                continue
+        for value in _read_after_an_edit(notation, text):
             if period and 0 <= value < period:
                 value = (
                     value + evidence.inherited if math.isnan(expected) else with_lead(value, expected, period)
                 )
             yield round(value, 10)
+
+
+@lru_cache(maxsize=4096)
+def _read_after_an_edit(notation: Notation, text: str) -> tuple[float, ...]:
+    """Kept, since every round weighs the same texts."""
+    values = map(notation.read, dict.fromkeys(_edited(text, notation.column.point)))
+    return tuple(value for value in values if value is not None)
 
 
 def _edited(text: str, point: str) -> Iterator[str]:

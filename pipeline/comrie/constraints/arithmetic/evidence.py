@@ -139,6 +139,9 @@ class Trial:
     @cached_property
     def slips(self) -> Mask:
         """Whether one misread digit, sign or point, or one digit added or lost, would explain the miss."""
+        failing = self.tested & ~self.closes & ~self.mean
+        if not failing.any():
+            return np.asarray(failing)
         size = np.maximum(np.abs(self.miss), 1)
         place = 10 ** np.floor(np.log10(size + self.allowance))
         rounded = np.round(self.miss / place) * place
@@ -154,9 +157,7 @@ class Trial:
         flipped = (low == high) & (low >= 10) & ~self.closes[:, None]
         flipped &= flipped.sum(axis=2, keepdims=True) < 3
         moved = flipped | (np.floor(high / 10) == low) | (high == 100 * low) | (high == 1000 * low)
-        return np.asarray(
-            (digit | (moved & (low >= 10)).any(axis=1)) & self.tested & ~self.closes & ~self.mean
-        )
+        return np.asarray((digit | (moved & (low >= 10)).any(axis=1)) & failing)
 
     @cached_property
     def slip_odds(self) -> Floats:

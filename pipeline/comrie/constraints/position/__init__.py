@@ -56,13 +56,16 @@ class Position(Constraint):
         if name not in (fields := (self._spec.latitude, self._spec.longitude)):
             return
         for row in rows.tolist():
-            key = (row, fields.index(name), str(self._own.distances[row]))
-            if key not in self._expected:
-                self._expected[key] = self._expectation(*key[:2])
-            yield self._expected[key]
+            side, distance = fields.index(name), str(self._own.distances[row])
+            if (row, side, distance) not in self._expected:
+                places = self._places(row, side)
+                # With neither side decided, both are read from the same places.
+                for each in (side,) if self._own.decided[row].any() else (0, 1):
+                    self._expected[row, each, distance] = self._expectation(row, each, places)
+            yield self._expected[row, side, distance]
 
-    def _expectation(self, row: int, side: int) -> Expectation:
-        own, found = self._own, coordinate_candidates(self._places(row, side), side)
+    def _expectation(self, row: int, side: int, places: Places) -> Expectation:
+        own, found = self._own, coordinate_candidates(places, side)
         # What the text itself says needs no quoting; its likeliest rival does.
         quoted = next((each.value for each in found if each.value != own.literal(row, side)), None)
         low, high = (-np.inf, np.inf) if quoted is None else (quoted, quoted)
