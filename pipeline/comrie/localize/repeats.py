@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from textwrap import shorten
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from comrie.model.result import PAIR_COLUMNS, PairText, Reconciliation, Verdict
 from comrie.model.table import Table
 from comrie.notations import notation_for
 
-_MOST_NAMED = 3
+_MOST_NAMED, _LONGEST_NAME = 3, 70
 _ALLOWED = (
     "One unit of the last digit, which rounding can give. A figure that is marked as revised, and several "
     "that no misreading explains in one row or column, are expected to differ."
@@ -106,20 +107,19 @@ def _reconcile(first: _Edits, second: _Edits, repeats: Sequence[Repeat]) -> Reco
     pairs = pd.DataFrame(
         [row for each in repeats for row in _pairs(first, second, each, gross)], columns=list(PAIR_COLUMNS)
     )
-    names = [repeat.first.name or "a line with no label" for repeat in repeats]
-    named = "; ".join(names[:_MOST_NAMED]) + (
-        f"; and {len(names) - _MOST_NAMED} more" if names[_MOST_NAMED:] else ""
-    )
+    names = [shorten(repeat.first.name, _LONGEST_NAME) for repeat in repeats if repeat.first.name]
+    named = f" They include {'; '.join(names[:_MOST_NAMED])}." if names else ""
+    titles = [shorten(each.table.recipe.title or each.table.name, _LONGEST_NAME) for each in (first, second)]
     return Reconciliation(
         name=f"repeat-{first.table.name.rpartition('/')[2]}-{second.table.name.rpartition('/')[2]}",
-        title=f"Printed in both {first.table.name} and {second.table.name}: {named}",
+        title="Repeated in “{}” and “{}”".format(*titles),
         left=first.table.name,
         right=second.table.name,
         unit="",
         x_label="pair",
         tolerance=None,
         verdict=next(each for each in Verdict if each in set(pairs["outcome"])),
-        note=f"Rows or columns that are repeated: {len(repeats)}.",
+        note=f"Rows or columns that are repeated: {len(repeats)}.{named}",
         allowed=_ALLOWED,
         texts={pair.Index: _text(first, second, pair) for pair in pairs[pairs["culprit"] != ""].itertuples()},
         pairs=pairs.assign(x=np.arange(1.0, len(pairs) + 1)),
