@@ -26,7 +26,7 @@ Chart = dict[str, Any]
 def table_charts(summary: TableSummary, series: TableSeries) -> dict[str, Any]:
     """A curve for each series that a check follows, and a map where one is smooth along two axes."""
     fields = [field for field in series.axes if field not in summary.table.recipe.key] or list(series.axes)
-    marked = np.isin(summary.cells("status"), _MARKED) if fields else np.empty(0)
+    marked = summary.table.cells["status"].array.isin(_MARKED) if fields else np.empty(0)
     curves, maps = [], []
     for field in fields[:MOST_CHARTS]:
         axes = series.axes[field]

@@ -70,8 +70,8 @@ class TableSummary:
 
     @cached_property
     def counts(self) -> dict[str, int]:
-        found = Counter(self.cells("status").tolist())
-        return {status.value: found[status] for status in Status}
+        found = self.table.cells["status"].value_counts(sort=False).to_dict()
+        return {status.value: found.get(status.value, 0) for status in Status}
 
     @cached_property
     def trust_levels(self) -> np.ndarray:
@@ -86,7 +86,8 @@ class TableSummary:
     def checked_share(self) -> float:
         """The share of its values that have a margin. Keys are left out: even years vouch for no amount."""
         levels = self.trust_levels[self.trust_levels != ""]
-        amounts = levels[~np.isin(self.cells("field")[self.trust_levels != ""], self.table.recipe.key)]
+        is_key = self.table.cells["field"].array.isin(self.table.recipe.key)
+        amounts = levels[~is_key[self.trust_levels != ""]]
         return float(np.mean((amounts if len(amounts) else levels) != "unchecked")) if len(levels) else 0.0
 
     @cached_property

@@ -1,6 +1,7 @@
 """What the pages are given of one table: its cells as printed, its findings and its charts."""
 
 import base64
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from comrie.model.arrays import Ints
 from comrie.model.finding import Finding
-from comrie.model.table import NO_CELL
+from comrie.model.table import NO_CELL, Table
 from comrie.notations.affixes import note_keys
 from comrie.outputs.report.charts import table_charts
 from comrie.outputs.report.plain_data import column_data, numbers
@@ -45,7 +46,8 @@ def table_data(summary: TableSummary) -> dict[str, Any]:
     # Each cell's place among those shown. The extra entry is what NO_CELL looks up.
     index = np.full(len(table.cells) + 1, NO_CELL)
     index[shown] = np.arange(len(shown))
-    rows, row_of_cell = np.unique(summary.cells("row")[shown], return_inverse=True)
+    sent = table if len(shown) == len(table.cells) else replace(table, cells=table.cells.take(shown))
+    rows, row_of_cell = np.unique(sent.array("row"), return_inverse=True)
     copied = (*_COPIED, *_BOX) if table.scan else _COPIED
     return {
         "slug": summary.slug,
@@ -59,14 +61,14 @@ def table_data(summary: TableSummary) -> dict[str, Any]:
         "cells": {
             "row": row_of_cell,
             "trust": summary.trust_levels[shown],
-            **{name: summary.cells(name)[shown] for name in copied},
-            **{name: numbers(summary.cells(name)[shown], digits) for name, digits in _ROUNDED.items()},
+            **{name: sent.array(name) for name in copied},
+            **{name: numbers(sent.array(name), digits) for name, digits in _ROUNDED.items()},
         },
-        "sameAs": [_differences(summary, shown, name, other) for name, other in _SAME_AS.items()],
+        "sameAs": [_differences(sent, name, other) for name, other in _SAME_AS.items()],
         "rows": {name: values.to_numpy()[rows] for name, values in table.rows.items()},
         "keys": _keys(summary, series, rows),
         "panelLabels": _panel_labels(summary, index),
-        "lines": _lines(summary, shown),
+        "lines": _lines(summary, sent),
         "axes": _axes(series, index),
         "charts": table_charts(summary, series),
         "findings": {finding.id: _details(finding) for finding in summary.findings},
@@ -99,8 +101,8 @@ def _about(summary: TableSummary) -> dict[str, Any]:
     }
 
 
-def _differences(summary: TableSummary, shown: Ints, name: str, other: str) -> dict[str, Any]:
-    own, usual = summary.cells(name)[shown], summary.cells(other)[shown]
+def _differences(sent: Table, name: str, other: str) -> dict[str, Any]:
+    own, usual = sent.array(name), sent.array(other)
     at = np.flatnonzero((own != usual) & ((own == own) | (usual == usual)))
     return {"name": name, "other": other, "at": at, "values": own[at]}
 
@@ -113,12 +115,12 @@ def _keys(summary: TableSummary, series: TableSeries, rows: Ints) -> dict[str, A
     return {name: series.values.frame[name].to_numpy()[rows] for name in key if name in series.values.frame}
 
 
-def _lines(summary: TableSummary, shown: Ints) -> dict[int, tuple[int, str]]:
+def _lines(summary: TableSummary, sent: Table) -> dict[int, tuple[int, str]]:
     """For each line, the offset of the part that is quoted, and that part.
 
     One line of HTML or JSON may hold a whole book.
     """
-    places = [*zip(*(summary.cells(name)[shown].tolist() for name in ("line", "start", "raw")), strict=True)]
+    places = [*zip(*(sent.array(name).tolist() for name in ("line", "start", "raw")), strict=True)]
     places += [(int(f.line), int(f.start or 0), f.raw) for f in summary.findings if f.line]
     spans: dict[int, tuple[int, int]] = {}
     for line, start, raw in places:
