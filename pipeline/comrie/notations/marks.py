@@ -34,7 +34,7 @@ CURRENCY = re.compile(
 _EMPTY = re.compile(r"[-‐‑‒–—―_.…·\s]*|nan|NaN")
 _NIL = re.compile(rf"(?:{CURRENCY.pattern})? ?(?:[-‐‑‒–—―]+ ?%?|(?i:nil|none)\.?)|\([-–—]\)|[$£€]")
 _NOT_AVAILABLE = re.compile(
-    r"\(?(?:n[./] ?[am]\.?|na|nm|#n/a|<na>|null|not (?:available|applicable))\)?", re.I
+    r"\(?(?:n[./] ?[am]\.?|n\.?a(?:\.a\.?)?|nm|#n/a|<na>|null|not (?:available|applicable))\)?", re.I
 )
 _WORD = re.compile(r"[^\W\d_]{3}")
 _DIGIT = re.compile(r"[0-9]")

@@ -21,6 +21,9 @@ _CLEAR_COST = 7.0
 _NO_READING = Reading(np.nan, np.inf)
 _MOST_STRAYS = 3
 _FEWEST_SIZES = 3
+_LEAST_FITTING = 0.85
+# These letters are marks, or stand for too many digits, for the column alone to say which.
+_WEAK_LOOKALIKES = "enpr"
 _DASH_INSIDE = re.compile("(?<=[0-9])-(?=[0-9])")
 _LEAST_DASH_POINTS = 0.1
 _SEPARATORS = set(".,·'’")
@@ -64,9 +67,7 @@ def parse_column(
     unread = np.flatnonzero(np.isnan(reading))
     around = cache(lambda: _medians(reading, 3))
     damaged = _taken(texts, unread)
-    # OCR makes a dash of a raised point all down a column. One dash alone may be a range.
-    dashes = 0 if rough or not column.decimals else sum(map(bool, map(_DASH_INSIDE.search, damaged)))
-    has_dash_points = dashes >= max(_FEWEST_SIZES, _LEAST_DASH_POINTS * len(texts))
+    has_dash_points = not rough and _has_dash_points(column, damaged, len(texts))
     for at, text in zip(unread.tolist(), damaged, strict=True):
         if kind := notation.absence(text):
             absence[at] = kind
@@ -99,6 +100,13 @@ def parse_column(
     )
 
 
+def _has_dash_points(column: Column, damaged: Sequence[str], count: int) -> bool:
+    """OCR makes a dash of a raised point all down a column. Ranges differ in their second parts' lengths."""
+    dashed = list(filter(_DASH_INSIDE.search, damaged)) if column.decimals else []
+    fitting = sum(bool(re.fullmatch(rf"\W?\w+-\w{{{column.decimals}}}\W*", text)) for text in dashed)
+    return fitting >= max(_FEWEST_SIZES, _LEAST_DASH_POINTS * count, _LEAST_FITTING * len(dashed))
+
+
 def _is_evident(notation: Notation, text: str, value: float, sizes: tuple[float, float]) -> bool:
     """Whether the column alone bears out this value of a damaged text. `sizes` bound its sound numbers."""
     column = notation.column
@@ -107,6 +115,8 @@ def _is_evident(notation: Notation, text: str, value: float, sizes: tuple[float,
     printed, seen = notation.as_printed(value, text)
     edits = USUAL.edits(printed, seen)
     as_digits = {now for was, now in edits if was.isdigit()}
+    if not as_digits.isdisjoint(_WEAK_LOOKALIKES):
+        return False
     # A letter at either end may be a mark, unless the number is incomplete without it.
     rest = "".join(glyph for glyph in seen if glyph not in as_digits)
     ends = seen[-1:] if column.range else seen[:1] + seen[-1:]

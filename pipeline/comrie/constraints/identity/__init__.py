@@ -63,7 +63,7 @@ class Identity(RowEquation):
         columns = {name: each for name, each in sample.columns.items() if np.isfinite(each.values).any()}
         return [
             IdentityCheck(field=field, equals=equals)
-            for field, equals in find_identities(columns, sample.key)
+            for field, equals in find_identities(columns, sample.key, observed=sample.x is None)
         ]
 
 

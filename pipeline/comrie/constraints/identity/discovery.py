@@ -22,6 +22,7 @@ _LONGEST_DRIFT, _MOST_CORRELATED = 3, 0.5
 # Each term must vary this many times more than the rounding, or the agreement says nothing.
 _TELLING = 6.0
 _LEAST_SWING_OF_MULTIPLE = 50
+_MOST_UNLIKE = 0.03
 _MOST_COLUMNS = 14
 _MOST_DIGITS = 9
 # No rounding of a factor mends a miss of this many units.
@@ -39,7 +40,9 @@ class _Claim(NamedTuple):
     slack: Floats
 
 
-def find_identities(columns: Mapping[str, SampledColumn], key: str | None) -> list[tuple[str, str]]:
+def find_identities(
+    columns: Mapping[str, SampledColumn], key: str | None, observed: bool
+) -> list[tuple[str, str]]:
     """Columns and what they equal: at most one identity a column, and none that only restates others."""
     found: list[_Claim] = []
     if all(np.isfinite(column.values).sum() < _FEWEST_ROWS for column in columns.values()):
@@ -51,6 +54,10 @@ def find_identities(columns: Mapping[str, SampledColumn], key: str | None) -> li
     for claim in [*_screened(list(_multiples(related, key)), columns), *_of_two(related)]:
         names = {claim.field, *claim.terms}
         is_new = all(claim.field != c.field and len(names & {c.field, *c.terms}) < 2 for c in found)
+        # Two observed columns are often alike in most rows, with no rule that they must be.
+        if observed and len(claim.terms) == 1:
+            misses = np.abs(_misses(claim, columns[claim.field]))
+            is_new &= (misses > 1).sum() <= max(1, _MOST_UNLIKE * np.isfinite(misses).sum())
         if is_new and _holds(claim, columns[claim.field]) and _is_telling(claim, columns):
             found.append(claim)
     return [(claim.field, claim.equals) for claim in found]
