@@ -6,7 +6,7 @@ from comrie.model.arrays import Floats, Mask
 
 # A miss is flagged once it is less likely than a miscalculation of that size. These are upper bounds on
 # where that happens, in spreads: for errors that are nearly normal, and for a curve with bumps.
-_SPREADS, _SPREADS_IF_BUMPY = 8.0, 17.0
+_SPREADS, _SPREADS_IF_BUMPY = 8.0, 20.0
 # A miscalculation grows rarer with its size in last digits, so a wide spread needs more of them.
 _GROWTH = 0.09
 # Past a bound, this many last digits are sure to be flagged.

@@ -13,7 +13,7 @@ from comrie.constraints.smooth.abscissa import Abscissa
 from comrie.constraints.smooth.curve import EMPIRICAL, FEWEST_NEIGHBOURS, Curves
 from comrie.constraints.smooth.differences import REACH, bumps
 from comrie.constraints.smooth.drift import find_drifts
-from comrie.constraints.smooth.ends import past_steepening
+from comrie.constraints.smooth.ends import is_near_an_end, past_steepening
 from comrie.constraints.smooth.features import corner_spread
 from comrie.constraints.smooth.neighbours import estimate_at
 from comrie.constraints.smooth.offsets import find_offsets
@@ -40,8 +40,8 @@ _PLAIN_MISS = 8.0
 # In a long table: the bump that calls for a prediction, how often one is made anyway, and in standard
 # deviations how far off any other point may lie.
 _UNEVEN, _SAMPLED, _LEVEL_MISS = 2.0, 64, 3.0
-# The screening allows an end STEEPEST errors, which grow a little once the end is changed.
-_STEEPEST_END = 1.3 * STEEPEST[0]
+# The screening allows a steep point STEEPEST errors, which grow a little once the point is changed.
+_STEEPEST_END, _STEEPEST_INSIDE = 1.3 * STEEPEST[0], 1.2 * STEEPEST[1]
 _BADLY_READ, _LEEWAY_IF_DAMAGED = 0.1, 4.0
 
 
@@ -209,7 +209,7 @@ class Smooth(Constraint):
         typical = np.pad(allowed + _LEVEL_MISS * fit.error, 1, mode="edge") if len(at) else np.full(2, np.nan)
         after = np.searchsorted(at, np.arange(len(self._y)))
         margins = np.maximum(typical[after], typical[after + 1])
-        margins[at] = miss + allowed
+        margins[at] = miss + np.maximum(allowed, is_near_an_end(curves, at) * _STEEPEST_INSIDE * fit.error)
         ends = curves.is_end(at) & np.isfinite(allowed) & ~steep[at]
         steepest = (miss + _STEEPEST_END * fit.error)[ends]
         margins[at[ends]] = past_steepening(replace(curves, y=self._y), at[ends], margins[at[ends]], steepest)

@@ -26,7 +26,7 @@ _APART = 8.0
 # The turn that noise alone gives, in units of the noise, and the spread that each further unit adds.
 _TURN_BY_CHANCE = 11.0
 _CORNER_CUT = 0.25
-_STEEP_POINTS = 8
+STEEP_POINTS = 8
 # Towards a singularity, the log of the growth in curvature may itself grow this much from point to point.
 _STEEPENING = 4.5
 _MOST_GROWTH = 30.0
@@ -151,8 +151,8 @@ def steep_points(curves: Curves, hidden: Mask, at_least: int = 1) -> Mask:
     steep = np.zeros(len(hidden), bool)
     known = curves.known
     for points in np.split(known, np.flatnonzero(np.diff(curves.series[known])) + 1):
-        for end in (points[: _STEEP_POINTS + 4], points[::-1][: _STEEP_POINTS + 4]):
-            if len(doubted := np.flatnonzero(hidden[end[:_STEEP_POINTS]])) >= at_least:
+        for end in (points[: STEEP_POINTS + 4], points[::-1][: STEEP_POINTS + 4]):
+            if len(doubted := np.flatnonzero(hidden[end[:STEEP_POINTS]])) >= at_least:
                 choices = (end, *(np.delete(end, wrong) for wrong in doubted if len(doubted) > 1))
                 run = max((some[_steepening(curves, some, hidden[some])] for some in choices), key=len)
                 steep[run] |= len(run) >= at_least
@@ -169,7 +169,7 @@ def _steepening(curves: Curves, points: Ints, hidden: Mask) -> Mask:
     noise = ROUNDING * (curves.resolution[points] * np.sqrt(curves.noise[points])).max()
     slack = 3 * noise / np.abs(np.diff(x)[:-1] * np.diff(x)[1:])
     bends *= np.sign(bends[0])
-    for at in range(min(_STEEP_POINTS, len(bends) - 2)):
+    for at in range(min(STEEP_POINTS, len(bends) - 2)):
         own, inner, innermost = bends[at : at + 3]
         growth = (inner + slack[at + 1] / 2) / max(innermost - slack[at + 2] / 2, slack[at + 2] / 2)
         most = (
