@@ -102,6 +102,16 @@ def test_the_pages_own_digits_mend_misread_and_dropped_figures():
     assert proofread_texts(said) == ROOTS
 
 
+@pytest.mark.parametrize(("commas", "kept"), [(3, 0), (20, 20)])
+def test_commas_that_have_worn_to_points_stand_where_most_were_read_so(commas, kept):
+    def with_commas(count):
+        return [
+            [*row[:2], row[2].replace(".", ",") if at < count else row[2]] for at, row in enumerate(ROOTS)
+        ]
+
+    assert proofread_texts(with_commas(commas)) == with_commas(kept)
+
+
 def test_a_digit_that_cannot_be_learnt_leaves_the_reading_alone():
     said = [[text.replace("3", "8") if at % 8 else text for text in row] for at, row in enumerate(ROOTS)]
     assert proofread_texts(said) in (said, ROOTS)

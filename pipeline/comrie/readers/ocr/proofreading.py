@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -16,6 +16,7 @@ from comrie.readers.ocr.typeface import LineImage, Typeface, cut_strips, learn
 
 _DIGIT = re.compile("[0-9]")
 _NUMBER = re.compile(r"-?[.·]?[0-9]+(?:[-.,·:][0-9]+)*\.?")
+_BEFORE_THREE = re.compile(r"(?<=[0-9])[.,](?=[0-9]{3}(?![0-9]))")
 _SOUND_LEAD = re.compile(r"-?[.·]?")
 _SOUND_GAP = re.compile(r"\.? -?[.·]?")
 _MARKS = frozenset("-.,·:")
@@ -68,8 +69,9 @@ def proofread(page: CleanPage, lines: Sequence[Sequence[Word]]) -> Sequence[Sequ
     stretches = [list(_stretches(words, groups)) for words, groups in found]
     if not _mostly_agree([stretch for line in stretches for stretch in line]):
         return lines
+    worn = _worn_to_points(lines)
     return [
-        [word for stretch in line for word in _reconciled(stretch, strip, typeface)]
+        [word for stretch in line for word in _reconciled(stretch, strip, typeface, worn)]
         for strip, line in zip(strips, stretches, strict=True)
     ]
 
@@ -97,7 +99,16 @@ def _mostly_agree(stretches: list[_Stretch]) -> bool:
     )
 
 
-def _reconciled(stretch: _Stretch, strip: LineImage, typeface: Typeface) -> list[Word]:
+def _worn_to_points(lines: Sequence[Sequence[Word]]) -> tuple[str, ...]:
+    """The marks that Tesseract is believed about where the ink shows a point.
+
+    A colon wears to a point. So does a comma, on a page where Tesseract mostly reads one before three digits.
+    """
+    marks = [mark for line in lines for word in line for mark in _BEFORE_THREE.findall(word.text)]
+    return (":", ",") if marks.count(",") > marks.count(".") else (":",)
+
+
+def _reconciled(stretch: _Stretch, strip: LineImage, typeface: Typeface, worn: tuple[str, ...]) -> list[Word]:
     confidence = min((word.confidence for word in stretch.words), default=0.0)
     digits_said = set(_DIGIT.findall(stretch.said))
     if (confidence >= _SURE_OF_LETTERS and not digits_said) or not digits_said <= set(typeface.digits):
@@ -105,7 +116,7 @@ def _reconciled(stretch: _Stretch, strip: LineImage, typeface: Typeface) -> list
     if stretch.pairs:
         agreed = all(said == seen.text for said, seen in stretch.pairs)
         confidence = max(confidence, _CONFIDENCE_IF_AGREED) if agreed else _CONFIDENCE_IF_CHANGED
-        return _digit_by_digit(stretch, strip, typeface.height, confidence)
+        return _digit_by_digit(stretch, strip, typeface.height, confidence, worn)
     words = [
         Word(text, _box(group, strip, typeface.height), _CONFIDENCE_IF_CHANGED)
         for text, group in zip(stretch.seen.split(), stretch.groups, strict=True)
@@ -116,11 +127,13 @@ def _reconciled(stretch: _Stretch, strip: LineImage, typeface: Typeface) -> list
     return stretch.words or [word._replace(confidence=0.0) for word in words if _has_print(word, strip)]
 
 
-def _digit_by_digit(stretch: _Stretch, strip: LineImage, height: float, confidence: float) -> list[Word]:
+def _digit_by_digit(
+    stretch: _Stretch, strip: LineImage, height: float, confidence: float, worn: tuple[str, ...]
+) -> list[Word]:
     """Words from two readings that have the same number of digits, with the better of each digit and mark."""
     said, seen, digits = _DIGIT.split(stretch.said), _DIGIT.split(stretch.seen), stretch.digits
     gaps = [(after.left - before.right) / height for before, after in pairwise(digits)]
-    inner = list(map(_between, said[1:], seen[1:], gaps))
+    inner = list(map(partial(_between, worn=worn), said[1:], seen[1:], gaps))
     has_point = not {".", "·"}.isdisjoint(inner)
     marks = [*inner, seen[-1] if seen[-1] in ("", ".") else said[-1]]
     best = [theirs if ours.margin < _LEAST_MARGIN else ours.text for theirs, ours in stretch.pairs]
@@ -147,14 +160,13 @@ def _lead(said: str, seen: str, has_point: bool) -> str:
     return seen if _SOUND_LEAD.fullmatch(seen) else said
 
 
-def _between(said: str, seen: str, gap: float) -> str:
+def _between(said: str, seen: str, gap: float, worn: tuple[str, ...]) -> str:
     """What stands between two digits that are this many type heights apart."""
     mark = seen.replace(" ", "")
     if " " in seen and gap > _ROOM_FOR_A_POINT * (1 + bool(mark)):
         return seen if _SOUND_GAP.fullmatch(seen) else said if " " in said else said + " "
-    # A point is what is left of a worn colon.
-    if mark in _MARKS and (said, mark) != (":", "."):
-        return mark
+    if mark in _MARKS:
+        return said if mark == "." and said in worn else mark
     # Of a point that has worn away, only its room is left.
     return said if mark or (said in _MARKS and gap > _ROOM_FOR_A_POINT / 4) else seen
 
