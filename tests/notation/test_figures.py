@@ -60,6 +60,10 @@ def test_a_damaged_text_has_its_likeliest_reading(keys, text, value):
     assert value in [reading.value for reading in readings if reading.cost == readings[0].cost]
 
 
+def test_a_last_zero_may_be_surplus_where_the_point_is_lost():
+    assert [reading.value for reading in notation(decimals=2).readings("1570")] == [15.7, 1570, 1.57]
+
+
 def test_no_reading_changes_a_legible_digit():
     assert {reading.value for reading in notation(decimals=1).readings("4T.7")} == {41.7, 47.7, 4.7}
     assert notation(decimals=1).readings("RISER") == []

@@ -108,6 +108,25 @@ def test_a_damaged_text_is_published_only_as_the_sum_confirms_it(tmp_path):
     assert (alarms(table), *cell(table, 4, "cost")[["status", "value"]]) == ([], "normalized", 3218)
 
 
+@pytest.mark.parametrize(("total", "status"), [(10183, "normalized"), (18183, "doubtful")])
+def test_a_letter_is_a_digit_only_where_a_sound_sum_says_so(tmp_path, total, status):
+    table = declared(tmp_path, changed(COLUMN, (3, 1, "2b55"), (5, 1, total)), DOWN)
+    assert cell(table, 3, "cost")[["value", "status"]].tolist() == [2655, status]
+
+
+def test_a_letter_that_adds_nothing_is_a_dash_and_no_zero(tmp_path):
+    table = declared(tmp_path, changed(COLUMN, (3, 1, "w"), (5, 1, 7528)), DOWN)
+    assert [finding.code for finding in table.findings] == ["misread-dash"]
+    assert cell(table, 3, "cost")["status"] == "blank"
+
+
+def test_a_broken_row_is_a_warning_though_the_columns_confirm_its_cells(tmp_path):
+    rows = [["Item", "A", "B", "T"], ["x", 4310, 1200, 5510], ["y", 2655, 3100, 5955]]
+    rows += [["z", 3218, 1111, 4129], ["Total", 10183, 5411, 15594]]
+    table = declared(tmp_path, rows, DOWN, 'total = "t", parts = ["a", "b"]')
+    assert alarms(table) == [("broken-sum", 3, "5955", None), ("broken-sum", 4, "4129", None)]
+
+
 def test_an_unreadable_cell_gets_a_proposal_and_the_sum_vouches_for_nothing(tmp_path):
     table = declared(tmp_path, changed(COLUMN, (4, 1, "#?x")), DOWN)
     assert alarms(table) == [("illegible", 4, "#?x", 3218)]

@@ -80,6 +80,18 @@ def test_one_digit_is_caught_in_a_company_table_and_rates_are_left_alone(tmp_pat
     assert alarms(checked(tmp_path, rows)) == [found]
 
 
+@pytest.mark.parametrize(
+    ("note", "lines"),
+    [("Rounding is not used.", [4]), ("Details may not add to totals because of rounding.", [])],
+)
+def test_a_lone_miss_of_one_unit_is_rounding_if_the_book_warns_of_it(tmp_path, note, lines):
+    rows = cross_footed(amounts(rows=14))[:-1]
+    rows[3][-1] += 1
+    table = checked(tmp_path, [*rows, [], [note]])
+    assert [line for _, line, _, _ in alarms(table)] == lines
+    assert (cell(table, 2, "total")["margin"] > 0) or lines
+
+
 def test_a_mean_is_checked(tmp_path):
     parts = amounts(rows=10, columns=4)
     rows = labelled([*parts, parts.mean(axis=0).round().astype(int)], [*PLACES[:10], "Mean"])

@@ -21,11 +21,16 @@ from comrie.model.decision import Decision
 from comrie.model.evidence import Candidate, Notice, RowFault
 from comrie.model.finding import BrokenSum, Repair, Severity, Status
 from comrie.notations.error_model import COSTS
-from comrie.notations.glyphs import Confusions
+from comrie.notations.glyphs import USUAL, Confusions
 
 _MOST_REPAIRS = 3
 # A page with this many damaged cells in its equations is solved twice, to learn how it was misread.
 _WORN_PAGE = range(12, 2000)
+_ZEROS = "0OoQD"
+# Letters that stand for no digit but one.
+_PLAIN_LETTERS = "OolI|"
+# An equation with more slack than this, in last digits, cannot tell one digit from another.
+_TELLING_SLACK = 4
 # A cell with less than this share of the blame is not listed, if something else speaks for it.
 _LEAST_BLAME = 0.03
 
@@ -71,6 +76,7 @@ class _Settlement:
             self._settle(cell, solution, equations_of[cell])
         self._clear_the_rest(solution)
         self._report_broken(solution)
+        self._doubt_unconfirmed(solution)
         return self.notices
 
     def _gather(self) -> Mask:
@@ -128,6 +134,29 @@ class _Settlement:
                 if against and all(expectation.is_inexact for expectation in against):
                     self._publish(cell, Status.OK, reading)
 
+    def _doubt_unconfirmed(self, solution: Solution) -> None:
+        """A letter was read as a digit on the word of a faulty sum, whose fault may be that very digit."""
+        results, confirmed = self.results, set[int]()
+        faults: dict[int, int] = {}
+        for equation in self.origins:
+            flagged = (self.listed.get(cell, cell) for cell in equation.weights if cell not in self.decided)
+            owners = [c for c in flagged if c in results.findings and results.status(c) is not Status.BLANK]
+            if owners:
+                faults = dict.fromkeys(equation.weights, owners[0]) | faults
+            elif equation in solution.holding and equation.tolerance <= _TELLING_SLACK * equation.unit:
+                confirmed.update(equation.weights)
+        for cell in sorted((faults.keys() & self.evidence.keys()) - confirmed - self.decided.keys()):
+            own = self.evidence[cell]
+            if results.status(cell) is Status.NORMALIZED and not own.predictions:
+                edits = USUAL.edits(*own.notation.as_printed(results.value[cell], own.raw))
+                if any(printed.isdigit() and seen not in _PLAIN_LETTERS for printed, seen in edits):
+                    results.set(cell, Status.DOUBTFUL, results.value[cell])
+                    finding = results.findings[faults[cell]]
+                    more = f" No sum confirms {own.raw!r} as {own.notation.shown(results.value[cell])}."
+                    results.findings[faults[cell]] = replace(
+                        finding, cells=(*finding.cells, cell), evidence=finding.evidence + more
+                    )
+
     def _publish(self, cell: int, status: Status, value: float) -> None:
         self.results.set(cell, status, value)
         self.results.proposal[cell] = self.results.confidence[cell] = math.nan
@@ -145,10 +174,12 @@ class _Settlement:
         unplaced = damaged and not text and str(self.parsed.table.cells["shown"].iat[cell])
         text = unplaced or text
         is_reading = damaged and any(value == reading.value for reading in notation.readings(text))
-        if is_reading and chance >= POLICY.one_reading and notation.may_stand(text):
+        # That junk adds nothing to a sum does not make it a zero, unless it looks like one.
+        is_dash = damaged and value == 0 and len(text) < 3 and text.isascii() and set(text).isdisjoint(_ZEROS)
+        if is_reading and chance >= POLICY.one_reading and notation.may_stand(text) and not is_dash:
             self._publish(cell, Status.NORMALIZED, value)
             return
-        if damaged and value == 0 and len(text) < 3 and text.isascii() and not any(map(str.isalnum, text)):
+        if is_dash and not any(map(str.isdigit, text)):
             self._publish(cell, Status.BLANK, math.nan)
             sentence = f"the text {text!r} adds nothing to its sum, and is taken for a misread dash."
             if text:
@@ -261,10 +292,11 @@ class _Settlement:
         code = self.origins[equation][0].code
         if not fresh:
             # With every cell confirmed by another sum, a miss of one unit is rounding, and a larger one
-            # most likely means that this sum does not apply here.
+            # down a column most likely means that the sum does not apply to that column.
             if not cells and abs(equation.miss) > equation.unit:
                 sentence = f"{sentence[0].upper()}{sentence[1:]}, though other sums confirm each cell."
-                self.notices.append(Notice(code, sentence, broken.total[0], None, (broken,), Severity.NOTE))
+                severity = Severity.WARNING if is_row else Severity.NOTE
+                self.notices.append(Notice(code, sentence, broken.total[0], None, (broken,), severity))
             return
         doubt = f"any of {len(fresh)} cells may be wrong" if len(fresh) > 1 else "this cell may be wrong"
         if equation in solution.unsolved:

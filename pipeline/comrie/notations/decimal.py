@@ -213,6 +213,9 @@ class Decimal(Figures, names=("decimal",)):
             yield from (float(f"{digits[:at]}.{digits[at:]}0") for at in places)
         elif len(digits) >= decimals or len(digits) == self._short_digits or not int(digits):
             yield float(f"{digits}e-{decimals}")
+            # A speck read as a last zero changes no digit: 1570 may be 1.570, which is 1.57.
+            if decimals and not marks and len(digits) > decimals + 1 and digits.endswith("0"):
+                yield from self.magnitudes(digits[:-1], marks)
 
     def is_short(self, text: str) -> bool:
         if self.column.carry is None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from comrie.constraints.arithmetic.evidence import Lines
-from comrie.constraints.arithmetic.exactness import Exactness, Slack
+from comrie.constraints.arithmetic.exactness import Exactness, Slack, warns_of_rounding
 from comrie.constraints.arithmetic.runs import Outline
 from comrie.constraints.arithmetic.search import Found, find_running_sums, find_sums, is_smooth
 from comrie.constraints.identity import IdentityCheck
@@ -48,7 +48,7 @@ def with_sums(values: Values) -> TableRecipe:
     # In a series, rows may be missing between two that follow each other, which an identity allows for.
     is_series = any(axis.predicts and not axis.is_key for axis in recipe.axes()) or is_smooth(down.values)
     running = [] if is_series else find_running_sums(across, _previous(values, across, labels))
-    exactness = Exactness([of_rows, of_columns, running], rows.means)
+    exactness = Exactness([of_rows, of_columns, running], rows.means, warns_of_rounding(table.lines))
     terms = [*names, *(f"previous({name})" for name in names)]
     checks = [
         *(check for found in (*of_columns, *running) for check in _checks(found, terms, numbers, exactness)),

@@ -1,6 +1,7 @@
 """Whether a table's sums are exact or rounded, from how many of them miss by a unit or two."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -13,12 +14,14 @@ from comrie.model.arrays import Floats, Mask
 
 # The log of the odds against rounding at which sums are held to be exact.
 _EXACT = 3.5
-# A table of exact sums may have one misread last digit, and one more for so many larger faults.
+# A table of exact sums may have one misread last digit, and one more for so many larger faults,
+# unless its book warns of rounding.
 _FAULTS_PER_LAST_DIGIT = 6
 # And one more for so many that hold exactly, if its rows and its columns show the same misses.
 _CLOSINGS_PER_LAST_DIGIT = 12
 # Rounded, more terms than this often miss by over a unit.
 _MOST_TERMS_WITHIN_A_UNIT = 14
+_ROUNDING_NOTE = re.compile(r"\bnot (\w+ ){0,2}(add|sum|total|foot|equal)\b", re.IGNORECASE)
 
 
 class Slack(NamedTuple):
@@ -28,10 +31,16 @@ class Slack(NamedTuple):
     tolerance: float | None = None
 
 
+def warns_of_rounding(lines: Sequence[str]) -> bool:
+    """Whether a document has a note such as "Details may not add to totals because of rounding"."""
+    return any(_ROUNDING_NOTE.search(line) for line in lines if "ounding" in line)
+
+
 class Exactness:
     """Lanes are judged together if they have the same last digit. Rates and means are judged apart."""
 
-    def __init__(self, directions: Sequence[Sequence[Found]], mean_rows: Mask) -> None:
+    def __init__(self, directions: Sequence[Sequence[Found]], mean_rows: Mask, is_warned: bool) -> None:
+        self._is_warned = is_warned
         self._mean_rows = {id(found): mean_rows for sums in directions[1:] for found in sums}
         self._closings: dict[float, list[float]] = defaultdict(list)
         self._direction = {id(found): at for at, sums in enumerate(directions) for found in sums}
@@ -63,7 +72,8 @@ class Exactness:
         small = {each: len(lanes) for each, lanes in self._small[kind].items()}
         # A wrong cell breaks one lane in each direction, and rounding need not.
         crossing = max((count for each, count in small.items() if each != direction), default=math.inf)
-        most, allowed = max(small.values(), default=0), 1 + self._large[kind] // _FAULTS_PER_LAST_DIGIT
+        most = max(small.values(), default=0)
+        allowed = 0 if self._is_warned else 1 + self._large[kind] // _FAULTS_PER_LAST_DIGIT
         if len(small) > 1 and min(small.values()) >= max(most - 1, 1):
             allowed += len(self._closings[kind]) // _CLOSINGS_PER_LAST_DIGIT
         if most + changed > allowed or small.get(direction, 0) > crossing + 2 - changed:
