@@ -41,7 +41,7 @@ def test_an_exact_curve_holds_its_cells_to_a_few_digits_but_not_one_that_is_with
     table = localize(transcribed(rows, {"x": WHOLE, "y": {"decimals": 4}}, [STEP, smooth("y")]))
     found = margins(table, "y")
     assert found.pop(12) is None
-    assert all(0 < margin <= 0.0004 and by == "smooth" for margin, by in found[2:-2])
+    assert all(0 < margin <= 0.0007 and by == "smooth" for margin, by in found[4:-4])
     assert margins(table, "x") == [None, *[(0, "step")] * 28, None]
 
 

@@ -13,8 +13,8 @@ from comrie.constraints.smooth.abscissa import Abscissa
 from comrie.constraints.smooth.curve import EMPIRICAL, FEWEST_NEIGHBOURS, Curves
 from comrie.constraints.smooth.differences import REACH, bumps
 from comrie.constraints.smooth.drift import find_drifts
-from comrie.constraints.smooth.ends import is_near_an_end, past_steepening
-from comrie.constraints.smooth.features import corner_spread
+from comrie.constraints.smooth.ends import from_an_end, past_steepening
+from comrie.constraints.smooth.features import STEEP_POINTS, corner_spread
 from comrie.constraints.smooth.neighbours import estimate_at
 from comrie.constraints.smooth.offsets import find_offsets
 from comrie.constraints.smooth.screen import LONG, STEEPEST, Screened, SearchOptions, screen
@@ -42,6 +42,10 @@ _PLAIN_MISS = 8.0
 _UNEVEN, _SAMPLED, _LEVEL_MISS = 2.0, 64, 3.0
 # The screening allows a steep point STEEPEST errors, which grow a little once the point is changed.
 _STEEPEST_END, _STEEPEST_INSIDE = 1.3 * STEEPEST[0], 1.2 * STEEPEST[1]
+# One changed point can raise the measured noise by this much, divided by the length of its series.
+_NOISE_SHIFT = 4.0
+# By its distance from an end, how much worse a point is predicted once it has thrown doubt on a neighbour.
+_NEAR_AN_END = ((0, 1, 2, 4), (1.0, 2.5, 1.8, 1.0))
 _BADLY_READ, _LEEWAY_IF_DAMAGED = 0.1, 4.0
 
 
@@ -174,11 +178,10 @@ class Smooth(Constraint):
         gross = np.abs(self._y[at] - fit.mean) > _GROSS * curves.resolution[at]
         curves.sharpen(at, fit, ~gross)
         leeway, bumpy = _LEEWAY_STEPS * _step_if_exposed(curves, at), curves.noise[at] > EMPIRICAL
-        spread = self._spread(at, fit)
+        spread = self._spread(curves, at, fit)
         yield self._prediction(name, rows, fit.mean, spread, bumpy=bumpy, leeway=leeway, is_inexact=True)
 
-    def _spread(self, at: Ints, fit: CurveFit) -> Floats:
-        curves = self._screened.curves
+    def _spread(self, curves: Curves, at: Ints, fit: CurveFit) -> Floats:
         bumpy, least_bump = curves.noise[at] > EMPIRICAL, np.interp(curves.noise[at], *_LEAST_BUMP)
         spread = np.maximum(curves.spread(at, fit), least_bump * curves.resolution[at])
         spread = np.maximum(spread, bumpy * corner_spread(curves, at))
@@ -186,30 +189,34 @@ class Smooth(Constraint):
         return np.where(self._screened.steep[at], np.fmax(spread, np.abs(self._y[at] - fit.mean)), spread)
 
     @cached_property
-    def _fit(self) -> tuple[Ints, CurveFit, Floats]:
-        """The points worth predicting, their fit and its spread."""
+    def _fit(self) -> tuple[Ints, CurveFit]:
+        """The points worth predicting, and their fit."""
         at = np.flatnonzero(self._worth_predicting() & np.isfinite(self._y))
-        fit = self._screened.curves.predict(at)
-        return at, fit, self._spread(at, fit)
+        return at, self._screened.curves.predict(at)
 
     def fitted(self) -> Iterator[tuple[Ints, Floats, Floats]]:
-        at, fit, spread = self._fit
+        at, fit = self._fit
         yield (
             np.concatenate([self.values.cells(name)[self._rows] for name in self.fields])[at],
             fit.mean,
-            spread,
+            self._spread(self._screened.curves, at, fit),
         )
 
     def margins(self, final: Values) -> Iterator[tuple[Ints, Floats]]:
         curves, steep = self._screened.curves, self._screened.steep
-        at, fit, spread = self._fit
+        at, fit = self._fit
         miss = np.abs(self._y[at] - fit.mean)
-        allowed = reach(spread, curves.resolution[at], curves.noise[at] > EMPIRICAL)
+        noisier = replace(
+            curves, noise=curves.noise * (1 + _NOISE_SHIFT / np.bincount(curves.series)[curves.series])
+        )
+        allowed = reach(self._spread(noisier, at, fit), curves.resolution[at], noisier.noise[at] > EMPIRICAL)
         # A point that is skipped has level differences, and so lies within the noise of its curve.
         typical = np.pad(allowed + _LEVEL_MISS * fit.error, 1, mode="edge") if len(at) else np.full(2, np.nan)
         after = np.searchsorted(at, np.arange(len(self._y)))
         margins = np.maximum(typical[after], typical[after + 1])
-        margins[at] = miss + np.maximum(allowed, is_near_an_end(curves, at) * _STEEPEST_INSIDE * fit.error)
+        inwards = from_an_end(curves, at)
+        allowed *= np.interp(inwards, *_NEAR_AN_END)
+        margins[at] = miss + np.maximum(allowed, (inwards < STEEP_POINTS) * _STEEPEST_INSIDE * fit.error)
         ends = curves.is_end(at) & np.isfinite(allowed) & ~steep[at]
         steepest = (miss + _STEEPEST_END * fit.error)[ends]
         margins[at[ends]] = past_steepening(replace(curves, y=self._y), at[ends], margins[at[ends]], steepest)

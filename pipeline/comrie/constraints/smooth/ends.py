@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from comrie.constraints.smooth.curve import Curves
-from comrie.constraints.smooth.features import STEEP_POINTS, steep_points
-from comrie.model.arrays import Floats, Ints, Mask
+from comrie.constraints.smooth.features import steep_points
+from comrie.model.arrays import Floats, Ints
 
 _GROWTH = 1.3
 
@@ -24,9 +24,9 @@ def past_steepening(curves: Curves, ends: Ints, margins: Floats, most: Floats) -
     return margins
 
 
-def is_near_an_end(curves: Curves, at: Ints) -> Mask:
-    """Whether a point is one of those that may be taken for steepening."""
+def from_an_end(curves: Curves, at: Ints) -> Ints:
+    """How many known points lie between each point and the nearer end of its series."""
     known = curves.known
     owners, place = curves.series[known], np.searchsorted(known, at)
     first, last = (np.searchsorted(owners, curves.series[at], side) for side in ("left", "right"))
-    return np.asarray(np.minimum(place - first, last - 1 - place) < STEEP_POINTS)
+    return np.asarray(np.minimum(place - first, last - 1 - place))
