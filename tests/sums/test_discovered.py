@@ -48,6 +48,19 @@ def test_noise_has_no_sums(tmp_path, seed, rows, columns, high):
     assert (sums(table), alarms(table)) == ([], [])
 
 
+def test_page_numbers_that_move_together_are_no_sums(tmp_path):
+    fixed = np.repeat([[3], [5], [8], [9]], 5, axis=1)
+    moving = np.add.outer([17, 18, 20, 22, 23, 25, 26, 31], [0, 4, 1, 7, 2])
+    table = checked(tmp_path, labelled(np.r_[fixed, moving]))
+    assert ([found for found in sums(table) if isinstance(found[0], int)], alarms(table)) == ([], [])
+
+
+def test_a_column_of_terms_with_ranges_among_them_is_text(tmp_path):
+    terms = ["0-6", "25", "8-40", "3-10", "1", "5-8", "15-30", "40", "2", "30"]
+    table = checked(tmp_path, labelled(np.c_[amounts(rows=10, columns=2), terms]))
+    assert (table.recipe.column("oats").is_text, alarms(table)) == (True, [])
+
+
 @pytest.mark.parametrize("seed", range(2))
 def test_rounded_parts_raise_no_alarm_and_a_wrong_digit_among_them_does(tmp_path, seed):
     rows = cross_footed(amounts(seed, 12, 5, 100_000, 999_999))

@@ -1,6 +1,7 @@
 """Names and other free text."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 
@@ -15,12 +16,13 @@ from comrie.notations.marks import is_ditto, is_empty, is_word, plain, share
 _MISREAD_DITTOS = re.compile(r"(?:(?:[^\w\s]|[\d_]){1,2}(?: |$))+")
 # Figures that no notation reads, and that would be misread as damaged ones.
 _FOREIGN = re.compile(r".*[0-9]+[-–/][0-9.]+[-–/][0-9.]+.*|(?:1[5-9]|20)[0-9]{2}[-–/](?:[0-9]{2}|[A-Z]{1,2})")
-_RANGE = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?(?:--?|[–—]) ?([0-9]+(?:\.[0-9]+)?)")
+_RANGE = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?(?:--?|[–—]) ?([0-9]+(?:\.[0-9]+)?)(?![^ -])")
+_DECIMAL = re.compile(r"[0-9]*[.,·][0-9]+|[0-9]+-0[0-9]+")
 _CODE = re.compile(r"(?![OoIl])[A-Za-z]{1,2}[-. ]?[0-9]+[A-Za-z]?")
 _LETTERED = re.compile(r"[0-9][0-9.°′' ]*[A-Za-z]")
 # With a word or spaces, the dash is no misread point, so this share of such cells is enough.
 _SURE_RANGE = re.compile(r"[0-9.]+(?: [-–—] | to )[0-9.]+(?: [a-z]+\.?)?|[0-9]+[-–—][0-9]+ [a-z]{3,}\.?")
-_LEAST_SURE_RANGES = 0.2
+_LEAST_SURE_RANGES, _LEAST_RAGGED_RANGES = 0.2, 0.25
 _FEWEST_CLASSES = 4
 # How like a name of the vocabulary a damaged one must be, and how much more than like any other.
 _ALIKE, _MARGIN = 0.8, 0.1
@@ -81,10 +83,14 @@ def _are_ranges(texts: Sequence[str]) -> bool:
     """Classes such as 10-19, which are no numbers with a misread point."""
     if share(_SURE_RANGE, texts) >= _LEAST_SURE_RANGES:
         return True
-    ends = [match for text in texts if (match := _RANGE.fullmatch(text))]
+    ends = [match for text in texts if (match := _RANGE.match(text))]
     rising = sum(float(match[1]) < float(match[2]) for match in ends)
-    starts = {match[1] for match in ends}
-    return rising >= MAJORITY * len(texts) and len(starts) >= min(len(ends), _FEWEST_CLASSES)
+    starts, widths = {match[1] for match in ends}, Counter(len(match[2]) for match in ends)
+    # Decimals have one width, so upper ends of several widths need less support.
+    is_ragged = max(widths.values(), default=0) < LARGE_MAJORITY * len(ends)
+    has_decimals = share(_DECIMAL, texts) > _LEAST_RAGGED_RANGES / 2
+    least = _LEAST_RAGGED_RANGES if is_ragged and not has_decimals else MAJORITY
+    return rising >= least * len(texts) and len(starts) >= min(len(ends), _FEWEST_CLASSES)
 
 
 def _repeated(above: TextReading | None, legible: bool) -> TextReading:

@@ -25,6 +25,7 @@ _ROUNDING_SIGMAS = 4.0
 _SPREAD = 2.5
 # Two totals that are not the same may yet be within this share of each other.
 _COPY_SCALE = 0.05
+_SMALL_STEP = 30
 
 
 @dataclass(frozen=True)
@@ -127,13 +128,16 @@ class Trial:
         sizes = np.abs(self.signed)
         top = np.take_along_axis(self.signed, sizes.argmax(axis=1)[:, None], axis=1)
         third = np.sort(sizes, axis=1)[:, -3] if sizes.shape[1] > 2 else 0 * self.total
-        left = np.minimum(np.abs(self.signed + top).min(axis=1), third * np.sqrt(self.terms) * 1.2)
+        step = np.abs(self.signed + top).min(axis=1)
+        left = np.minimum(step, third * np.sqrt(self.terms) * 1.2)
         # Chance seldom puts a total so near to its largest part in the first place.
         left = left * np.where(self.plain, np.sqrt(np.clip(np.abs(self.total) / (left + 1) / 4, 1, 16)), 1)
         scale = np.where(self.mean, (self.largest - self.smallest) / np.sqrt(np.maximum(self.terms, 1)), left)
         scale = np.where(self.copy, _COPY_SCALE * np.abs(self.total), scale)
-        # A lane that repeats the one before it adds nothing.
-        scale[:, 1:] *= np.diff(self.total, axis=1) != 0
+        # A lane adds nothing if it repeats the one before, or only the same small step between two lines,
+        # as page numbers do.
+        same_step = (np.diff(step, axis=1) == 0) & (step[:, 1:] < _SMALL_STEP) & ~self.copy & ~self.mean
+        scale[:, 1:] *= (np.diff(self.total, axis=1) != 0) & ~same_step
         return np.asarray(scale)
 
     @cached_property
