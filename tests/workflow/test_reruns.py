@@ -151,3 +151,13 @@ def test_planning_and_help_import_nothing_heavy():
     assert not imports("import comrie.workflow.session") & heavy
     help_text = "from comrie.cli import main; main(['--help'], standalone_mode=False)"
     assert not imports(help_text) & {*heavy, "numpy", "pydantic", "snakemake"}
+
+
+def test_a_command_limits_threads_before_numpy_loads():
+    code = (
+        "import os, sys; from comrie.cli import main; os.environ.pop('OPENBLAS_NUM_THREADS', None);"
+        "is_numpy = lambda event, arguments: event == 'import' and arguments[0] == 'numpy';"
+        "sys.addaudithook(lambda *event: is_numpy(*event) and print(os.getenv('OPENBLAS_NUM_THREADS')));"
+        "main(['check', '--help'])"
+    )
+    assert "None" not in subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()

@@ -7,6 +7,7 @@ import click
 
 from comrie.files.atomic import explain
 from comrie.model.errors import InputError
+from comrie.runtime import tune_for_checking
 
 CANNOT_RUN = 2
 
@@ -34,6 +35,8 @@ class _LazyGroup(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
+        # Before the command's module is imported, since that may load numpy.
+        tune_for_checking()
         try:
             return super().invoke(ctx)
         except BrokenPipeError:

@@ -12,7 +12,6 @@ import click
 from comrie.cli import CANNOT_RUN
 from comrie.cli.reading import check_options, reading_options
 from comrie.parallel import show_progress, use_all_cores
-from comrie.runtime import tune_for_checking
 
 ERRORS_FOUND = 1
 DEFAULT_OUT = "checked"
@@ -41,7 +40,6 @@ def command(paths: tuple[str, ...], out: Path, decisions: Path | None, **reading
     A folder stands for all the files under it. Writes a Parquet file a table, cells.parquet, findings.csv
     and index.html. Exits 0 if there are no errors, 1 if there are, and 2 if any file could not be checked.
     """
-    tune_for_checking()
     use_all_cores()
     show_progress()
     options = check_options(**reading)
