@@ -78,6 +78,10 @@ class Job(NamedTuple):
     def fingerprint(self, wildcards: Iterable[str]) -> str:
         return fingerprint(self.at(wildcards).raw_files())
 
+    def priority(self, wildcards: Iterable[str]) -> int:
+        """Large sources go first, so that no core waits for one at the end."""
+        return 1 + int(1000 * megabytes(self.at(wildcards).source))
+
     def memory_mb(self, wildcards: Iterable[str], attempt: int) -> int:
         """What to ask of a cluster, which grows with each of Snakemake's --retries."""
         needed = _BASE_MEMORY_MB + int(_MEMORY_MB_PER_MB * megabytes(self.at(wildcards).source))

@@ -24,6 +24,7 @@ rule transcribe:
         OUTPUTS["transcribe"],
     log:
         "logs/transcribe/{source}.log",
+    priority: Job("transcribe").priority
     group:
         None if submitted else "read"
     localrule: submitted
@@ -44,6 +45,7 @@ rule validate:
         OUTPUTS["validate"],
     log:
         "logs/validate/{source}.log",
+    priority: Job("validate").priority
     group:
         None if submitted else "check"
     localrule: submitted

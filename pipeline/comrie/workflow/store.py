@@ -15,6 +15,7 @@ from pydantic_core import to_jsonable_python
 from comrie.files.atomic import atomic_write
 from comrie.model.errors import InputError
 from comrie.model.result import SourceResult
+from comrie.model.texts import text_column
 
 _INDEX, _FRAME = "index.json", "$frame"
 # The annotations say how to rebuild each field.
@@ -26,7 +27,8 @@ def save(result: SourceResult, path: Path) -> None:
     def encode(value: Any) -> Any:
         if not isinstance(value, pd.DataFrame):
             return value.item() if isinstance(value, np.generic) else to_jsonable_python(value)
-        table, name = pa.Table.from_pandas(value, nthreads=1), f"{len(archive.filelist)}.arrow"
+        columns = {name: pa.array(column, from_pandas=True) for name, column in value.items()}
+        table, name = pa.table(columns), f"{len(archive.filelist)}.arrow"
         # A bare ZipInfo carries no clock time.
         with (
             archive.open(zipfile.ZipInfo(name), "w") as file,
@@ -46,17 +48,20 @@ def save(result: SourceResult, path: Path) -> None:
         archive.writestr(zipfile.ZipInfo(_INDEX), index)
 
 
+def _as_column(array: pa.ChunkedArray) -> Any:
+    """Arrow's own conversion of a whole frame takes milliseconds, and a source has hundreds of small ones."""
+    is_text = array.type in (pa.string(), pa.large_string())
+    return text_column(array.combine_chunks()) if is_text else array.to_numpy()
+
+
 def restore(path: Path) -> SourceResult:
     def decode(node: dict[str, Any]) -> Any:
         if _FRAME not in node:
             return node
         table = pa.ipc.open_stream(archive.read(node[_FRAME])).read_all()
+        columns = {name: _as_column(table[name]) for name in table.column_names}
         # Arrow forgets the length of a frame that has no columns.
-        return (
-            table.to_pandas(use_threads=False)
-            if table.num_columns
-            else pd.DataFrame(index=range(node["rows"]))
-        )
+        return pd.DataFrame(columns, pd.RangeIndex(node["rows"]))
 
     try:
         with zipfile.ZipFile(path) as archive:
