@@ -22,9 +22,26 @@ def typical(numbers: Floats) -> float:
     return float((known[(len(known) - 1) // 2] + known[len(known) // 2]) / 2) if len(known) else np.nan
 
 
+def medians(rows: Floats) -> Floats:
+    """`typical` for each row."""
+    is_known = np.isfinite(rows)
+    known, count, each = np.sort(np.where(is_known, rows, np.nan)), is_known.sum(axis=1), np.arange(len(rows))
+    return np.asarray((known[each, (count - 1) // 2] + known[each, count // 2]) / 2)
+
+
+def quantile(numbers: Floats, share: float) -> float:
+    """As `np.nanquantile`, which takes ten times as long for a short column."""
+    known = np.sort(numbers[~np.isnan(numbers)])
+    if not len(known):
+        return np.nan
+    whole, part = divmod((len(known) - 1) * share, 1)
+    low, high = float(known[int(whole)]), float(known[min(int(whole) + 1, len(known) - 1)])
+    return low + (high - low) * part if part < 0.5 else high - (high - low) * (1 - part)
+
+
 def swing(values: Floats, units: Floats) -> float:
     """How far the values range in units of their last digit, leaving out a few at each extreme."""
-    return float(np.ptp(np.nanquantile(values, [0.15, 0.85])) / typical(units))
+    return float(np.divide(quantile(values, 0.85) - quantile(values, 0.15), typical(units)))
 
 
 def without_first_figure(values: Floats) -> Floats | None:

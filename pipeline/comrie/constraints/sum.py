@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -61,7 +63,7 @@ class SumCheck(Check):
 
     def names(self) -> tuple[str, ...]:
         terms = (self.total, *self.parts, *self.less, *(self.only or ()), *self.skip)
-        return tuple(_PREVIOUS.sub(r"\1", str(term)) for term in terms if not _is_row(term))
+        return tuple(_field_of(term) for term in terms if not _is_row(term))
 
     def title(self) -> str:
         return f"sum(row {self.total})" if self.is_down else super().title()
@@ -89,6 +91,10 @@ class SumCheck(Check):
 
 def _is_row(term: Term) -> bool:
     return isinstance(term, int) or bool(_ROW_SPAN.fullmatch(term))
+
+
+def _field_of(term: Term) -> str:
+    return found[1] if (found := _PREVIOUS.fullmatch(str(term))) else str(term)
 
 
 def _span(term: Term) -> tuple[int, int]:
@@ -148,12 +154,14 @@ class Amounts:
 def amounts_of(values: Values, names: Sequence[str]) -> Amounts:
     """Most sums of a table share their columns, and most rounds of checking their numbers."""
     numbers, amounts = values.memo.get(key := (Amounts, *names), (None, None))
-    if numbers is not values.numbers and (
-        numbers is None or not np.array_equal(numbers, values.numbers, equal_nan=True)
-    ):
+    if numbers is None or not _are_same(numbers, values.numbers):
         amounts = Amounts(values, names)
         values.memo[key] = (values.numbers, amounts)
     return amounts
+
+
+def _are_same(one: Floats, other: Floats) -> bool:
+    return one is other or bool(((one == other) | ((one != one) & (other != other))).all())
 
 
 def _scale(steps: Floats) -> int:
@@ -190,7 +198,7 @@ class Sum(Exact):
         self.rows, self.columns, printed = rows[stated], columns[stated], printed[stated]
         self.counts = amounts.counts[self.rows, self.columns]
         self._divisor = printed[:, 1:].sum(axis=1) if spec.mean else np.ones(len(printed), np.int64)
-        self._weights = np.tile(self.signs, (len(printed), 1))
+        self._weights = self.signs[None].repeat(len(printed), axis=0)
         self._weights[:, 0] = -self._divisor
         self.misses: Floats = (self.counts * self._weights).sum(axis=1)
         units = amounts.units[self.rows, self.columns]
@@ -199,8 +207,7 @@ class Sum(Exact):
         self.tolerance = self._tolerance(units)
 
     def on(self, values: Values) -> Sum:
-        is_same = np.array_equal(values.numbers, self.values.numbers, equal_nan=True)
-        return self if is_same else Sum(values, self.spec)
+        return self if _are_same(values.numbers, self.values.numbers) else Sum(values, self.spec)
 
     def _rows_in(self, terms: Sequence[Term]) -> Mask:
         chosen = np.zeros(len(self._numbers), bool)
@@ -211,11 +218,12 @@ class Sum(Exact):
     def _across(self) -> tuple[list[str], Ints, Ints, Ints]:
         spec = self.spec
         terms = [str(term) for term in (spec.total, *spec.parts, *spec.less)]
-        names = list(dict.fromkeys(_PREVIOUS.sub(r"\1", term) for term in terms))
+        fields = list(map(_field_of, terms))
+        names = list(dict.fromkeys(fields))
         here = np.flatnonzero((spec.only is None or self._rows_in(spec.only)) & ~self._rows_in(spec.skip))
         rows = here[:, None]
-        columns = np.array([names.index(_PREVIOUS.sub(r"\1", term)) for term in terms])
-        if any(earlier := [bool(_PREVIOUS.fullmatch(term)) for term in terms]):
+        columns = np.array([names.index(field) for field in fields])
+        if any(earlier := [term != field for term, field in zip(terms, fields, strict=True)]):
             rows = np.where(earlier, previous_rows(self.values)[rows], rows)
             before = amounts_of(self.values, names).empty[rows, columns] & earlier
             rows = rows[(rows >= 0).all(axis=1) & ~before.any(axis=1)]
@@ -228,19 +236,21 @@ class Sum(Exact):
             self.values.memo[amount_names] = amount_names(table.recipe, list(table.grid))
         every = self.values.memo[amount_names] if spec.only is None else map(str, spec.only)
         names = [name for name in every if name not in spec.skip]
+        printed = sorted(self._numbers.tolist())
         for term in (spec.total, *spec.parts, *spec.less):
-            if not self._rows_in([term]).any():
+            first, last = _span(term)
+            if bisect_left(printed, first) == bisect_right(printed, last):
                 cause = f"a sum of {table.name} uses row {term}, which is not a row of the table"
                 raise InputError(table.source, cause, "Count rows as the layout's `rows` does.")
         signs = self._rows_in(spec.parts).astype(np.int64) - self._rows_in(spec.less)
         totals, parts = np.flatnonzero(self._numbers == spec.total), np.flatnonzero(signs)
         parts = parts[np.argsort(self._numbers[parts], kind="stable")]
-        if (np.unique(self._numbers[parts], return_counts=True)[1] != len(totals)).any():
+        if set(Counter(self._numbers[parts].tolist()).values()) - {len(totals)}:
             cause = f"the rows of the sum in row {spec.total} of {table.name} do not have the same panels"
             raise InputError(table.source, cause, "Make each panel a table of its own.")
         rows = np.vstack([totals, parts.reshape(-1, len(totals))]).T
-        columns = np.tile(np.arange(len(names)), len(totals))[:, None]
-        return names, rows.repeat(len(names), axis=0), columns, np.append(-1, signs[rows[0, 1:]])
+        columns = np.arange(len(names) * len(totals))[:, None] % max(len(names), 1)
+        return names, rows.repeat(len(names), axis=0), columns, np.concatenate([[-1], signs[rows[0, 1:]]])
 
     def _tolerance(self, units: Floats) -> Floats:
         spec = self.spec
@@ -351,7 +361,7 @@ class Sum(Exact):
 
     def _spelt(self) -> str:
         def heading(term: Term) -> str:
-            name = _PREVIOUS.sub(r"\1", str(term))
+            name = _field_of(term)
             return ("the previous " if name != term else "") + self.values.heading(name)
 
         spec, count = self.spec, len(self.spec.parts) + len(self.spec.less)

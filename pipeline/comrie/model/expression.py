@@ -3,6 +3,7 @@
 import ast
 from collections.abc import Callable, Mapping
 from functools import lru_cache
+from operator import itemgetter
 from typing import Annotated, Any
 
 from pydantic import AfterValidator
@@ -65,12 +66,23 @@ def evaluate_terms(text: str, values: Mapping[tuple[str, int], Any]) -> Any:
     import numpy as np  # recipes are parsed in places that must start fast
 
     with np.errstate(all="ignore"):
-        result = _fold(
-            _parse(text),
-            lambda term: values[term] if isinstance(term, tuple) else np.float64(term),
-            lambda name, *operands: getattr(np, name)(*operands),
-        )
+        result = _compiled(text)(values)
     return np.where(np.isfinite(result), result, np.nan)
+
+
+@lru_cache(maxsize=256)
+def _compiled(text: str) -> Any:
+    """Nested calls of numpy's functions, so that the tree is walked only once."""
+    import numpy as np
+
+    def leaf(term: tuple[str, int] | float) -> Any:
+        return itemgetter(term) if isinstance(term, tuple) else lambda _: np.float64(term)
+
+    def apply(name: str, *operands: Any) -> Any:
+        function = getattr(np, name)
+        return lambda values: function(*[operand(values) for operand in operands])
+
+    return _fold(_parse(text), leaf, apply)
 
 
 def shifted(column: Any, rows: int) -> Any:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -42,8 +43,8 @@ def with_sums(values: Values) -> TableRecipe:
     damaged = (values.kinds.damaged[amounts.cells] & (amounts.cells >= 0)).any(axis=2)
     down = Lines(amounts.counts, amounts.units, amounts.empty, damaged, columns.rates, 100.0 * amounts.scale)
     across = Lines(down.values.T, down.units.T, down.empty.T, damaged.T, rows.rates, down.hundred)
-    numbers = table.rows["number"].tolist()
-    of_rows = find_sums(down, rows, True) if table.rows["number"].is_unique else []
+    numbers = table.row_numbers.tolist()
+    of_rows = find_sums(down, rows, True) if len(set(numbers)) == len(numbers) else []
     of_columns = find_sums(across, columns, False)
     # In a series, rows may be missing between two that follow each other, which an identity allows for.
     is_series = any(axis.predicts and not axis.is_key for axis in recipe.axes()) or is_smooth(down.values)
@@ -78,7 +79,7 @@ def _restates(other: Check, sums: Sequence[SumCheck]) -> bool:
 def _row_labels(values: Values) -> list[str]:
     rows = values.table.rows
     if "label" in rows and len(rows) <= _LABELS_READ:
-        return [str(label) for label in rows["label"].fillna("").tolist()]
+        return rows["label"].to_numpy(na_value="").tolist()
     return ["?"] * len(rows)
 
 
@@ -90,8 +91,10 @@ def _matching(pattern: re.Pattern[str], labels: Sequence[str]) -> Mask:
 def _outlines(
     values: Values, amounts: Amounts, names: list[str], labels: list[str]
 ) -> tuple[Outline, Outline]:
+    from comrie.model.texts import containing  # parsing a recipe must not import pandas
+
     table = values.table
-    per_cents = table.cells["shown"].str.contains("%", regex=False).to_numpy(bool)[amounts.cells[..., 0]]
+    per_cents = containing(table.cells["shown"].array, "%")[amounts.cells[..., 0]]
     printed = amounts.units > 0
     columns = [table.recipe.column(name) for name in names]
     headings = [" ".join(column.path[-2:]) or column.heading for column in columns]
@@ -161,10 +164,11 @@ def _spelt(names: Sequence[Any], chosen: Mask) -> tuple[Term, ...]:
     if not len(places) or isinstance(names[0], str):
         return tuple(names[at] for at in places.tolist())
     spelt: list[Term] = []
-    every = np.unique(names)
-    places = np.unique(every.searchsorted(np.take(names, places)))
-    for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1):
-        spelt += [f"{every[run[0]]}-{every[run[-1]]}"] if len(run) > 2 else every[run].tolist()
+    numbers = {names[at] for at in places.tolist()}
+    for is_chosen, group in groupby(sorted(set(names)), numbers.__contains__):
+        if is_chosen:
+            run = list(group)
+            spelt += [f"{run[0]}-{run[-1]}"] if len(run) > 2 else run
     return tuple(spelt)
 
 

@@ -59,7 +59,14 @@ class Lines:
 
     @cached_property
     def known(self) -> Floats:
-        return np.nan_to_num(self.values)
+        return np.ascontiguousarray(np.nan_to_num(self.values))
+
+    @cached_property
+    def padded(self) -> list[np.ndarray]:
+        """Units, printed amounts, and what is empty, damaged and unknown, with a last line of nothing."""
+        amounts = np.where(self.units > 0, self.known, 0)
+        arrays = (self.units, amounts, self.empty, self.damaged, np.isnan(self.values))
+        return [np.ascontiguousarray(np.vstack([each, np.zeros_like(each[:1])])) for each in arrays]
 
     @cached_property
     def lane_units(self) -> Floats:
@@ -93,51 +100,51 @@ class Trial:
 
     def __init__(self, lines: Lines, runs: Sequence[Run]) -> None:
         width = 1 + max(len(run.parts) for run in runs)
-        index, signs = np.zeros((2, len(runs), width), int)
-        for at, run in enumerate(runs):
-            index[at, : len(run.parts) + 1] = (run.total, *run.parts)
-            signs[at, : len(run.parts) + 1] = (-1, *run.signs)
-        used = (signs != 0)[..., None]
-        units, empty = lines.units[index] * used, lines.empty[index]
+        padded = [(run.total, *run.parts, *[-1] * (width - 1 - len(run.parts))) for run in runs]
+        index = np.array(padded).T
+        signs = np.array([(-1, *run.signs, *[0] * (width - 1 - len(run.parts))) for run in runs], float).T
+        counts = (signs != 0).sum(axis=0)[:, None]
+        units, known, empty, damaged, unknown = (each[index] for each in lines.padded)
         printed = units > 0
         self.rates, self.hundred = lines.rates, lines.hundred
         self.mean = np.array([run.mean for run in runs])[:, None]
-        self.plain = np.array([min(run.signs) > 0 for run in runs])[:, None]
-        self.copy = np.array([len(run.parts) == 1 for run in runs])[:, None]
-        self.terms = printed.sum(axis=1).astype(float)
-        self.unit = np.where(self.terms > 0, np.where(printed, units, np.inf).min(axis=1), 1.0)
-        self.damaged = (lines.damaged[index] & used).any(axis=1)
-        self.unknown = (np.isnan(lines.values)[index] & used).any(axis=1)
+        self.plain = signs[1:].min(axis=0)[:, None] >= 0
+        self.copy = counts == 2
+        self.terms = printed.sum(axis=0, dtype=float)
+        self.unit = np.where(self.terms > 0, np.where(printed, units, np.inf).min(axis=0), 1.0)
+        self.damaged, self.unknown = damaged.any(axis=0), unknown.any(axis=0)
         # A total with no parts under it, or parts with no total, is a lane that the print leaves out.
-        self.stated = ~empty[:, 0] & (printed[:, 1:].any(axis=1) | self.unknown)
-        self.mostly_empty = 2 * (empty & used).sum(axis=1) >= used.sum(axis=1) - 1
-        self.signed = np.where(printed, lines.known[index], 0) * signs[..., None] / self.unit[:, None]
-        self.total = -self.signed[:, 0]
+        self.stated = ~empty[0] & ((self.terms > printed[0]) | self.unknown)
+        self.mostly_empty = 2 * empty.sum(axis=0) >= counts - 1
+        # These two are by term as well. It is their first axis, along which numpy reduces quickest.
+        self.signed = known * signs[..., None] / self.unit
+        self.sizes = np.abs(self.signed)
+        self.total = -self.signed[0]
         count = np.where(self.mean, np.maximum(self.terms - 1, 1), 1)
-        self.miss = self.signed[:, 1:].sum(axis=1) / count - self.total
-        self.allowance = np.where(self.mean, 1.0, rounding_allowance(units.sum(axis=1) / self.unit))
+        self.miss = self.signed[1:].sum(axis=0) / count - self.total
+        self.allowance = np.where(self.mean, 1.0, rounding_allowance(units.sum(axis=0) / self.unit))
         self.tested = self.stated & ~self.unknown
         self.closes = self.tested & (np.abs(self.miss) <= self.allowance + 1e-6)
-        sizes = np.abs(self.signed[:, 1:])
-        self.largest = sizes.max(axis=1)
-        self.smallest = np.minimum(np.where(sizes > 0, sizes, np.inf).min(axis=1), self.largest)
+        parts = self.sizes[1:]
+        self.largest = parts.max(axis=0)
+        self.smallest = np.minimum(np.where(parts > 0, parts, np.inf).min(axis=0), self.largest)
 
     @cached_property
     def scale(self) -> Floats:
         """The misses that chance would give: what is left of the largest term when one other cancels it."""
-        sizes = np.abs(self.signed)
-        top = np.take_along_axis(self.signed, sizes.argmax(axis=1)[:, None], axis=1)
-        third = np.sort(sizes, axis=1)[:, -3] if sizes.shape[1] > 2 else 0 * self.total
-        step = np.abs(self.signed + top).min(axis=1)
+        sizes, terms = self.sizes, self.signed.reshape(len(self.signed), -1)
+        top = terms[sizes.argmax(axis=0).ravel(), np.arange(terms.shape[1])].reshape(self.total.shape)
+        third = np.sort(sizes, axis=0)[-3] if len(sizes) > 2 else 0 * self.total
+        step = np.abs(self.signed + top).min(axis=0)
         left = np.minimum(step, third * np.sqrt(self.terms) * 1.2)
         # Chance seldom puts a total so near to its largest part in the first place.
-        left = left * np.where(self.plain, np.sqrt(np.clip(np.abs(self.total) / (left + 1) / 4, 1, 16)), 1)
+        left = left * np.where(self.plain, np.sqrt((sizes[0] / (left + 1) / 4).clip(1, 16)), 1)
         scale = np.where(self.mean, (self.largest - self.smallest) / np.sqrt(np.maximum(self.terms, 1)), left)
-        scale = np.where(self.copy, _COPY_SCALE * np.abs(self.total), scale)
+        scale = np.where(self.copy, _COPY_SCALE * sizes[0], scale)
         # A lane adds nothing if it repeats the one before, or only the same small step between two lines,
         # as page numbers do.
-        same_step = (np.diff(step, axis=1) == 0) & (step[:, 1:] < _SMALL_STEP) & ~self.copy & ~self.mean
-        scale[:, 1:] *= (np.diff(self.total, axis=1) != 0) & ~same_step
+        same_step = (step[:, 1:] == step[:, :-1]) & (step[:, 1:] < _SMALL_STEP) & ~self.copy & ~self.mean
+        scale[:, 1:] *= (self.total[:, 1:] != self.total[:, :-1]) & ~same_step
         return np.asarray(scale)
 
     @cached_property
@@ -146,22 +153,26 @@ class Trial:
         failing = self.tested & ~self.closes & ~self.mean
         if not failing.any():
             return np.asarray(failing)
-        size = np.maximum(np.abs(self.miss), 1)
+        size, sizes = np.maximum(np.abs(self.miss), 1), self.sizes
         place = 10 ** np.floor(np.log10(size + self.allowance))
-        rounded = np.round(self.miss / place) * place
+        rounded = np.rint(self.miss / place) * place
         plain = np.abs(self.miss - rounded) <= np.where(place >= 100, np.minimum(self.allowance, 2), 0)
-        sizes, implied = np.abs(self.signed), np.abs(self.signed - rounded[:, None])
-        above = 10 * place[:, None]
-        digit = plain & ((np.floor(sizes / above) == np.floor(implied / above)) & (sizes >= above / 10)).any(
-            axis=1
+        # Few misses are a round number, and only those can be one digit's.
+        digit = plain & failing
+        own, above = sizes[:, digit], 10 * place[digit]
+        implied = np.abs(self.signed[:, digit] - rounded[digit])
+        digit[digit] = ((np.floor(own / above) == np.floor(implied / above)) & (own >= above / 10)).any(
+            axis=0
         )
-        implied = np.abs(self.signed - self.miss[:, None])
+        implied = np.abs(self.signed - self.miss)
         low, high = np.minimum(sizes, implied), np.maximum(sizes, implied)
+        is_long = low >= 10
         # A sign that is wrong in many lanes is the run's fault.
-        flipped = (low == high) & (low >= 10) & ~self.closes[:, None]
-        flipped &= flipped.sum(axis=2, keepdims=True) < 3
+        flipped = (low == high) & is_long & ~self.closes
+        if flipped.any():
+            flipped &= flipped.sum(axis=2, keepdims=True) < 3
         moved = flipped | (np.floor(high / 10) == low) | (high == 100 * low) | (high == 1000 * low)
-        return np.asarray((digit | (moved & (low >= 10)).any(axis=1)) & failing)
+        return np.asarray((digit | (moved & is_long).any(axis=0)) & failing)
 
     @cached_property
     def slip_odds(self) -> Floats:

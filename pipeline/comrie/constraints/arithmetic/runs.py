@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations, product
+from operator import ne
 
 import numpy as np
 
@@ -26,6 +27,8 @@ _MOST_MOVEMENTS = 4
 _LEAST_SHARE_CLOSING = 0.14
 _MOST_TRIED = 200
 _LANES_LOOKED_UP = 4
+# The units by which a sum may miss, by its number of parts.
+_ROUNDING = rounding_allowance(np.arange(1, _LONGEST_RUN + 2, dtype=np.float64))
 
 
 @dataclass(frozen=True)
@@ -50,8 +53,8 @@ class Outline:
 
 
 def _closes(miss: Floats, totals: Floats, allowance: Floats) -> Mask:
-    size = np.abs(miss)
-    return np.asarray((size <= allowance) & (np.abs(totals) > np.minimum(4 * allowance, 20 * size)))
+    size, large = np.abs(miss), np.abs(totals)
+    return np.asarray((size <= allowance) & ((large > 4 * allowance) | (large > 20 * size)))
 
 
 def _shortlist(closing: Mask, totals: Floats) -> Iterator[tuple[int, ...]]:
@@ -70,11 +73,11 @@ def _count(lanes: Mask) -> Floats:
 def _windows(lines: Lines, order: Ints, length: int) -> tuple[Floats, Mask]:
     """For each line, the lines before it, nearest first, and whether there are so many."""
     before = np.arange(len(order))[:, None] - np.arange(1, length + 1)
-    return lines.known[order[np.maximum(before, 0)]], before >= 0
+    return lines.known.take(order[np.maximum(before, 0)], axis=0), before >= 0
 
 
 def _allowance(lines: Lines, parts: Ints) -> Floats:
-    return np.asarray(rounding_allowance(parts.astype(np.float64) + 1)[:, None] * lines.lane_units)
+    return np.asarray(_ROUNDING[parts][:, None] * lines.lane_units)
 
 
 def _plain(total: int, parts: Ints, prior: float, mean: bool = False) -> Run:
@@ -82,8 +85,8 @@ def _plain(total: int, parts: Ints, prior: float, mean: bool = False) -> Run:
 
 
 def _signed(total: int, parts: Sequence[int], signs: Sequence[int], prior: float) -> Run:
-    ordered, signed = zip(*sorted(zip(parts, signs, strict=True)), strict=True)
-    return Run(int(total), ordered, signed, prior)
+    sign_of, ordered = dict(zip(parts, signs, strict=True)), tuple(sorted(parts))
+    return Run(int(total), ordered, tuple(map(sign_of.__getitem__, ordered)), prior)
 
 
 def adjacent(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
@@ -103,15 +106,15 @@ def sections(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
     """The runs that the labels suggest, however few lanes close: a section, or all up to a table's edge."""
     marked = outline.totals | outline.means | outline.likely
     for order, loss in ((view, 0.0), (view[::-1], 2.0)):
-        ends = np.append(np.diff(outline.sections[order]) != 0, True)
-        for at in (np.flatnonzero((marked[order] | ends)[2:]) + 2).tolist():
-            total, before = order[at], order[:at]
+        numbers, is_total = outline.sections[order], outline.totals[order]
+        changes = numbers[1:] != numbers[:-1]
+        ends = np.concatenate([changes, [True]])
+        # For each line after the first, the earliest of the like lines that lead up to it.
+        starts = np.maximum.accumulate((changes | (is_total[1:] != is_total[:-1])) * np.arange(1, len(order)))
+        for at in ((marked[order] | ends)[2:].nonzero()[0] + 2).tolist():
+            total, before, start = order[at], order[:at], int(starts[at - 2])
             labelled = outline.totals[total] or outline.means[total]
             prior = (_WHOLE_SECTION if labelled else outline.prior(total) + _AT_AN_END) - loss
-            cuts = (outline.sections[before] != outline.sections[before[-1]]) | (
-                outline.totals[before] != outline.totals[before[-1]]
-            )
-            start = int(np.flatnonzero(cuts)[-1]) + 1 if cuts.any() else 0
             for first, odds in {0: prior - 0.7, start: prior}.items():
                 if at - first > 1 and not outline.means[total]:
                     yield _plain(total, before[first:], odds)
@@ -139,43 +142,57 @@ def signed(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
     totals = lines.known[view][:, None]
     closing = _closes(patterns @ windows - totals, totals, _allowance(lines, counts))
     closing &= (counts <= np.arange(len(view))[:, None])[..., None]
+    shown = view.tolist()
     for at, pattern in _shortlist(closing, totals):
         count = int(counts[pattern])
-        signs = patterns[pattern, :count][::-1].astype(int)
-        turns = np.count_nonzero(np.diff(signs)) + (signs[0] < 0)
-        prior = outline.prior(view[at]) + _SIGNED * (2 * turns - 1) - math.log(count * (count - 1) / 2)
-        yield _signed(view[at], view[at - count : at].tolist(), signs.tolist(), prior)
+        signs = tuple(map(int, patterns[pattern, :count][::-1].tolist()))
+        turns = sum(map(ne, signs, (1, *signs)))
+        prior = outline.prior(shown[at]) + _SIGNED * (2 * turns - 1) - math.log(count * (count - 1) / 2)
+        yield Run(shown[at], tuple(shown[at - count : at]), signs, prior)
 
 
-def _matches(lines: Lines, among: Ints, sums: Floats, parts: Ints) -> Iterator[tuple[int, int]]:
-    """Each sum and line that agree in enough lanes. Sorting a few lanes spares trying every pair."""
-    known, rounding = lines.known[among], rounding_allowance(parts.astype(np.float64) + 1)
-    telling = np.log1p(np.abs(known) / lines.lane_units).sum(axis=0)
-    pairs = []
-    for lane in (-telling).argsort()[:_LANES_LOOKED_UP]:
-        order = known[:, lane].argsort()
-        column = np.append(known[order, lane], [np.inf, np.inf])
-        wanted, allowed = sums[:, lane], rounding * lines.lane_units[lane]
-        first, highest = column.searchsorted(wanted - allowed), wanted + allowed
-        hits = (np.abs(wanted) > 4 * allowed).nonzero()[0]
-        for step in range(2):
-            hits = hits[column[first[hits] + step] <= highest[hits]]
-            pairs.append(hits * len(among) + order[first[hits] + step])
-    found = np.sort(np.concatenate(pairs))
-    if not len(found):
-        return
-    which, line = np.divmod(found[np.append(True, found[1:] != found[:-1])], len(among))
-    # Most pairs agree in that one lane by chance, and fail even this looser test.
-    misses, allowance = sums[which] - known[line], rounding[which, None] * lines.lane_units
-    printed = _count(known != 0)[line]
-    kept = (2 * _count(np.abs(misses) <= allowance) >= printed).nonzero()[0]
-    if not len(kept):
-        return
-    which, line, totals = which[kept], line[kept], known[line[kept]]
-    closing = _closes(misses[kept], totals, allowance[kept])
-    closing &= (2 * _count(closing) >= printed[kept])[:, None]
-    for (at,) in _shortlist(closing, totals):
-        yield int(which[at]), int(among[line[at]])
+class _Lookup:
+    """Some lines, sorted in their most telling lanes, which spares trying each against every sum."""
+
+    def __init__(self, lines: Lines, among: Ints) -> None:
+        self._among, self._units, self._known = among, lines.lane_units, lines.known[among]
+        telling = np.log1p(np.abs(self._known) / self._units).sum(axis=0)
+        self._lanes = (-telling).argsort()[:_LANES_LOOKED_UP]
+        columns = self._known.T[self._lanes]
+        self._order = columns.argsort(axis=1)
+        self._sorted = np.full((len(self._lanes), len(among) + 2), np.inf)
+        self._sorted[:, :-2] = np.sort(columns, axis=1)
+        self._printed = _count(self._known != 0)
+
+    def _agreeing(self, sums: Floats, rounding: Floats) -> Ints:
+        """For each pair that agrees in a sorted lane, its sum times the number of lines, plus its line."""
+        wanted, allowed = sums.T[self._lanes], rounding * self._units[self._lanes, None]
+        lowest, highest, length = wanted - allowed, (wanted + allowed).ravel(), self._sorted.shape[1]
+        starts = [each.searchsorted(lowest[at]) + at * length for at, each in enumerate(self._sorted)]
+        first, hits = np.concatenate(starts), (np.abs(wanted) > 4 * allowed).ravel()
+        (hits,) = (hits & (self._sorted.take(first) <= highest)).nonzero()
+        twice = hits[self._sorted.take(first[hits] + 1) <= highest[hits]]
+        places = np.divmod(np.concatenate([first[hits], first[twice] + 1]), length)
+        return np.asarray(np.concatenate([hits, twice]) % len(sums) * len(self._among) + self._order[places])
+
+    def matches(self, sums: Floats, rounding: Floats) -> Iterator[tuple[int, int]]:
+        """Each sum and line that agree in enough lanes. `rounding` is each sum's allowance, in units."""
+        found = np.sort(self._agreeing(sums, rounding))
+        if not len(found):
+            return
+        is_first = np.concatenate([[True], found[1:] != found[:-1]])
+        which, line = np.divmod(found[is_first], len(self._among))
+        # Most pairs agree in that one lane by chance, and fail even this looser test.
+        misses, allowance = sums[which] - self._known[line], rounding[which, None] * self._units
+        printed = self._printed[line]
+        kept = (2 * _count(np.abs(misses) <= allowance) >= printed).nonzero()[0]
+        if not len(kept):
+            return
+        which, line, totals = which[kept], line[kept], self._known[line[kept]]
+        closing = _closes(misses[kept], totals, allowance[kept])
+        closing &= (2 * _count(closing) >= printed[kept])[:, None]
+        for (at,) in _shortlist(closing, totals):
+            yield int(which[at]), int(self._among[line[at]])
 
 
 @cache
@@ -185,18 +202,24 @@ def _sets(count: int, size: int) -> Ints:
 
 def apart(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
     """Sums whose parts do not stand by their total: a run elsewhere, or any two or three lines."""
-    count, known = len(view), lines.known[view]
+    count, known, lookup = len(view), lines.known[view], _Lookup(lines, view)
     first, last = _sets(count, 2).T
     short = (last - first < _LONGEST_APART) & (last - first > 1)
     starts, stops, prefix = first[short], last[short] + 1, np.vstack([0 * known[:1], known.cumsum(axis=0)])
-    for at, total in _matches(lines, view, prefix[stops] - prefix[starts], stops - starts):
+    for at, total in lookup.matches(prefix[stops] - prefix[starts], _ROUNDING[stops - starts]):
         if total not in (parts := view[starts[at] : stops[at]]):
             yield _plain(total, parts, outline.prior(total) + _APART - math.log(len(starts)))
     for size in (2, 3) if count <= _MOST_LINES_FOR_TRIPLES else (2,):
         sets = _sets(count, size)
+        terms, rounding = (
+            [known.take(places, axis=0) for places in sets.T],
+            np.full(len(sets), _ROUNDING[size]),
+        )
         for signs in ((1, 1),) if size == 2 else ((1, 1, 1), (1, 1, -1), (1, -1, 1)) if count > 3 else ():
-            sums = np.array(signs, float) @ known[sets]
-            for at, total in _matches(lines, view, sums, np.full(len(sets), size)):
+            sums = terms[0]
+            for sign, term in zip(signs[1:], terms[1:], strict=True):
+                sums = sums + term if sign > 0 else sums - term
+            for at, total in lookup.matches(sums, rounding):
                 if total not in (parts := view[sets[at]].tolist()):
                     prior = outline.prior(total) + _APART + _SIGNED * (-1 in signs) - math.log(len(sets))
                     yield _signed(total, parts, signs, prior)
@@ -204,13 +227,14 @@ def apart(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
 
 def interrupted(lines: Lines, outline: Outline, view: Ints) -> Iterator[Run]:
     """A run beside its total, with one line of it left out or one line from elsewhere added or deducted."""
-    length = min(len(view) - 1, _LONGEST_APART)
+    length, lookup = min(len(view) - 1, _LONGEST_APART), _Lookup(lines, view)
     for order in (view, view[::-1]):
         windows, inside = _windows(lines, order, length)
         inside[:, 0] = False
         places, fars = np.nonzero(inside)
         short = (lines.known[order][:, None] - windows.cumsum(axis=1))[inside]
-        for at, line in _matches(lines, view, np.vstack([short, -short]), np.tile(fars + 2, 2)):
+        rounding = _ROUNDING[np.concatenate([fars, fars]) + 2]
+        for at, line in lookup.matches(np.concatenate([short, -short]), rounding):
             sign, at = (1, at) if at < len(short) else (-1, at - len(short))
             total, parts = order[places[at]], order[places[at] - fars[at] - 1 : places[at]]
             prior = outline.prior(total) + _APART - math.log(len(view) * len(parts))

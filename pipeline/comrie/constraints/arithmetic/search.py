@@ -244,7 +244,7 @@ def _scope(run: Run, trial: Trial, throughout: bool) -> Found:
     level = between & (np.abs(trial.miss[0]) > total / 2) & (not run.mean)
     # One wrong cell must not make a lane look like an average, so the parts have to be much alike.
     alike = _LEVEL_RATIO if many else np.clip(trial.terms[0] - 1.5, _LEVEL_RATIO, 2 * _LEVEL_RATIO)
-    is_a_part = (np.abs(trial.signed[0, 1:]) == total).any(axis=0)
+    is_a_part = (trial.sizes[1:, 0] == total).any(axis=0)
     level &= (trial.largest[0] < alike * trial.smallest[0]) | (is_a_part & (not many))
     partial = trial.mostly_empty[0] & (np.abs(trial.total[0] + trial.miss[0]) < total) & ~trial.slips[0]
     adding = trial.stated[0] & ~trial.rates & usual_unit & ~(failing & (level | partial))

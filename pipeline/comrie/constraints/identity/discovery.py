@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cache
-from itertools import combinations, compress
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from comrie.constraints.series import swing, typical
+from comrie.constraints.series import medians, swing, typical
 from comrie.constraints.values import SampledColumn
 from comrie.model.arrays import Floats, Mask
 from comrie.model.expression import shifted
@@ -28,6 +28,11 @@ _MOST_DIGITS = 9
 # No rounding of a factor mends a miss of this many units.
 _FAR_MISS = 5.0
 _FLOAT_NOISE = 2e-6
+# The terms of a difference. The last two are printed on a line of their own, between the two values.
+_STEPS = (
+    *(("next({})", "{}"), ("{}", "previous({})"), ("{}", "next({})"), ("previous({})", "{}")),
+    *(("next({})", "previous({})"), ("previous({})", "next({})")),
+)
 
 
 class _Claim(NamedTuple):
@@ -51,7 +56,7 @@ def find_identities(
         if all(claim.field != other.field for other in found) and _is_difference(claim, columns[claim.field]):
             found.append(claim)
     related = dict(list(columns.items())[:_MOST_COLUMNS])
-    for claim in [*_screened(list(_multiples(related, key)), columns), *_of_two(related)]:
+    for claim in [*_multiples(related, key), *_of_two(related)]:
         names = {claim.field, *claim.terms}
         is_new = all(claim.field != c.field and len(names & {c.field, *c.terms}) < 2 for c in found)
         # Two observed columns are often alike in most rows, with no rule that they must be.
@@ -73,17 +78,8 @@ def _misses(claim: _Claim, column: SampledColumn) -> Floats:
     return scaled_gap(column.values - claim.expected, claim.slack + column.units / 2)
 
 
-def _screened(claims: list[_Claim], columns: Mapping[str, SampledColumn]) -> list[_Claim]:
-    """Those that enough rows bear out. A table has thousands of claims, so they are tested at once."""
-    if not claims:
-        return []
-    values, units = (np.array([columns[claim.field][at] for claim in claims]) for at in (0, 1))
-    expected, slack = np.array([c.expected for c in claims]), np.array([c.slack for c in claims])
-    return list(compress(claims, _is_borne_out(values - expected, slack + units / 2)))
-
-
 def _is_borne_out(gaps: Floats, rounding: Floats) -> Mask:
-    """The last axis is that of the rows."""
+    """Whether enough rows, on the last axis, agree. A table has thousands of claims to test at once."""
     misses = np.abs(scaled_gap(gaps, rounding))
     known, agreeing = np.isfinite(misses).sum(axis=-1), (misses <= 1).sum(axis=-1)
     return np.asarray((known >= _FEWEST_ROWS) & (agreeing >= _LEAST_HOLDING_THEN * known - 1e-9))
@@ -132,27 +128,30 @@ def _is_difference(claim: _Claim, column: SampledColumn) -> bool:
 
 def _differences(columns: Mapping[str, SampledColumn], key: str | None) -> Iterator[_Claim]:
     """Best first. A difference stands right of its column, in its units or in those of its last digit."""
-    names, claims = [name for name in columns if name != key], []
-    later, earlier = ({name: shifted(columns[name].values, by) for name in names} for by in (1, -1))
-    unit = {name: typical(columns[name].units) for name in names}
-    for at, field in enumerate(names):
-        for name in names[max(at - 3, 0) : at]:
-            values, units, *_ = columns[name]
-            ahead, behind = later[name] - values, values - earlier[name]
-            forms = {
-                f"next({name}) - {name}": ahead,
-                f"{name} - previous({name})": behind,
-                f"{name} - next({name})": -ahead,
-                f"previous({name}) - {name}": -behind,
-                # Printed on a line of its own, between the two values.
-                f"next({name}) - previous({name})": later[name] - earlier[name],
-                f"previous({name}) - next({name})": earlier[name] - later[name],
-            }
-            for scale in dict.fromkeys([1, round(unit[field] / unit[name])]):
-                for text, steps in forms.items() if scale else ():
-                    equals = text if scale == 1 else f"{scale} * ({text})"
-                    claims.append(_Claim(field, equals, (name,), scale * steps, scale * units))
-    yield from sorted(_screened(claims, columns), key=lambda claim: -_exact_rows(claim, columns[claim.field]))
+    names = [name for name in columns if name != key]
+    unit = [typical(columns[name].units) for name in names]
+    tries = [
+        (field, other, scale)
+        for field in range(len(names))
+        for other in range(max(field - 3, 0), field)
+        for scale in dict.fromkeys([1, round(unit[field] / unit[other])])
+        if scale
+    ]
+    if not tries:
+        return
+    values, units = (np.array([columns[name][at] for name in names]) for at in (0, 1))
+    rows = {"{}": values, "next({})": shifted(values.T, 1).T, "previous({})": shifted(values.T, -1).T}
+    steps = np.stack([rows[first] - rows[second] for first, second in _STEPS], axis=1)
+    fields, others, scales = (np.array(each) for each in zip(*tries, strict=True))
+    expected, slack = scales[:, None, None] * steps[others], scales[:, None] * units[others]
+    kept = _is_borne_out(values[fields, None] - expected, (slack + units[fields] / 2)[:, None])
+    claims = []
+    for at, form in np.argwhere(kept).tolist():
+        field, other, scale = tries[at]
+        text = " - ".join(term.format(names[other]) for term in _STEPS[form])
+        equals = text if scale == 1 else f"{scale} * ({text})"
+        claims.append(_Claim(names[field], equals, (names[other],), expected[at, form], slack[at]))
+    yield from sorted(claims, key=lambda claim: -_exact_rows(claim, columns[claim.field]))
 
 
 def _exact_rows(claim: _Claim, column: SampledColumn) -> int:
@@ -188,22 +187,30 @@ def _of_two(columns: Mapping[str, SampledColumn]) -> Iterator[_Claim]:
 def _multiples(columns: Mapping[str, SampledColumn], key: str | None) -> Iterator[_Claim]:
     """A column printed twice, or one quantity in two units, with the shortest of the best factors."""
     moves = cache(lambda name: swing(*columns[name][:2]) >= _LEAST_SWING_OF_MULTIPLE)
-    divisors = {name: np.where(each.values == 0, np.nan, each.values) for name, each in columns.items()}
-    large = {name: np.abs(each.values) >= typical(np.abs(each.values)) for name, each in columns.items()}
-    for name, field in combinations(columns, 2):
+    names, (first, second) = list(columns), np.triu_indices(len(columns), 1)
+    every, every_unit = (np.array([column[at] for column in columns.values()]) for at in (0, 1))
+    large = np.abs(every) >= medians(np.abs(every))[:, None]
+    a, b, a_units, b_units = every[first], every[second], every_unit[first], every_unit[second]
+    finer = np.maximum(a_units - b_units, 0) / 2
+    is_copy = _is_borne_out(b - a, finer + b_units / 2)
+    usual = medians(b / np.where(large[first] & (a != 0), a, np.nan))[:, None]
+    misses = np.abs(b - usual * a) / (np.abs(usual) * a_units + b_units)
+    is_near = (np.abs(usual[:, 0]) > 0) & (
+        (misses > _FAR_MISS).sum(axis=1) <= (misses <= _FAR_MISS).sum(axis=1)
+    )
+    for pair in np.flatnonzero(is_copy | is_near).tolist():
+        name, field, factor = names[first[pair]], names[second[pair]], usual[pair, 0]
         (values, units, *_), own = columns[name], columns[field]
-        yield _Claim(field, name, (name,), values, np.maximum(units - own.units, 0) / 2)
-        ratios = own.values / divisors[name]
-        factor = typical(ratios[large[name]])
+        if is_copy[pair]:
+            yield _Claim(field, name, (name,), values, finer[pair])
         # The key is exact, so smoothness holds its multiples more tightly than its rounding would.
-        if not abs(factor) > 0 or key in (name, field):
-            continue
-        misses = np.abs(own.values - factor * values) / (abs(factor) * units + own.units)
-        if np.count_nonzero(misses > _FAR_MISS) > np.count_nonzero(misses <= _FAR_MISS) or not moves(name):
+        if not is_near[pair] or key in (name, field) or not moves(name):
             continue
         factors = np.array([float(f"{factor:.{figures}g}") for figures in range(1, _MOST_DIGITS)])[:, None]
         expected, slack = factors * values, np.abs(factors) * units / 2
         at = (np.abs(scaled_gap(own.values - expected, slack + own.units / 2)) <= 1).sum(axis=1).argmax()
         best = _Claim(field, f"{factors[at, 0]:.10g} * {name}", (name,), expected[at], slack[at])
-        if best.equals != f"1 * {name}":
+        if best.equals != f"1 * {name}" and _is_borne_out(
+            own.values - best.expected, best.slack + own.units / 2
+        ):
             yield best

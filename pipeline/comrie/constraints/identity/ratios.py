@@ -75,9 +75,10 @@ class _RatioSearch:
         is_known = np.isfinite(numbers).astype(float)
         for formula in _FORMULAS:
             given = evaluate_terms(formula, {("a", 0): numbers[:, None], ("b", 0): numbers[None]})
-            near = np.abs(given - numbers[:, None, None]) <= slack
-            known = np.moveaxis(np.isfinite(given) @ is_known.T, -1, 0)
-            for field, a, b in np.argwhere(near.sum(axis=3) >= np.maximum(known / 2, _FEWEST_ROWS)).tolist():
+            gaps = given - numbers[:, None, None]
+            near = np.einsum("...i->...", np.abs(gaps, out=gaps) <= slack, dtype=np.int8)
+            known = (np.isfinite(given) @ is_known.T).transpose(2, 0, 1)
+            for field, a, b in np.argwhere(near >= np.maximum(known / 2, _FEWEST_ROWS)).tolist():
                 if len({field, a, b}) == 3:
                     yield from self._tested(
                         field, formula, {("a", 0): (a, self.numbers[a]), ("b", 0): (b, self.numbers[b])}
@@ -87,7 +88,7 @@ class _RatioSearch:
     def _of_one_column(self) -> Iterator[Ratio]:
         """Changes from row to row, and shares of a total."""
         is_total = (self.table.roles == "total") | (self.table.roles == "subtotal")
-        before = np.array([shifted(column, -1) for column in self.numbers])
+        before = shifted(self.numbers.T, -1).T
         changes = evaluate_terms(_CHANGE, {("a", 0): self.numbers, ("a", -1): before})
         for field, (own, unit) in enumerate(zip(self.numbers, self.units, strict=True)):
             for a in _near(changes, own, unit, field):
@@ -119,6 +120,8 @@ class _RatioSearch:
         holds, first, second = misses <= 1, *given.values()
         # A row says nothing if a term is nothing, or the formula merely copies one.
         telling = holds & (first != second) & (first != 0) & (own != first) & (own != second) & (own != 0)
+        if np.count_nonzero(telling) < _FEWEST_ROWS:
+            return
         distinct = np.flatnonzero(telling)[np.unique(own[telling], return_index=True)[1]]
         digits = float(np.log10(np.abs(own[distinct]) / rounding[distinct]).clip(0, 6).sum())
         if len(distinct) < _FEWEST_ROWS or digits < self.needed:

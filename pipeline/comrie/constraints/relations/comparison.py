@@ -1,5 +1,6 @@
 """One relation, evaluated on the current tables."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +17,7 @@ from comrie.model.finding import Status
 from comrie.model.relations import Relation
 from comrie.model.result import Verdict
 from comrie.model.table import Table
+from comrie.model.texts import text_column
 
 # When this many pairs conflict, and most of them, the relation is at fault and not the cells.
 _FEWEST_FOR_WHOLESALE = 5
@@ -60,26 +62,25 @@ class Comparison:
         if self.paired.column and (period := self.paired.column.traits.period):
             difference = (difference + period / 2) % period - period / 2
         rounding = left["rounding"].to_numpy(float) + right["rounding"].to_numpy(float)
-        pairs = pd.DataFrame(
-            {"difference": difference.round(9) + 0.0, "rounding": rounding}, left.index
-        ).dropna()
-        outcome = self._outcomes(pairs["difference"], pairs["rounding"])
-        corrected = (left["corrected"] | right["corrected"]).loc[pairs.index].astype(bool)
-        return pairs.assign(
-            outcome=outcome.mask(corrected & (outcome != Verdict.CONFLICTS), Verdict.DECIDED.value)
-        )
+        known = ~np.isnan(difference) & ~np.isnan(rounding)
+        difference, rounding = difference[known].round(9) + 0.0, rounding[known]
+        outcome = self._outcomes(difference, rounding)
+        corrected = (left["corrected"].to_numpy(bool) | right["corrected"].to_numpy(bool))[known]
+        outcome = np.where(corrected & (outcome != Verdict.CONFLICTS), Verdict.DECIDED, outcome)
+        columns = {"difference": difference, "rounding": rounding, "outcome": text_column(outcome.tolist())}
+        return pd.DataFrame(columns, left.index[known])
 
-    def _outcomes(self, difference: pd.Series, rounding: pd.Series) -> pd.Series:
+    def _outcomes(self, difference: Floats, rounding: Floats) -> np.ndarray:
         """The strictest test that each pair passes."""
         tolerance, expected = self.relation.tolerance, self.relation.expected
-        size = difference.abs() - _FLOAT_NOISE
-        tests = {Verdict.AGREES: size <= (rounding * _SHORT_OF_A_TIE).clip(upper=tolerance)}
+        size = np.abs(difference) - _FLOAT_NOISE
+        tests = {Verdict.AGREES: size <= (rounding * _SHORT_OF_A_TIE).clip(-np.inf, tolerance)}
         if tolerance is not None:
             tests[Verdict.WITHIN_TOLERANCE] = size <= tolerance
         if expected:
-            tests[Verdict.EXPECTED] = difference.between(*(expected.between or (-np.inf, np.inf)))
-        passed = np.select(list(tests.values()), list(tests), Verdict.CONFLICTS)
-        return pd.Series(passed, difference.index, dtype="str")
+            low, high = expected.between or (-np.inf, np.inf)
+            tests[Verdict.EXPECTED] = (low <= difference) & (difference <= high)
+        return np.select(list(tests.values()), list(tests), Verdict.CONFLICTS)
 
     def margins(self) -> Iterator[tuple[str, Ints, Floats]]:
         """A table, cells of it, and how far each could move alone before its pair conflicts.
@@ -110,7 +111,11 @@ class Comparison:
                 )
 
     def count(self, outcome: Verdict) -> int:
-        return int((self.pairs["outcome"] == outcome).sum())
+        return self._counts[outcome]
+
+    @cached_property
+    def _counts(self) -> Counter[str]:
+        return Counter(self.pairs["outcome"].tolist())
 
     @property
     def verdict(self) -> Verdict:

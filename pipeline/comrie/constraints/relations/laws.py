@@ -1,7 +1,9 @@
 """The registry of laws. A recipe can name only what an installed package has put in it."""
 
+import sys
 from collections.abc import Mapping
-from importlib.metadata import entry_points
+from functools import lru_cache
+from importlib.metadata import EntryPoints, entry_points
 from typing import Any
 
 from pydantic import ConfigDict, ValidationError, validate_call
@@ -13,8 +15,14 @@ from comrie.model.relations import RelationError
 ENTRY_POINTS = "comrie.laws"
 
 
+@lru_cache(maxsize=1)
+def _registered(search_path: tuple[str, ...]) -> EntryPoints:
+    """Finding them reads a file of every package on the path."""
+    return entry_points(group=ENTRY_POINTS)
+
+
 def apply_law(name: str, observed: Floats, arguments: Mapping[str, Any]) -> Prediction:
-    registered = entry_points(group=ENTRY_POINTS)
+    registered = _registered(tuple(sys.path))
     if name not in registered.names:
         known = ", ".join(sorted(registered.names)) or "none"
         raise RelationError(f"there is no law {name!r}", f"Install its package, or choose from: {known}.")

@@ -22,7 +22,7 @@ def on_stretched_axes(windows: Windows, end: Floats, step: Floats) -> CurveFit:
     sign = np.sign(windows.y[:, 0])
     one_sign = np.asarray((windows.y * sign[:, None] > 0).all(axis=1))
     sizes = np.where(one_sign[:, None], np.abs(windows.y), 1.0)
-    relative = np.pad(windows.resolution[:, :-1] / sizes, ((0, 0), (0, 1)))
+    relative = np.column_stack([windows.resolution[:, :-1] / sizes, np.zeros(len(sizes))])
     logarithmic = windows._replace(y=np.log(sizes), resolution=relative)
 
     plain = [windows._replace(x=x) for x in (np.log(from_pole), np.sqrt(from_end))]

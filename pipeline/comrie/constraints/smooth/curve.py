@@ -117,6 +117,8 @@ class Curves:
     def _predict(
         self, at: Ints, width: int, method: Callable[[Ints, Windows], CurveFit] | None = None
     ) -> CurveFit:
+        if not len(at):
+            return CurveFit(*np.zeros((3, 0)))
         known, owners = self.known, self._owners[:-1]
         before, after = np.searchsorted(known, at, "left"), np.searchsorted(known, at, "right")
         on_left = before - np.searchsorted(owners, self.series[at], "left")
@@ -126,7 +128,7 @@ class Curves:
         result = np.full((3, len(at)), np.nan)
         for size in np.unique(sizes[sizes >= FEWEST_NEIGHBOURS]):
             same = np.flatnonzero(sizes == size)
-            for chunk in np.array_split(same, -(-len(same) // _CHUNK)):
+            for chunk in (same[start : start + _CHUNK] for start in range(0, len(same), _CHUNK)):
                 slots = np.arange(size) - from_left[chunk, None]
                 neighbours = known[slots + np.where(slots < 0, before[chunk, None], after[chunk, None])]
                 points = np.column_stack([neighbours, at[chunk]])

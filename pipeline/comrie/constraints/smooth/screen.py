@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from comrie.constraints.series import quantile
 from comrie.constraints.smooth.curve import EMPIRICAL, WIDE, Curves
 from comrie.constraints.smooth.differences import bumps, highest_near
 from comrie.constraints.smooth.features import Break, find_breaks, steep_points
@@ -129,7 +130,7 @@ class _Screening:
     def _narrow_down(self, points: Ints) -> None:
         sample = self.curves.predict(points[:: len(points) // 200])
         noise = self.curves.noise.copy()
-        noise[points] = np.nanquantile(np.append(sample.noise, 1.0), 0.4)
+        noise[points] = quantile(np.append(sample.noise, 1.0), 0.4)
         self.curves = replace(self.curves, noise=noise)
         self.sampled[points] = True
         self._hide_lone_peaks(points)
@@ -199,7 +200,7 @@ class _Screening:
         for points in self.families:
             scatter = self.scatter[points[~self.hidden[points]]]
             if not self.sampled[points[0]] and np.isfinite(scatter).any():
-                noise[points] = np.nanquantile(scatter, _CLEANEST if self.options.badly_read else 0.5)
+                noise[points] = quantile(scatter, _CLEANEST if self.options.badly_read else 0.5)
         self.stale |= np.abs(noise / self.curves.noise - 1) > 0.1
         self.curves = replace(self.curves, noise=noise)
 

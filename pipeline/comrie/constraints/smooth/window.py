@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comrie.model.arrays import Floats
+from comrie.model.arrays import Floats, Ints
 
 # The standard deviation of a rounding error, in units of the last digit.
 ROUNDING = 12**-0.5
@@ -42,12 +42,12 @@ def from_windows(windows: Windows) -> CurveFit:
     x, y, resolution, usual_noise = windows
     unit = ROUNDING * np.maximum(np.sqrt((resolution[:, :-1] ** 2).mean(axis=1)), resolution[:, -1])
     level = y.mean(axis=1)
-    basis = _basis(x)
+    bases, pattern = _bases(x)
     # The window's coefficients are `given + value * share`, for any value at the point itself.
-    heights = np.pad((y - level[:, None]) / unit[:, None], ((0, 0), (0, 1)))
-    pulse = np.broadcast_to(np.arange(x.shape[1]) == y.shape[1], heights.shape)
-    given, share = _coefficients(heights, basis), _coefficients(pulse.astype(float), basis)
-    mean, variance, noise = _weigh_spectra(given, share, y.shape[1], usual_noise)
+    heights, pulses = np.zeros(x.shape), np.zeros(bases.shape[:2])
+    heights[:, :-1], pulses[:, -1] = (y - level[:, None]) / unit[:, None], 1.0
+    given, shares = _coefficients(heights, bases[pattern]), _coefficients(pulses, bases)
+    mean, variance, noise = _weigh_spectra(given, shares, pattern, y.shape[1], usual_noise)
     return CurveFit(level + mean * unit, np.sqrt(variance) * unit, np.sqrt(noise))
 
 
@@ -59,15 +59,15 @@ def _coefficients(heights: Floats, basis: Floats) -> Floats:
     return np.column_stack([found[:, 2:], heights - (basis @ found[:, :, None])[:, :, 0]])
 
 
-def _basis(x: Floats) -> Floats:
-    """Orthonormal polynomials on each row of points."""
+def _bases(x: Floats) -> tuple[Floats, Ints]:
+    """Orthonormal polynomials on each pattern of spacing, and the pattern of each row of points."""
     low, high = x.min(axis=1, keepdims=True), x.max(axis=1, keepdims=True)
     scaled = (2 * x - low - high) / np.where(high > low, high - low, 1.0)
     # Most windows have the same spacing, and share one factorisation.
     fingerprint = (scaled.round(7) * np.sqrt(np.arange(2, x.shape[1] + 2) + np.pi)).sum(axis=1)
     _, first, pattern = np.unique(fingerprint, return_index=True, return_inverse=True)
     powers = np.polynomial.chebyshev.chebvander(scaled[first], min(x.shape[1] - 1, _HIGHEST_DEGREE))
-    return np.linalg.qr(powers).Q[pattern]
+    return np.linalg.qr(powers).Q, pattern
 
 
 @lru_cache
@@ -79,27 +79,38 @@ def _spectra(count: int) -> tuple[Floats, Floats]:
     heights = 3.5 ** np.arange(0, 17)
     signal = np.array([0 * order, *(height * shape for shape in geometric + kinked for height in heights)])
     precision = 1 / (1 + (signal * (order < _HIGHEST_DEGREE - 1)) ** 2)
-    return precision.T, 0.5 * np.log(precision).sum(axis=1)
+    return precision.T.copy(), 0.5 * np.log(precision).sum(axis=1)
 
 
 def _weigh_spectra(
-    given: Floats, share: Floats, neighbours: int, usual_noise: Floats
+    given: Floats, shares: Floats, pattern: Ints, neighbours: int, usual_noise: Floats
 ) -> tuple[Floats, Floats, Floats]:
+    """`shares` are by pattern. Arrays by window and spectrum are large, so they are changed in place."""
     precision, log_weight = _spectra(given.shape[1])
     # Centre on a fair guess first, or the sums of squares below cancel to nothing at high precision.
-    steep = 100.0 ** np.minimum(np.arange(given.shape[1]), 8)
+    steep, share = 100.0 ** np.minimum(np.arange(given.shape[1]), 8), shares[pattern]
     guess = -((given * share) @ steep) / np.maximum((share**2) @ steep, 1e-300)
     given = given + guess[:, None] * share
-    grip = np.maximum((share**2) @ precision, 1e-300)
-    pull = (given * share) @ precision
-    means = -pull / grip
-    misfit = np.maximum((given**2) @ precision + pull * means, 0.0)
+    grips = np.maximum((shares**2) @ precision, 1e-300)
+    looseness = (1 / grips)[pattern]
+    pull = (-given * share) @ precision
+    means = pull * looseness
+    misfit = (given**2) @ precision
+    misfit -= np.multiply(pull, means, out=pull)
+    misfit.clip(0.0, np.inf, out=misfit)
     freedom = _NOISE_PRIOR + neighbours - 2
     misfit += _NOISE_PRIOR * usual_noise[:, None] ** 2
-    noise = np.maximum(misfit / freedom, 1.0)
-    log_odds = log_weight - 0.5 * (np.log(grip) + freedom * np.log(noise) + misfit / noise)
-    odds = np.exp(np.maximum(log_odds - log_odds.max(axis=1, keepdims=True), -80.0))
-    odds /= odds.sum(axis=1, keepdims=True)
-    mean = (odds * means).sum(axis=1)
-    variance = (odds * (noise / grip + (means - mean[:, None]) ** 2)).sum(axis=1)
-    return guess + mean, variance, (odds * noise).sum(axis=1)
+    noise = np.multiply(misfit, 1 / freedom, out=pull).clip(1.0, np.inf, out=pull)
+    log_odds = np.log(noise)
+    log_odds *= freedom
+    log_odds += np.divide(misfit, noise, out=misfit)
+    log_odds *= -0.5
+    log_odds += (log_weight - 0.5 * np.log(grips))[pattern]
+    log_odds -= log_odds.max(axis=1, keepdims=True)
+    odds = np.exp(log_odds.clip(-80.0, 0.0, out=log_odds), out=log_odds)
+    total = odds.sum(axis=1)
+    mean = np.vecdot(odds, means) / total
+    means -= mean[:, None]
+    looseness *= noise
+    variance = (np.vecdot(odds, looseness) + np.vecdot(odds, np.square(means, out=means))) / total
+    return guess + mean, variance, np.vecdot(odds, noise) / total
