@@ -60,10 +60,15 @@ _DEFAULTS = CheckOptions()
 
 def check_file(path: str | Path, options: CheckOptions = _DEFAULTS, stem: str | None = None) -> SourceResult:
     """With no recipe. Raises InputError if the file cannot be read, or has no table."""
-    tables = transcribe_file(str(path), options, stem)
-    return SourceResult(
-        str(path), None, *validate(tables, bind(options.decisions.get(str(path), ()), tables))
-    )
+    source = str(path)
+    if (decisions := options.decisions.get(source, ())) or options.witnesses or options.second_engine:
+        tables = transcribe_file(source, options, stem)
+        return SourceResult(source, None, *validate(tables, bind(decisions, tables)))
+    # Only decisions and witnesses need every table placed first. Without them each stays in one process.
+    place, names = _placing(source, options, stem)
+    load_pandera()
+    tables = _for_each(lambda name: localize(place(name)), names, "Checking tables")
+    return SourceResult(source, None, *settle_repeats(tables))
 
 
 def check_source(
@@ -95,18 +100,24 @@ def validate(
 
 def transcribe_file(source: str, options: CheckOptions, stem: str | None = None) -> list[Table]:
     """Read a file, infer a recipe for each of its tables, and place their cells."""
+    tables = _for_each(*_placing(source, options, stem), "Placing cells")
+    return with_copies(tables, lambda witness: options.document(witness.file, witness.read))
+
+
+def _placing(
+    source: str, options: CheckOptions, stem: str | None
+) -> tuple[Callable[[str], Table], list[str]]:
+    """What places the cells of a file's table, and the names of its tables."""
     document = options.document(source, options.read)
     recipes = infer_tables(document, Path(source).name, options.decimal, stem)
     sha256 = None if source in options.documents else checksum(Path(source))
     about = {"sha256": sha256, "read": options.read, "witnesses": options.witnesses_of(document)}
-    tables = _for_each(
-        lambda name: with_discovered(
-            transcribe(document, recipes[name].model_copy(update=about), name, recipes.values())
-        ),
-        recipes,
-        "Placing cells",
-    )
-    return with_copies(tables, lambda witness: options.document(witness.file, witness.read))
+
+    def place(name: str) -> Table:
+        recipe = recipes[name].model_copy(update=about)
+        return with_discovered(transcribe(document, recipe, name, recipes.values()))
+
+    return place, list(recipes)
 
 
 def transcribe_source(root: Path, name: str, only: Collection[str] | None = None) -> list[Table]:

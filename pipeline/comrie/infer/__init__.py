@@ -16,6 +16,7 @@ from comrie.infer.names import slug
 from comrie.infer.records import in_records
 from comrie.infer.regions import InferTable, find_regions
 from comrie.infer.rows import Rows
+from comrie.infer.styles import notations
 from comrie.infer.tables import infer_table
 from comrie.model.document import Document
 from comrie.model.errors import InputError
@@ -48,6 +49,9 @@ def _recipes(rows: Rows, infer: InferTable) -> list[TableRecipe]:
     recipes: list[TableRecipe] = []
     floor = 0
     last_labelled: list[str] = []
+    # Loaded on first use, which would otherwise be once in each forked process and again in this one.
+    notations()
+    TableRecipe.model_rebuild()
     inferred: Iterable[list[TableRecipe]] = shared_map(
         lambda each: side_by_side(rows, each, infer) or in_records(rows, each, infer),
         regions,

@@ -289,10 +289,11 @@ def _repeats_heading(rows: Rows, first: Part, later: Part, is_labelled: bool) ->
 
 
 def _are_alike(one: str, other: str) -> bool:
+    if one == other:
+        return True
     matcher = SequenceMatcher(None, one, other)
-    return one == other or all(
-        ratio() >= _LEAST_HEADING_SIMILARITY for ratio in (matcher.quick_ratio, matcher.ratio)
-    )
+    ratios = (matcher.real_quick_ratio, matcher.quick_ratio, matcher.ratio)
+    return all(ratio() >= _LEAST_HEADING_SIMILARITY for ratio in ratios)
 
 
 def _starts_again(rows: Rows, region: Region, part: Part) -> bool:

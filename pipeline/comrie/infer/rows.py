@@ -172,9 +172,11 @@ class Rows:
         """A delimited row by column. With `spread`, a cell stands in every column that it spans."""
         cells = [""] * width
         own = slice(self._first[row], self._stop[row])
-        for text, column, span in zip(self._plain(row), self._column[own], self._span[own], strict=True):
-            for place in range(max(column, 0), min(column + (span if spread else 1), width)):
-                cells[place] = f"{cells[place]} {text}".strip()
+        places = zip(self._plain(row), self._column[own].tolist(), self._span[own].tolist(), strict=True)
+        for text, column, span in places:
+            for place in range(column, column + span) if spread else (column,):
+                if 0 <= place < width:
+                    cells[place] = f"{cells[place]} {text}".strip()
         return cells
 
     @cached_property
@@ -215,7 +217,9 @@ class Rows:
 
     def _plain(self, row: int) -> list[str]:
         if row not in self._cache:
-            self._cache[row] = list(map(plain, self._text[self._first[row] : self._stop[row]].to_pylist()))
+            self._cache[row] = list(
+                map(plain, self._text[int(self._first[row]) : int(self._stop[row])].to_pylist())
+            )
         return self._cache[row]
 
 

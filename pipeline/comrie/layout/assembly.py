@@ -16,6 +16,7 @@ from comrie.model.document import SCAN_COLUMNS, Document
 from comrie.model.layout import Layout, Panel
 from comrie.model.recipe import TableRecipe
 from comrie.model.table import NO_CELL, Table
+from comrie.model.texts import text_column
 
 
 class _PanelRows(NamedTuple):
@@ -59,7 +60,7 @@ def assemble(
     rows, labels = _rows(cells["row"][lead][order], layout), _labels(panels, panel_of[order], recipe)
     cells, refused = cells.take(by_place), reduce(add, (group.refused for _, group in groups))
     aside, outside = set_aside(document.lines, tokens, layout, cells, refused)
-    frames = _frame(cells, grid, recipe, document.lines), pd.DataFrame(grid), labels, rows, aside
+    frames = _frame(cells, grid, recipe, document.lines), _as_frame(grid), labels, rows, aside
     return Table(name, document.source, recipe, document.lines, *frames), cells, outside
 
 
@@ -87,6 +88,13 @@ def _grid(panels: Sequence[_PanelRows], leads: Sequence[Ints], recipe: TableReci
     return {name: np.concatenate([cells[name] for cells in whole]) for name in names}
 
 
+def _as_frame(grid: dict[str, Ints]) -> pd.DataFrame:
+    """As one block, which pandas takes and gives back without a step for each column."""
+    return pd.DataFrame(
+        np.array(list(grid.values())).T, columns=pd.Index(text_column(list(grid))), copy=False
+    )
+
+
 def _labels(panels: Sequence[_PanelRows], panel_of: Ints, recipe: TableRecipe) -> pd.DataFrame:
     labelled, labels = {name for rows in panels for name in rows.panel.labels}, {}
     for column in (column for column in recipe.columns if column.name in labelled):
@@ -99,7 +107,7 @@ def _rows(numbers: Ints, layout: Layout) -> pd.DataFrame:
     roles = np.zeros(len(numbers), np.int64)
     for at, rows in enumerate(layout.roles.values(), 1):
         roles[np.isin(numbers, rows)] = at
-    return pd.DataFrame({"number": numbers, "role": pd.array(["data", *layout.roles], "str").take(roles)})
+    return pd.DataFrame({"number": numbers, "role": text_column(["data", *layout.roles], roles)})
 
 
 def _frame(
@@ -111,16 +119,16 @@ def _frame(
         np.minimum.at(first_row, ids, np.arange(len(ids)))
     along, down = ("print_row", "column") if recipe.layout.transposed else ("column", "print_row")
     columns = {
-        "field": pd.array([column.name for column in recipe.columns], "str").take(cells["field"]),
+        "field": text_column([column.name for column in recipe.columns], cells["field"]),
         "row": first_row[:-1],
         "line": cells["line"],
         "start": _distinct_starts(cells, lines),
-        "raw": pd.array(cells.text, "str"),
+        "raw": text_column(cells.text),
         "unplaced": cells["unplaced"],
         "print_block": cells["print_block"],
         "print_row": cells[down],
         "print_column": cells[along],
-        "shown": pd.array(cells.text, "str"),
+        "shown": text_column(cells.text),
     }
     return pd.DataFrame(columns | {name: cells[name] for name in SCAN_COLUMNS if name in cells.arrays})
 

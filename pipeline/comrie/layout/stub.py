@@ -15,6 +15,7 @@ from comrie.model.document import UNPLACED
 from comrie.model.labels import PANDAS_EMPTY, without_leaders
 from comrie.model.layout import Block, Layout
 from comrie.model.table import NO_CELL, Table
+from comrie.model.texts import text_column
 from comrie.notations.marks import is_blank, is_ditto, plain
 
 _DITTO_FOR_PHRASE = re.compile(r"do\.?|ditto", re.IGNORECASE)
@@ -74,14 +75,14 @@ def with_headings(grid: Grid, group: ColumnGroup, headings: TokenArray) -> Grid:
 
 def with_labels(table: Table, wraps: Wraps) -> Table:
     """Give each row its whole `label` and its `section`, and each label cell the text to read."""
-    layout, rows = table.recipe.layout, table.rows
+    layout = table.recipe.layout
     if not layout.stub and not layout.roles:
-        return replace(table, rows=rows.assign(label="", section=""))
+        return replace(table, rows=table.rows.assign(label="", section=""))
     field = layout.stub[-1] if layout.stub else next(iter(table.grid))
     ids, roles = table.ids[field], table.roles
-    shown = table.cells["shown"].to_numpy(object).copy()
+    shown = table.array("shown").copy()
     is_name = table.recipe.column(field).traits.is_name
-    labels, numbers = [""] * len(ids), rows["number"].tolist()
+    labels, numbers = [""] * len(ids), table.row_numbers.tolist()
     for row in np.flatnonzero((ids != NO_CELL) & (bool(layout.stub) | (roles != "data"))).tolist():
         before, after, _ = wraps.get(numbers[row], ("", "", 0))
         labels[row] = _joined([before, shown[ids[row]], after])
@@ -91,20 +92,20 @@ def with_labels(table: Table, wraps: Wraps) -> Table:
         elif roles[row] != "data" and (roles[row] == "heading" or not labels[row][:1].isdigit()):
             # `Total` under the years is a label, and no damaged year.
             shown[ids[row]] = ""
-    cells = table.cells.assign(shown=pd.array(shown, "str"))
-    found = _sections(table, ids, labels, wraps) if layout.stub else ""
-    return replace(table, cells=cells, rows=rows.assign(label=labels, section=found))
+    found = _sections(table, ids, labels, wraps) if layout.stub else [""] * len(ids)
+    texts = {"role": roles, "label": labels, "section": found}
+    rows = pd.DataFrame({"number": table.row_numbers} | {name: text_column(texts[name]) for name in texts})
+    return replace(table, cells=table.cells.assign(shown=text_column(shown)), rows=rows)
 
 
 def _sections(table: Table, ids: np.ndarray, labels: list[str], wraps: Wraps) -> list[str]:
-    shown = table.cells["shown"].to_numpy(object)
-    outer = [table.by_row(field, shown, "") for field in table.recipe.layout.stub[:-1]]
-    lines, starts = (table.cells[name].to_numpy()[ids].tolist() for name in ("line", "start"))
+    outer = [table.by_row(field, table.array("shown"), "") for field in table.recipe.layout.stub[:-1]]
+    lines, starts = (table.array(name)[ids].tolist() for name in ("line", "start"))
     indents = [
         wraps[number][2] if number in wraps else _indent(table.lines[line - 1], start)
-        for number, line, start in zip(table.rows["number"].tolist(), lines, starts, strict=True)
+        for number, line, start in zip(table.row_numbers.tolist(), lines, starts, strict=True)
     ]
-    roles = table.rows["role"].tolist()
+    roles = table.roles.tolist()
     groups = [[_joined([text]) if not is_ditto(text) else "" for text in texts] for texts in outer]
     return sections([LabelledRow(*row) for row in zip(labels, roles, indents, strict=True)], groups)
 

@@ -9,6 +9,7 @@ from comrie.layout.tokens import LINE, TokenArray
 from comrie.model.arrays import Ints
 from comrie.model.layout import Layout
 from comrie.model.table import SET_ASIDE_COLUMNS
+from comrie.model.texts import text_column
 
 ABOVE = "above the table"
 BETWEEN = "between blocks"
@@ -40,12 +41,7 @@ def set_aside(
         for piece in _uncovered(lines, int(offsets[first]), stop, begins[cell:], ends[cell:])
     ]
     line, start, text, reason = zip(*entries, strict=True) if entries else [()] * len(SET_ASIDE_COLUMNS)
-    arrays = (
-        np.array(line, np.int64),
-        np.array(start, np.int64),
-        pd.array(text, "str"),
-        pd.array(reason, "str"),
-    )
+    arrays = np.array(line, np.int64), np.array(start, np.int64), text_column(text), text_column(reason)
     is_whole = np.searchsorted(begins, offsets + tokens.lengths) - 1 == before
     whole = tokens.assign(reason=reasons).take(is_whole & (ends[before] <= offsets))
     return pd.DataFrame(dict(zip(SET_ASIDE_COLUMNS, arrays, strict=True))), whole

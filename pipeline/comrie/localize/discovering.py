@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
-import pandas as pd
-
 from comrie.localize.parsed import parse_cells
 from comrie.model.checks import CONSTRAINTS
 from comrie.model.table import Table
+from comrie.model.texts import text_column
 
 
 def with_discovered(table: Table) -> Table:
@@ -21,6 +20,6 @@ def with_discovered(table: Table) -> Table:
             rows = table.rows
             if roles:
                 own = zip(table.row_numbers.tolist(), table.roles.tolist(), strict=True)
-                rows = rows.assign(role=pd.array([roles.get(number, role) for number, role in own], "str"))
+                rows = rows.assign(role=text_column([roles.get(number, role) for number, role in own]))
             values = replace(values, table=replace(table, recipe=recipe, rows=rows))
     return values.table

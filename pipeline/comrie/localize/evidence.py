@@ -12,9 +12,12 @@ from comrie.localize.parsed import ParsedCells
 from comrie.localize.weighing import CellEvidence
 from comrie.model.arrays import Ints, Mask
 from comrie.model.evidence import Expectation
+from comrie.model.table import NO_CELL
 from comrie.notations import notation_for
 
-_BESIDE = {-1: "to its left", 1: "to its right", -2: "to its left", 2: "to its right"}
+# Where a twin is looked for, in order, and what each place is called.
+_BESIDE, _ABOVE_AND_BELOW = np.array([[-1], [1], [-2], [2]]), np.array([[-1], [1]])
+_WHERE = (*("to its left", "to its right") * 2, "above it", "below it", "")
 
 
 class EvidenceFinder:
@@ -66,19 +69,20 @@ class EvidenceFinder:
         return order, rank
 
     def _twins(self, name: str, cells: Ints, rows: Ints) -> list[str]:
-        reading, twins = self._parsed.reading, np.full(len(cells), "", object)
-        column = np.append(self._table.by_row(name, reading), np.nan)
-        for step, where in ((1, "below it"), (-1, "above it")):
-            twins[column[rows + step] == reading[cells]] = where
-        order, rank = self._print_order
-        print_row = self._table.array("print_row")
-        for step, where in reversed(_BESIDE.items()):
-            other = order.take(rank[cells] + step, mode="clip")
-            same = (
-                (other != cells) & (print_row[other] == print_row[cells]) & (reading[other] == reading[cells])
-            )
-            twins[same] = where
-        return list(twins)
+        reading, print_row, (order, rank) = (
+            self._parsed.reading,
+            self._table.array("print_row"),
+            self._print_order,
+        )
+        beside = order.take(rank[cells] + _BESIDE, mode="clip")
+        in_row = (beside != cells) & (print_row[beside] == print_row[cells])
+        ids, near = self._table.ids[name], rows + _ABOVE_AND_BELOW
+        around = ids.take(near, mode="clip")
+        in_column = (near >= 0) & (near < len(ids)) & (around != NO_CELL)
+        same = np.concatenate([in_row, in_column]) & (
+            reading[np.concatenate([beside, around])] == reading[cells]
+        )
+        return [_WHERE[at] for at in np.where(same.any(axis=0), same.argmax(axis=0), -1).tolist()]
 
 
 def _by_cell(stated: Iterable[Expectation]) -> dict[int, list[CellExpectation]]:

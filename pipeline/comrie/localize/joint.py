@@ -5,6 +5,7 @@ a solver chooses among them. An equation may also stay broken, at a cost.
 """
 
 import math
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -180,7 +181,13 @@ class _Problem:
         matrix = coo_array((entries[:, 2], entries[:, :2].T.astype(np.int32)))
         limits = LinearConstraint(matrix, ub=[limit for _, limit in rows])
         stops = {"node_limit": _MOST_NODES, "time_limit": _MOST_SECONDS, "presolve": False}
-        result = milp(costs, constraints=limits, integrality=whole, bounds=Bounds(0, upper), options=stops)
+        # This search for a first solution takes longer than solving so small a problem.
+        stops["mip_heuristic_run_feasibility_jump"] = False
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy passes them on to HiGHS
+            result = milp(
+                costs, constraints=limits, integrality=whole, bounds=Bounds(0, upper), options=stops
+            )
         if result.x is None:
             return {}, False
         # The solver works in floats, so `solve` keeps only changes that close an equation in integers.

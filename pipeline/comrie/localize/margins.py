@@ -1,14 +1,16 @@
 """Give each published value the tightest margin that any evidence gives it."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from comrie.model.arrays import Floats, Ints
+from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.finding import Status
 from comrie.model.table import NO_CELL
+from comrie.model.texts import text_column
 
 # A kind of evidence, some cell ids, and the margin that it gives each of them.
 Vouching = tuple[str, Ints, Floats]
@@ -18,32 +20,37 @@ VOUCHABLE = (Status.OK, Status.NORMALIZED, Status.CORRECTED, Status.CONFIRMED)
 _NAMED_WITHIN = 10
 
 
-def with_margins(cells: pd.DataFrame, vouchings: Iterable[Vouching] = ()) -> pd.DataFrame:
-    """The cells with `margin` and `checked_by`. A margin that one has is tightened, or lost if doubted."""
-    unit = np.nan_to_num(cells["resolution"].to_numpy(), nan=1.0)
-    by_kind: dict[str, Floats] = {}
-    if "margin" in cells:
-        codes, named = pd.factorize(cells["checked_by"])
-        for code, kinds in enumerate(named):
-            for kind in kinds.split(","):
-                own = by_kind.setdefault(kind, np.full(len(cells), np.inf))
-                own[codes == code] = cells["margin"].to_numpy()[codes == code]
+def with_margins(cells: pd.DataFrame, vouchings: Iterable[Vouching]) -> pd.DataFrame:
+    """Validated cells with more evidence. A margin that one has is tightened, or lost if doubted."""
+    (codes, named), margin = pd.factorize(cells["checked_by"].array), cells["margin"].to_numpy()
+    known: dict[str, Floats] = {}
+    for code, kinds in enumerate(named):
+        for kind in kinds.split(","):
+            known.setdefault(kind, np.full(len(cells), np.inf))[codes == code] = margin[codes == code]
+    is_vouchable = cells["status"].array.isin(VOUCHABLE) & ~np.isnan(cells["value"].to_numpy())
+    return cells.assign(**margin_columns(cells["resolution"].to_numpy(), is_vouchable, vouchings, known))
+
+
+def margin_columns(
+    resolution: Floats, is_vouchable: Mask, vouchings: Iterable[Vouching], known: Mapping[str, Floats]
+) -> dict[str, Any]:
+    """`margin` and `checked_by`. `known` has the margins that each kind of evidence has already given."""
+    unit, by_kind = np.nan_to_num(resolution, nan=1.0), dict(known)
     given = defaultdict(list)
     for kind, *found in vouchings:
         given[kind].append(found)
     for kind, parts in given.items():
         ids, margins = map(np.concatenate, zip(*parts, strict=True))
         ids, margins = ids[ids != NO_CELL], margins[ids != NO_CELL]
-        np.fmin.at(by_kind.setdefault(kind, np.full(len(cells), np.inf)), ids, _rounded(margins, unit[ids]))
+        np.fmin.at(by_kind.setdefault(kind, np.full(len(unit), np.inf)), ids, _rounded(margins, unit[ids]))
     kinds = sorted(by_kind)
-    each = np.array([by_kind[kind] for kind in kinds]).reshape(len(kinds), len(cells))
-    each[:, ~cells["status"].array.isin(VOUCHABLE) | np.isnan(cells["value"].to_numpy())] = np.inf
+    each = np.array([by_kind[kind] for kind in kinds]).reshape(len(kinds), len(unit))
+    each[:, ~is_vouchable] = np.inf
     margin = each.min(axis=0, initial=np.inf)
     is_named = np.isfinite(each) & (each <= np.maximum(margin, _NAMED_WITHIN * unit * 1.001))
     codes, sets = pd.factorize(2 ** np.arange(len(kinds)) @ is_named)
     names = [",".join(kind for at, kind in enumerate(kinds) if bits >> at & 1) or None for bits in sets]
-    checked_by = pd.array(names, dtype="str").take(codes)
-    return cells.assign(margin=np.where(np.isfinite(margin), margin, np.nan), checked_by=checked_by)
+    return {"margin": np.where(np.isfinite(margin), margin, np.nan), "checked_by": text_column(names, codes)}
 
 
 def _rounded(margins: Floats, unit: Floats) -> Floats:

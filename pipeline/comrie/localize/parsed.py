@@ -9,6 +9,7 @@ from comrie.constraints.values import TextKinds, Values
 from comrie.model.arrays import Floats, Ints, Mask
 from comrie.model.column import Column
 from comrie.model.table import NO_CELL, Table
+from comrie.model.texts import containing, text_column
 from comrie.notations.parsing import annotation, parse_column, resolutions
 
 # Arrow costs more a call than numpy does, and less a text.
@@ -41,17 +42,17 @@ class ParsedCells:
 
     def annotations(self) -> tuple[pd.api.extensions.ExtensionArray, Floats]:
         """Each cell's footnote marks, and the number after its ±."""
-        shown = self.table.cells["shown"]
-        dressed = shown.str.contains(r"[^-0-9.,: ]").to_numpy(bool)
+        shown = self.table.cells["shown"].array
+        dressed = containing(shown, r"[^-0-9.,: ]")
         marks, plus_minus = {}, np.full(len(shown), np.nan)
-        texts = dict(zip(np.flatnonzero(dressed).tolist(), shown.array[dressed].tolist(), strict=True))
+        texts = dict(zip(np.flatnonzero(dressed).tolist(), shown[dressed].tolist(), strict=True))
         for name, members in self.fields.items():
             column = self.table.recipe.column(name)
             for cell in members[dressed[members]].tolist():
                 marks[cell], plus_minus[cell] = annotation(column, texts[cell])
         places = np.full(len(shown), -1)
         places[list(marks)] = np.arange(len(marks))
-        return pd.array(list(marks.values()), dtype="str").take(places, allow_fill=True), plus_minus
+        return text_column(list(marks.values()), places), plus_minus
 
     def values(self, numbers: Floats) -> Values:
         nil = self.blank & ~self.missing

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from comrie.constraints.series import typical
+from comrie.constraints.series import quantile, typical
 from comrie.localize.parsed import ParsedCells
 from comrie.localize.policy import POLICY
 from comrie.localize.propagation import Beliefs, Cell
@@ -92,7 +92,7 @@ def _size_cost(column: Floats) -> Cost:
     if len(logs) < _FEWEST_SIZES:
         return lambda _: 0.0
     usual = typical(logs)
-    spread = max(float(np.quantile(np.abs(logs - usual), 0.75)), _LEAST_SIZE_SPREAD)
+    spread = max(quantile(np.abs(logs - usual), 0.75), _LEAST_SIZE_SPREAD)
 
     def cost(value: float) -> float:
         away = (math.log10(abs(value)) - usual) / spread if value else 2.0

@@ -5,8 +5,9 @@ A cost is minus the log of a chance. A cell's values are its readings and those 
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -24,6 +25,9 @@ _RIVAL = 0.02
 _MOST_CELLS_COUNTED = 12
 # What a lost cell adds to a miss, so that its equations cannot hold.
 _NO_VALUE = 1e16
+# The upper and the lower edge of a span of misses.
+_SIDES = np.array([1.0, -1.0])[:, None, None]
+_HALVES = _SIDES / 2
 
 
 @dataclass(eq=False)
@@ -37,6 +41,13 @@ class Equation:
     # One unit of the last digit, and one standard deviation of the rounding, as counts.
     unit: int
     spread: float
+
+    @cached_property
+    def windows(self) -> list[tuple[Floats, float]]:
+        """The chance of each miss by rounding, as two even spans: a narrow one, and the whole tolerance."""
+        narrow = min(1.5 * self.spread, self.tolerance)
+        spans = {narrow: 0.9, self.tolerance: 0.1} if narrow < self.tolerance else {narrow: 1.0}
+        return [(reach * _SIDES, share / (2 * (reach // self.unit) + 1)) for reach, share in spans.items()]
 
     def broken_chance(self, miss: Floats | int) -> Floats:
         """That any one cell holds some other value. A large miss is one of more that were possible."""
@@ -72,13 +83,14 @@ class _Sums(NamedTuple):
             return self
         if len(other.shifts) == 1:
             return self if not other.shifts[0] else _Sums(self.shifts + other.shifts[0], self.chances)
-        chances = np.multiply.outer(self.chances, other.chances).ravel()
+        chances = (self.chances[:, None] * other.chances).ravel()
         best = (-chances).argsort(kind="stable")[:_COMBINATIONS]
-        return _Sums(np.add.outer(self.shifts, other.shifts).ravel()[best], chances[best])
+        return _Sums((self.shifts[:, None] + other.shifts).ravel()[best], chances[best])
 
     def first(self) -> "_Sums":
         """Those that are likely enough to suggest new values."""
-        return _Sums(self.shifts[:_SUGGESTING], self.chances[:_SUGGESTING])
+        is_few = len(self.shifts) <= _SUGGESTING
+        return self if is_few else _Sums(self.shifts[:_SUGGESTING], self.chances[:_SUGGESTING])
 
 
 _NOTHING = _Sums(np.zeros(1), np.ones(1))
@@ -195,7 +207,7 @@ class Beliefs:
             for cell in members
         ]
         before = list(accumulate(own, _Sums.plus, initial=_NOTHING))
-        after = list(accumulate(reversed(own), _Sums.plus, initial=_NOTHING))[-2::-1]
+        after = list(accumulate(own[:0:-1], _Sums.plus, initial=_NOTHING))[::-1]
         misses, chances = before[-1].shifts + equation.miss, before[-1].chances
         holding = chances * (np.abs(misses) <= equation.tolerance)
         self._misses[equation] = misses[holding.argmax() if holding.max() > math.exp(-_DEAREST_SLIP) else 0]
@@ -217,17 +229,15 @@ class Beliefs:
     def _message(
         self, equation: Equation, shifts: Floats, left: _Sums, right: _Sums, likeliest: _Sums
     ) -> Floats:
-        order = right.shifts.argsort()
-        ranked, below = right.shifts[order], np.concatenate(([0], right.chances[order].cumsum()))
-        wanted, chance = -equation.miss - np.add.outer(shifts, left.shifts), np.zeros(len(shifts))
-        for reach, share in _windows(equation):
-            inside = (
-                below[ranked.searchsorted(wanted + reach + 0.5)]
-                - below[ranked.searchsorted(wanted - reach - 0.5)]
-            )
-            chance += share * inside @ left.chances
-        misses = equation.miss + np.add.outer(shifts, likeliest.shifts)
-        misses = np.where(np.abs(misses) > _NO_VALUE / 2, equation.miss, misses)
+        order, below = right.shifts.argsort(), np.zeros(len(right.shifts) + 1)
+        ranked, below[1:] = right.shifts[order], right.chances[order].cumsum()
+        wanted, chance = -equation.miss - (shifts[:, None] + left.shifts), 0.0
+        for reach, share in equation.windows:
+            edges = below.take(ranked.searchsorted(wanted + reach + _HALVES))
+            chance += share * (edges[0] - edges[1]) @ left.chances
+        misses = equation.miss + (shifts[:, None] + likeliest.shifts)
+        if self._lost:
+            misses[np.abs(misses) > _NO_VALUE / 2] = equation.miss
         return np.asarray(
             np.log(chance + equation.broken_chance(misses) @ likeliest.chances / likeliest.chances.sum())
         )
@@ -251,24 +261,17 @@ class Beliefs:
     def _is_held(self, equation: Equation, cell: int, miss: float) -> bool:
         """Whether a change that removed this miss would break another equation that holds as it is."""
         change = miss / equation.weights[cell] / equation.scale
-        return any(
+        breaks = any(
             other is not equation
             and abs(self._misses[other]) <= other.tolerance
             and abs(change * other.weights[cell] * other.scale) > 2 * other.tolerance
-            and not self.chances(cell).argmax()
             for other in self.of[cell]
         )
+        return breaks and not self.chances(cell).argmax()
 
 
 def _likeliest(left: _Sums, right: _Sums) -> _Sums:
     return left.first().plus(right.first()).first()
-
-
-def _windows(equation: Equation) -> Iterable[tuple[float, float]]:
-    """The chance of each miss by rounding, as two even spans: a narrow one, and the whole tolerance."""
-    narrow = min(1.5 * equation.spread, equation.tolerance)
-    spans = {narrow: 0.9, equation.tolerance: 0.1} if narrow < equation.tolerance else {narrow: 1.0}
-    return [(reach, share / (2 * (reach // equation.unit) + 1)) for reach, share in spans.items()]
 
 
 def _differ(earlier: Floats, later: Floats, chances: Floats) -> bool:

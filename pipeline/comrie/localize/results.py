@@ -1,16 +1,19 @@
 """The status, value and finding of every cell of a table, as they are filled in."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from comrie.localize.margins import VOUCHABLE, Vouching, margin_columns
 from comrie.localize.parsed import ParsedCells
 from comrie.model.arrays import Mask
 from comrie.model.decision import Decision
 from comrie.model.evidence import Notice
 from comrie.model.finding import Finding, Repair, Severity, Status
+from comrie.model.texts import text_column
 
 _STATUSES = list(Status)
 _PUBLISHED = (Status.OK, Status.NORMALIZED, Status.DOUBTFUL, Status.CORRECTED, Status.CONFIRMED)
@@ -40,14 +43,14 @@ class Results:
         self._status[parsed.damaged & np.isnan(self.value)] = _STATUSES.index(Status.LOST)
         frame = parsed.table.cells
         # Arrow gives up one text far faster than pandas does.
-        self._places = {name: pa.array(frame[name]) for name in ("field", "raw")}
+        self._places = {name: pa.array(frame[name].array) for name in ("field", "raw")}
         self._line, self._start = parsed.table.array("line"), parsed.table.array("start")
 
     def status(self, cell: int) -> Status:
         return _STATUSES[self._status[cell]]
 
     def has_status(self, *statuses: Status) -> Mask:
-        return np.isin(self._status, [_STATUSES.index(status) for status in statuses])
+        return np.array([status in statuses for status in _STATUSES])[self._status]
 
     def line(self, cell: int) -> int:
         return int(self._line[cell])
@@ -104,7 +107,7 @@ class Results:
         self.set(cell, DECIDED_STATUS[decision.action], value)
         self.estimate[cell] = decision.estimate and decision.action == "correct"
 
-    def frame(self) -> pd.DataFrame:
+    def frame(self, vouchings: Iterable[Vouching]) -> pd.DataFrame:
         parsed, cells = self.parsed, self.parsed.table.cells
         reading = parsed.plain_values()
         for name, members in parsed.fields.items():
@@ -125,8 +128,8 @@ class Results:
             "reading": reading,
             "value": self.value,
             "proposal": self.proposal,
-            "status": pd.array([status.value for status in _STATUSES], dtype="str").take(self._status),
-            "text": pd.array(list(self.text.values()), dtype="str").take(text_of, allow_fill=True),
+            "status": text_column([status.value for status in _STATUSES], self._status),
+            "text": text_column(list(self.text.values()), text_of),
             # Its last digits differ between machines.
             "confidence": self.confidence.round(6),
             "expected": self.expected,
@@ -138,6 +141,8 @@ class Results:
             "bracketed": bracketed & (self._status != _STATUSES.index(Status.BLANK)),
             "estimate": self.estimate,
         }
+        is_vouchable = self.has_status(*VOUCHABLE) & ~np.isnan(self.value)
+        added |= margin_columns(parsed.resolution, is_vouchable, vouchings, {})
         # `assign` is slow, since it inserts one column at a time.
         kept = cells.drop(columns=list(added), errors="ignore") if "status" in cells else cells
-        return pd.concat([kept, pd.DataFrame(added, cells.index)], axis=1)
+        return pd.concat([kept, pd.DataFrame(added, cells.index, copy=False)], axis=1)

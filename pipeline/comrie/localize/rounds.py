@@ -223,7 +223,7 @@ class Rounds:
         every = max(len(repairs) // _REPAIRS_SAMPLED, 1)
         sample = raw.iloc[:: max(len(raw) // _CELLS_SAMPLED, 1)]
         scale = len(raw) / max(len(sample), 1) / every
-        counts = {glyph: round(count * scale) for glyph, count in Counter("".join(sample)).items()}
+        counts = {glyph: round(count * scale) for glyph, count in Counter("".join(sample.tolist())).items()}
         return learn((notation.as_printed(value, text) for notation, value, text in repairs[::every]), counts)
 
     def _is_badly_read(self) -> bool:

@@ -12,7 +12,7 @@ from comrie.localize.assumptions import assumptions
 from comrie.localize.dashes import blank_misread_dashes
 from comrie.localize.decisions import decided_number, match_decisions
 from comrie.localize.equations import settle_equations
-from comrie.localize.margins import VOUCHABLE, Vouching, with_margins
+from comrie.localize.margins import VOUCHABLE, Vouching
 from comrie.localize.numbers import doubt_noticed, doubt_rivals, join_lost, settle_number, settle_run
 from comrie.localize.parsed import ParsedCells, parse_cells
 from comrie.localize.policy import POLICY
@@ -110,7 +110,7 @@ def _localize(
     checks_run = _checks_run(rounds, outside)
     return replace(
         table,
-        cells=with_margins(results.frame(), vouchings),
+        cells=results.frame(vouchings),
         findings=tuple(findings),
         checks_run=checks_run,
         decisions=tuple(decided.values()),

@@ -39,7 +39,8 @@ class Traits:
 
     def __init__(self, column: "Column") -> None:
         self.column = column
-        own = {key: value for key, value in column if key in self.Options.model_fields}
+        given = vars(column) | (column.model_extra or {})
+        own = {key: given[key] for key in self.Options.model_fields if key in given}
         self.options: Any = self.Options(**own)
 
     def under(self, heading: str) -> "Column":
@@ -70,6 +71,8 @@ def unit_suffix(unit: str) -> str:
 class Column(Strict):
     """A column of the clean table: printed in cells, labelled by its panel, or derived from others."""
 
+    # Unlike a private attribute, a slot is left out of copies, pickles and comparisons.
+    __slots__ = ("_traits",)
     # Further keys are a notation's Options, and are checked below.
     model_config = ConfigDict(extra="allow")
 
@@ -134,7 +137,12 @@ class Column(Strict):
 
     @property
     def traits(self) -> Traits:
-        return _traits(self)
+        """Equal columns share theirs. It is kept here too, since a column is slow to hash."""
+        try:
+            found: Traits = object.__getattribute__(self, "_traits")
+        except AttributeError:
+            object.__setattr__(self, "_traits", found := _traits(self))
+        return found
 
     @property
     def is_text(self) -> bool:

@@ -1,6 +1,7 @@
 """What the words of a row label or a column heading say about its cells."""
 
 import re
+from functools import lru_cache
 
 from comrie.model.layout import Role
 
@@ -46,6 +47,7 @@ ROLE_WORDS = rf"(?i){_TOTAL}|{_SUM}|{_MEAN}|carried|brought|forward|fwd|[bc]/[fd
 _LEADERS = re.compile(r"(?:[ \t]*[.·…_‥]){2,}[ \t]*$|[ \t]+[-–—.]+$|…$")
 
 
+@lru_cache(maxsize=4096)
 def role_of(label: str) -> Role:
     bare = without_leaders(label).lstrip("*_#-–—=.'‘“|( ")
     return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(bare)), "data")

@@ -4,6 +4,7 @@ import fractions
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from comrie.model.column import Column
@@ -41,6 +42,7 @@ class Mixed(NamedTuple):
     guessed: bool = False
 
 
+@lru_cache(maxsize=8192)
 def flatten(text: str) -> str:
     """One spelling for all markup: a fraction is ` 3/4`, and what is raised or lowered follows a space."""
     text = _LATEX_FRACTION.sub(lambda m: f" {m[1] or m[2] or ''}/{m[3] or m[4] or ''} ", text)

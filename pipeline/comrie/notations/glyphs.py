@@ -102,6 +102,7 @@ class Confusions:
         self._learnt = dict(learnt or {})
         # The same texts are priced again and again, by layout and in every round of checks.
         self._fates = lru_cache(maxsize=_REMEMBERED)(self._fates_of)
+        self._at_edge = lru_cache(maxsize=_REMEMBERED)(lambda seen: [self._added(g, True) for g in seen])
         self._table = lru_cache(maxsize=_REMEMBERED)(self._distances)
 
     def with_crossed_zeros(self) -> "Confusions":
@@ -155,26 +156,28 @@ class Confusions:
     def _fates_of(self, glyph: str, seen: str) -> list[float]:
         return [self.step(glyph, other) for other in seen]
 
-    def _distances(self, printed: str, seen: str) -> list[list[float]]:
-        """The cost of making each beginning of `printed` into each beginning of `seen`."""
-        inside = self._fates("", seen)
-        at_edge = [self._added(glyph, True) for glyph in seen]
-        table = [[0.0]]
-        for glyph, cost in zip(seen, at_edge, strict=True):
-            table[0].append(table[0][-1] + cost + _stray_minus(glyph))
-        for i, glyph in enumerate(printed):
-            above, lost = table[i], self.step(glyph, "")
-            added = at_edge if i == len(printed) - 1 else inside
-            swap = glyph + printed[i - 1] if i and glyph != printed[i - 1] else ""
-            may_swap = bool(swap) and swap in seen
-            row = [best := above[0] + lost]
-            for j, fate in enumerate(self._fates(glyph, seen)):
-                best = min(above[j] + fate, above[j + 1] + lost, best + added[j])
-                if may_swap and j and seen[j - 1 : j + 1] == swap:
-                    best = min(best, table[i - 1][j - 1] + COSTS.swap)
-                row.append(best)
-            table.append(row)
-        return table
+    def _distances(self, printed: str, seen: str, is_whole: bool = True) -> tuple[list[float], ...]:
+        """The cost of making each beginning of `printed` into each beginning of `seen`.
+
+        A cell's candidates begin alike, so each table is one row more than a table that is remembered.
+        """
+        if not printed:
+            row = [0.0]
+            for glyph, cost in zip(seen, self._at_edge(seen), strict=True):
+                row.append(row[-1] + cost + _stray_minus(glyph))
+            return (row,)
+        table, glyph = self._table(printed[:-1], seen, False), printed[-1]
+        above, lost = table[-1], self.step(glyph, "")
+        added = self._at_edge(seen) if is_whole else self._fates("", seen)
+        swap = glyph + printed[-2:-1]
+        may_swap = len(swap) == 2 and swap[1] != glyph and swap in seen
+        row = [best := above[0] + lost]
+        for j, fate in enumerate(self._fates(glyph, seen)):
+            best = min(above[j] + fate, above[j + 1] + lost, best + added[j])
+            if may_swap and j and seen[j - 1 : j + 1] == swap:
+                best = min(best, table[-2][j - 1] + COSTS.swap)
+            row.append(best)
+        return (*table, row)
 
 
 USUAL = Confusions()

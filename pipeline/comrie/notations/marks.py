@@ -41,7 +41,6 @@ _DIGIT = re.compile(r"[0-9]")
 _DITTO = re.compile(r"""["“”„〃″]|''|,,|’’|do\.?|ditto|id\.""", re.IGNORECASE)
 
 
-@lru_cache(maxsize=4096)
 @lru_cache(maxsize=65536)
 def plain(text: str) -> str:
     """The text without HTML, LaTeX or Markdown markup, and in ordinary characters."""

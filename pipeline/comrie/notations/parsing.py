@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,8 @@ from comrie.notations.marks import is_ditto, is_figure
 
 _CLEAR_COST = 7.0
 _NO_READING = Reading(np.nan, np.inf)
+# numpy is slow to compare with a member of an enum.
+_KINDS_OF_ABSENCE = np.array([[Absence.NIL], [Absence.TRACE], [Absence.MISSING]], int)
 _MOST_STRAYS = 3
 _FEWEST_SIZES = 3
 _LEAST_FITTING = 0.85
@@ -64,8 +66,8 @@ def parse_column(
     absence, (unclear, evident) = np.zeros(len(texts), int), np.zeros((2, len(texts)), bool)
     sound = np.abs(reading[np.isfinite(reading)])
     sizes = (sound.min(), sound.max()) if len(sound) >= _FEWEST_SIZES else (0.0, np.inf)
-    unread = np.flatnonzero(np.isnan(reading))
-    around = cache(lambda: _medians(reading, 3))
+    (unread,) = np.isnan(reading).nonzero()
+    around: Floats | None = None
     damaged = _taken(texts, unread)
     has_dash_points = not rough and _has_dash_points(column, damaged, len(texts))
     for at, text in zip(unread.tolist(), damaged, strict=True):
@@ -75,7 +77,8 @@ def parse_column(
             reading[at] = literal[at] = likeliest[at] = reading[at - 1]
         elif rough:
             found = quick_readings(column, text) or (_NO_READING,)
-            misses = np.abs([each.value - around()[at] for each in found]) / notation.resolution()
+            around = _medians(reading, 3) if around is None else around
+            misses = np.abs([each.value - around[at] for each in found]) / notation.resolution()
             likeliest[at] = found[np.argmin([each.cost for each in found] + np.log1p(misses))].value
         else:
             literal[at] = np.nan if (value := notation.literal(text)) is None else value
@@ -94,7 +97,7 @@ def parse_column(
         angle = np.unwrap(np.arctan2(_medians(turns.imag, 4), _medians(turns.real, 4)))
         inherited = np.nan_to_num(period * np.round(angle / (2 * np.pi) - likeliest / period))
         reading, likeliest = (reading + inherited).round(10), (likeliest + inherited).round(10)
-    nil, trace, missing = (absence == kind for kind in (Absence.NIL, Absence.TRACE, Absence.MISSING))
+    nil, trace, missing = absence == _KINDS_OF_ABSENCE
     return ParsedColumn(
         reading, literal, likeliest, inherited, absence > 0, nil, trace, missing, unclear, evident
     )

@@ -53,10 +53,9 @@ def _chunks(tables: Iterable[Table], name: str, kind: pa.DataType) -> list[pa.Ar
     chunks: list[pa.Array] = []
     for table in tables:
         if name in table.cells:
-            column = table.cells[name]
-            values = arrow(column if kind == _TEXT else column.to_numpy(), kind)
+            values = arrow(table.cells[name].array if kind == _TEXT else table.array(name), kind)
             chunks.extend(getattr(values, "chunks", [values]))
         else:
-            constant = {"source": table.source, "table": table.name}.get(name)
-            chunks.append(pa.repeat(pa.scalar(constant, kind), len(table.cells)))
+            constant, count = {"source": table.source, "table": table.name}.get(name), len(table.cells)
+            chunks.append(pa.repeat(pa.scalar(constant, kind), count) if constant else pa.nulls(count, kind))
     return chunks

@@ -7,6 +7,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -94,7 +95,7 @@ def _as_yaml(header: Mapping[str, Any]) -> str:
 
 def _width(texts: pa.Array | pa.ChunkedArray) -> int:
     """The characters that astropy must allow. It has no null text, and spells one `None`."""
-    return max(pc.max(pc.binary_length(texts)).as_py() or 0, len("None"))
+    return int(np.fmax.reduce(np.asarray(pc.binary_length(texts)), initial=len("None")))
 
 
 def read_footer(path: Path) -> dict[str, str]:

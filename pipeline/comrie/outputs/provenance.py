@@ -31,13 +31,13 @@ class Provenance(NamedTuple):
     estimate: Mask
 
     def statuses(self) -> pa.Array:
-        return _STATUSES.take(self.concern.astype(np.int8))
+        return _STATUSES.take(pa.array(self.concern.astype(np.int8)))
 
 
 def trace(table: Table, values: Mapping[str, Any]) -> dict[str, Provenance]:
     """The provenance of every column that is printed in cells, or derived from one that is."""
-    concern = np.asarray(pc.index_in(arrow(table.cells["status"], pa.string()), _STATUSES), float)
-    estimate = table.cells["estimate"].to_numpy(bool)
+    concern = np.asarray(pc.index_in(arrow(table.cells["status"].array, pa.string()), _STATUSES), float)
+    estimate = table.array("estimate").astype(bool)
     found = {
         name: Provenance(table.by_row(name, concern, _BLANK), table.by_row(name, estimate, False))
         for name in table.ids
@@ -62,7 +62,7 @@ def margins(table: Table, values: Mapping[str, Any]) -> dict[str, Floats]:
         for column in table.recipe.columns
         if not column.is_text and not column.timestamp
     }
-    margin = table.cells["margin"].to_numpy()
+    margin = table.array("margin")
     found |= {name: table.by_row(name, margin) for name in table.ids if name in found}
     for column in table.recipe.columns:
         if column.derive and column.name in found:

@@ -135,7 +135,7 @@ def _places(table: Table) -> Iterator[Field]:
     description = f"One of {', '.join(get_args(Role))}; add up only the rows of data"
     yield Field("role", arrow(table.roles, pa.string()), description)
     yield Field("row", pa.array(np.arange(len(table.grid))), "The row, from 0, as cells.parquet gives it")
-    cell_lines = table.cells["line"].to_numpy(float)
+    cell_lines = table.array("line").astype(float)
     lines = np.full(len(table.grid), np.nan)
     # Keys come last, since rows on different lines may share one.
     for name in sorted(table.ids, key=lambda name: name in table.recipe.key):

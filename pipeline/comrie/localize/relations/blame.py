@@ -71,6 +71,8 @@ class Conflict(NamedTuple):
 
 def sides_of(comparison: Comparison, rows: pd.Index) -> list[list[PairSide]]:
     """The left sides of these pairs, and the right ones."""
+    if rows.empty:
+        return [[], []]
     return [
         [PairSide(each, comparison.tables.get(each.table)) for each in operand.loc[rows].itertuples()]
         for operand in (comparison.paired.left, comparison.paired.right)

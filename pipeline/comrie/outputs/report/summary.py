@@ -9,6 +9,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from comrie.constraints.smooth.window import ROUNDING
 from comrie.files.decisions import ESTIMATE_BELOW
@@ -70,7 +72,8 @@ class TableSummary:
 
     @cached_property
     def counts(self) -> dict[str, int]:
-        found = self.table.cells["status"].value_counts(sort=False).to_dict()
+        tally = pc.value_counts(pa.array(self.table.cells["status"].array))
+        found = dict(zip(*(each.to_pylist() for each in tally.flatten()), strict=True))
         return {status.value: found.get(status.value, 0) for status in Status}
 
     @cached_property
@@ -85,10 +88,10 @@ class TableSummary:
     @cached_property
     def checked_share(self) -> float:
         """The share of its values that have a margin. Keys are left out: even years vouch for no amount."""
-        levels = self.trust_levels[self.trust_levels != ""]
-        is_key = self.table.cells["field"].array.isin(self.table.recipe.key)
-        amounts = levels[~is_key[self.trust_levels != ""]]
-        return float(np.mean((amounts if len(amounts) else levels) != "unchecked")) if len(levels) else 0.0
+        counted, key = self.trust_levels != "", self.table.recipe.key
+        if key and (amounts := counted & ~self.table.cells["field"].array.isin(key)).any():
+            counted = amounts
+        return float(np.mean((self.trust_levels != "unchecked")[counted])) if counted.any() else 0.0
 
     @cached_property
     def open(self) -> Counter[str]:
@@ -166,7 +169,10 @@ class TableSummary:
     @cached_property
     def set_aside(self) -> list[SetAside]:
         """The text that is in no cell, with the pieces of a line that share a reason joined."""
-        columns = (self.table.set_aside[name].array[:MOST_SET_ASIDE].tolist() for name in SET_ASIDE_COLUMNS)
+        columns = (
+            np.asarray(self.table.set_aside[name].array[:MOST_SET_ASIDE]).tolist()
+            for name in SET_ASIDE_COLUMNS
+        )
         runs = groupby(sorted(zip(*columns, strict=True)), key=lambda piece: (piece[0], piece[3]))
         return [SetAside(line, " ".join(piece[2] for piece in run), reason) for (line, reason), run in runs]
 

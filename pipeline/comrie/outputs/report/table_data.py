@@ -120,14 +120,16 @@ def _lines(summary: TableSummary, sent: Table) -> dict[int, tuple[int, str]]:
 
     One line of HTML or JSON may hold a whole book.
     """
-    places = [*zip(*(sent.array(name).tolist() for name in ("line", "start", "raw")), strict=True)]
-    places += [(int(f.line), int(f.start or 0), f.raw) for f in summary.findings if f.line]
-    spans: dict[int, tuple[int, int]] = {}
-    for line, start, raw in places:
-        first, last = spans.get(line, (start, 0))
-        spans[line] = min(first, start), max(last, start + len(raw))
+    placed = [finding for finding in summary.findings if finding.line]
+    numbers = [*sent.array("line").tolist(), *(finding.line for finding in placed)]
+    starts = [*sent.array("start").tolist(), *(finding.start or 0 for finding in placed)]
+    texts = [*sent.array("raw").tolist(), *(finding.raw for finding in placed)]
+    line_of, distinct = pd.factorize(np.array(numbers, np.int64))
+    firsts, lasts = np.full(len(distinct), max(starts, default=0)), np.zeros(len(distinct), np.int64)
+    np.minimum.at(firsts, line_of, starts)
+    np.maximum.at(lasts, line_of, np.add(starts, list(map(len, texts))))
     lines, quoted = summary.table.lines, {}
-    for line, (first, last) in spans.items():
+    for line, first, last in zip(distinct.tolist(), firsts.tolist(), lasts.tolist(), strict=True):
         if 0 < line <= len(lines):
             text, first, last = lines[line - 1], max(0, first - _LINE_CONTEXT), last + _LINE_CONTEXT
             quoted[line] = first, text[first:last]
