@@ -114,6 +114,11 @@ def test_a_letter_is_a_digit_only_where_a_sound_sum_says_so(tmp_path, total, sta
     assert cell(table, 3, "cost")[["value", "status"]].tolist() == [2655, status]
 
 
+def test_parts_that_stand_apart_are_each_named(tmp_path):
+    (finding,) = declared(tmp_path, COLUMN, "total = 5, parts = [2, 4]").findings
+    assert finding.evidence.startswith("Lines 2 and 4 add to 7528, but line 5 reads 10183")
+
+
 def test_a_letter_that_adds_nothing_is_a_dash_and_no_zero(tmp_path):
     table = declared(tmp_path, changed(COLUMN, (3, 1, "w"), (5, 1, 7528)), DOWN)
     assert [finding.code for finding in table.findings] == ["misread-dash"]

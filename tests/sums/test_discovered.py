@@ -55,6 +55,21 @@ def test_page_numbers_that_move_together_are_no_sums(tmp_path):
     assert ([found for found in sums(table) if isinstance(found[0], int)], alarms(table)) == ([], [])
 
 
+def test_the_rows_of_a_worn_table_of_logarithms_are_no_sums(tmp_path):
+    rows = [[f"{x:.2f}", f"{np.log(x):.4f}", f"{np.log10(x):.5f}"] for x in np.arange(0.1, 2.2, 0.05)]
+    for at in range(1, 18, 2):
+        rows[at][1 + at // 2 % 2] = rows[at][1 + at // 2 % 2].replace("-0.", "-6.")
+    for at in range(20, 40, 3):
+        rows[at][1:] = [text.replace("0.", "8.") for text in rows[at][1:]]
+    assert sums(checked(tmp_path, [["x", "ln", "log"], *rows])) == []
+
+
+def test_a_currency_sign_alone_is_a_misread_digit_in_a_column_that_has_none(tmp_path):
+    rows = cross_footed(np.r_[amounts(rows=7), [[8, 2210, 1475]]])
+    rows[8][1] = "$"
+    assert cell(checked(tmp_path, rows), 9, "wheat")[["value", "status"]].tolist() == [8, "normalized"]
+
+
 def test_a_column_of_terms_with_ranges_among_them_is_text(tmp_path):
     terms = ["0-6", "25", "8-40", "3-10", "1", "5-8", "15-30", "40", "2", "30"]
     table = checked(tmp_path, labelled(np.c_[amounts(rows=10, columns=2), terms]))

@@ -349,8 +349,8 @@ class Sum(Exact):
         verb = "average" if spec.mean else "come to" if spec.less else "add to"
         if spec.is_down:
             lines = self.values.table.array("line")
-            first, last = lines[parts[0][0]], lines[parts[-1][0]]
-            subject = f"lines {first} to {last} {verb}" if first != last else f"line {first} has"
+            *earlier, last = sorted({int(lines[cell]) for cell, _ in parts})
+            subject = f"lines {_listed(earlier, last)} {verb}" if earlier else f"line {last} has"
             name = f"line {lines[total[0]]}"
         else:
             name = self.values.heading(str(spec.total))
@@ -367,3 +367,9 @@ class Sum(Exact):
         spec, count = self.spec, len(self.spec.parts) + len(self.spec.less)
         spelt = " - ".join([" + ".join(map(heading, spec.parts)), *map(heading, spec.less)])
         return spelt if count <= _TERMS_SPELT and len(spelt) < 60 else f"the {count} parts in this row"
+
+
+def _listed(earlier: list[int], last: int) -> str:
+    """A few lines that stand apart are each named."""
+    is_span = len(earlier) > 3 or (len(earlier) > 1 and last - earlier[0] == len(earlier))
+    return f"{earlier[0]} to {last}" if is_span else f"{', '.join(map(str, earlier))} and {last}"

@@ -92,8 +92,11 @@ class Affixes:
             return self._stand_ins[seen]
         if _ALONE.fullmatch(seen) or is_not_available(seen):
             return Absence.MISSING
+        if CURRENCY.fullmatch(seen):
+            # In a column that has no such sign, `$` is a misread 8 or 5.
+            return Absence.EMPTY if seen in self._keys.currency else None
         if is_blank(seen):
-            return Absence.EMPTY if seen.lower() in ("", "nan") or CURRENCY.fullmatch(seen) else Absence.NIL
+            return Absence.EMPTY if seen.lower() in ("", "nan") else Absence.NIL
         return None
 
     def _strip(self, text: str) -> Stripped:

@@ -44,10 +44,13 @@ def with_sums(values: Values) -> TableRecipe:
     down = Lines(amounts.counts, amounts.units, amounts.empty, damaged, columns.rates, 100.0 * amounts.scale)
     across = Lines(down.values.T, down.units.T, down.empty.T, damaged.T, rows.rates, down.hundred)
     numbers = table.row_numbers.tolist()
-    of_rows = find_sums(down, rows, True) if len(set(numbers)) == len(numbers) else []
+    smooth = {axis.field for axis in recipe.axes() if axis.predicts and not axis.is_key}
+    # The rows of a function add up by its own laws: log 6 is log 2 and log 3.
+    on_curves = 2 * len(smooth) > len(names)
+    of_rows = find_sums(down, rows, True, on_curves) if len(set(numbers)) == len(numbers) else []
     of_columns = find_sums(across, columns, False)
     # In a series, rows may be missing between two that follow each other, which an identity allows for.
-    is_series = any(axis.predicts and not axis.is_key for axis in recipe.axes()) or is_smooth(down.values)
+    is_series = bool(smooth) or is_smooth(down.values)
     running = [] if is_series else find_running_sums(across, _previous(values, across, labels))
     exactness = Exactness([of_rows, of_columns, running], rows.means, warns_of_rounding(table.lines))
     terms = [*names, *(f"previous({name})" for name in names)]

@@ -44,9 +44,10 @@ class Found:
     firm: Mask
 
 
-def find_sums(lines: Lines, outline: Outline, are_rows: bool) -> list[Found]:
+def find_sums(lines: Lines, outline: Outline, are_rows: bool, on_curves: bool = False) -> list[Found]:
+    """`on_curves` says that the lanes are known to be smooth, however badly they were read."""
     search = _Search(lines, outline, are_rows)
-    search.run()
+    search.run(on_curves)
     return search.found
 
 
@@ -81,13 +82,13 @@ class _Search:
         self._sums_of: dict[int, set[int]] = {}
         self._seen: set[tuple[object, bytes]] = set()
 
-    def run(self) -> None:
+    def run(self, on_curves: bool) -> None:
         """Simple families first. Each sum found may let its total stand for its parts in a larger one."""
         count = len(self._printed)
         if count < 3 or not self.screened.values.size:
             return
         stages: list[tuple[Family, ...]] = [(runs.sections,)]
-        if count <= _MOST_LINES_UNLABELLED and not is_smooth(self.screened.values):
+        if count <= _MOST_LINES_UNLABELLED and not (on_curves or is_smooth(self.screened.values)):
             stages = [(runs.sections, runs.adjacent), (runs.signed,)]
             stages += [(runs.apart, runs.interrupted)] if count <= _MOST_LINES_APART else []
         for _ in range(_MOST_ROUNDS):
