@@ -2,7 +2,6 @@
 
 import atexit
 import logging
-import math
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Mapping
@@ -90,7 +89,9 @@ class Session:
             self._workflow.resource_settings.cores,
         )
         total = sum(sizes.values())
-        self._cores = {name: math.ceil((cores or 1) * size / total) for name, size in sizes.items() if size}
+        self._cores = {
+            name: max(round((cores or 1) * size / total), 1) for name, size in sizes.items() if size
+        }
 
     def explain_failure(self) -> None:
         unfinished = self._unfinished()
