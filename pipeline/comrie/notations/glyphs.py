@@ -166,6 +166,9 @@ class Confusions:
             for glyph, cost in zip(seen, self._at_edge(seen), strict=True):
                 row.append(row[-1] + cost + _stray_minus(glyph))
             return (row,)
+        # A long text is built up in stages, so that the recursion stays shallow.
+        for length in range(_LONGEST, len(printed) * is_whole, _LONGEST):
+            self._table(printed[:length], seen, False)
         table, glyph = self._table(printed[:-1], seen, False), printed[-1]
         above, lost = table[-1], self.step(glyph, "")
         added = self._at_edge(seen) if is_whole else self._fates("", seen)
@@ -173,7 +176,12 @@ class Confusions:
         may_swap = len(swap) == 2 and swap[1] != glyph and swap in seen
         row = [best := above[0] + lost]
         for j, fate in enumerate(self._fates(glyph, seen)):
-            best = min(above[j] + fate, above[j + 1] + lost, best + added[j])
+            # Comparisons take half as long as `min`.
+            best += added[j]
+            if (cost := above[j] + fate) < best:
+                best = cost
+            if (cost := above[j + 1] + lost) < best:
+                best = cost
             if may_swap and j and seen[j - 1 : j + 1] == swap:
                 best = min(best, table[-2][j - 1] + COSTS.swap)
             row.append(best)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -72,6 +73,8 @@ class Sexagesimal(Figures, names=("minutes", "hours", "degrees")):
         self.unit = "deg" if self._is_angle else "s"
         # How many of the last part make one published unit.
         self._per_unit = 60 ** (self.words - 1) if self._is_angle else 1
+        # Reading one text cleans it several times, and so does pricing each of its candidates.
+        self._cleaned = lru_cache(maxsize=2048)(self._clean)
         self._number = re.compile(
             rf"([-+]?)((?:[0-9]{{1,4}}:){{0,{self.words - 1}}})([0-9]{{1,6}})"
             rf"(?:[.·{re.escape(column.point)}]([0-9]{{1,12}}))?"
@@ -133,6 +136,9 @@ class Sexagesimal(Figures, names=("minutes", "hours", "degrees")):
         return f"{self.format(value)} ({value:.12g} s)" if abs(value) >= 60 else f"{value:.12g} s"
 
     def clean(self, text: str) -> str:
+        return self._cleaned(text)
+
+    def _clean(self, text: str) -> str:
         marks = _ANGLE_MARKS if self._is_angle else _TIME_MARKS
         cleaned = marks.sub(":", super().clean(self._without_delimiters(text))).removesuffix(":")
         if self._is_angle and "°" in text:
