@@ -12,6 +12,7 @@ from comrie.files.decisions import read_decisions
 from comrie.infer import infer_tables
 from comrie.infer.marks import DecimalMark
 from comrie.layout import transcribe
+from comrie.layout.transcription import row_spans
 from comrie.layout.witnesses import with_copies
 from comrie.localize import localize
 from comrie.localize.checksums import mismatch
@@ -112,10 +113,11 @@ def _placing(
     recipes = infer_tables(document, Path(source).name, options.decimal, stem)
     sha256 = None if source in options.documents else checksum(Path(source))
     about = {"sha256": sha256, "read": options.read, "witnesses": options.witnesses_of(document)}
+    beside = row_spans(recipes.values())
 
     def place(name: str) -> Table:
         recipe = recipes[name].model_copy(update=about)
-        return with_discovered(transcribe(document, recipe, name, recipes.values()))
+        return with_discovered(transcribe(document, recipe, name, beside))
 
     return place, list(recipes)
 
@@ -129,9 +131,13 @@ def transcribe_source(root: Path, name: str, only: Collection[str] | None = None
         source = Path(RAW, name, file).as_posix()
         return read_document(root / source, source, options), checksum(root / source)
 
+    @cache
+    def rows_in(file: str) -> Any:
+        return row_spans(recipe for recipe in recipes.values() if recipe.file == file)
+
     def place(key: str) -> Table:
         recipe, (document, actual) = recipes[key], files[key]
-        beside = [other for other in recipes.values() if other.file == recipe.file]
+        beside = rows_in(recipe.file)
         table = transcribe(document, recipe.model_copy(update={"sha256": actual}), f"{name}/{key}", beside)
         changed = (
             () if recipe.sha256 in (None, actual) else (mismatch(table, root / table.source, recipe.sha256),)

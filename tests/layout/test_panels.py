@@ -3,6 +3,7 @@ import pytest
 from pydantic import ValidationError
 
 from comrie.layout import transcribe
+from comrie.layout.transcription import row_spans
 from comrie.model.document import Document
 from comrie.model.errors import InputError
 from layout.placing import aside, document, place, recipe, rows_of
@@ -184,7 +185,9 @@ def findings_of(lines, *spans, beside=()):
     def over(spans):
         return recipe(XY, [{"rows": rows, "panels": [{"fields": ["x", "y"]}]} for rows in spans])
 
-    table = transcribe(document("\n".join(lines)), over(spans), "test", [over([span]) for span in beside])
+    table = transcribe(
+        document("\n".join(lines)), over(spans), "test", row_spans(over([span]) for span in beside)
+    )
     return [(each.severity, each.code, each.line) for each in table.findings], aside(table)
 
 

@@ -68,7 +68,7 @@ def _later_headings(rows: Rows, top: range, stop: int) -> list[int]:
                 found.add(row)
     is_dated = any(is_period_row(rows, row) for row in range(max(top.start - 2, 0), top.stop))
     if is_dated or (rows.words[rest.start : stop] > 0).mean() > 0.5:
-        for row in rows.matching(f"^{YEAR}", rest).tolist():
+        for row in rows.among_matching(f"^{YEAR}", rest).tolist():
             years = _years(rows, row)
             is_plain = not rows.words[row] or is_dated
             if rows.amounts[row] > 1 and is_plain and len(years) > 1 and _heads_periods(rows, row, stop):

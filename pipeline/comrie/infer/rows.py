@@ -48,6 +48,7 @@ class Rows:
         tokens = document.tokens
         self._text = _without_pandas_fillers(pa.array(tokens["text"], pa.large_string()))
         self._cache: dict[int, list[str]] = {}
+        self._matching: dict[str, Ints] = {}
         self._column, self._span, self._start, row = (
             tokens[name].to_numpy(np.int64) for name in ("column", "span", "start", "row")
         )
@@ -195,6 +196,13 @@ class Rows:
         first, stop = self._first[some.start], self._stop[some.stop - 1]
         found = np.flatnonzero(pc.match_substring_regex(self._text[first:stop], pattern)) + first
         return np.unique(np.searchsorted(self._first, found, "right") - 1)
+
+    def among_matching(self, pattern: str, some: range) -> Ints:
+        """As `matching`, for a pattern that is asked of every table, and is slow to compile."""
+        if pattern not in self._matching:
+            self._matching[pattern] = self.matching(pattern, range(len(self)))
+        found = self._matching[pattern]
+        return found[slice(*found.searchsorted([some.start, some.stop]))]
 
     def label(self, row: int) -> str:
         """The text before the row's amounts; in a delimited row, its first cell with a word."""

@@ -111,7 +111,7 @@ def row_roles(rows: Rows, bodies: Sequence[range]) -> RowRoles:
     for body in bodies:
         alone = _label_only(rows, body) if is_labelled else []
         wrapped = _wrapped(rows, body, alone)
-        labels |= {row: _own_label(rows, row) for row in rows.matching(ROLE_WORDS, body).tolist()}
+        labels |= {row: _own_label(rows, row) for row in rows.among_matching(ROLE_WORDS, body).tolist()}
         lines = set()
         for span in wrapped:
             kept = next((row for row in span if row not in alone), span[-1])
@@ -174,7 +174,7 @@ def _label_only(rows: Rows, body: range) -> list[int]:
         for row in (np.flatnonzero(rows.is_one_phrase[own] | few) + body.start).tolist()
         if rows.delimited[row] or not rows.figures[row] or _has_figure_in_label(rows, row)
     ]
-    years = [row for row in rows.matching(f"^{YEAR}", body).tolist() if is_lone_year(rows, row)]
+    years = [row for row in rows.among_matching(f"^{YEAR}", body).tolist() if is_lone_year(rows, row)]
     has_words = len(years) and (rows.words[own] > 0).mean() >= _LEAST_WORDED_SHARE
     found = sorted(found + (years if has_words else []))
     return found if len(found) < len(body) else []

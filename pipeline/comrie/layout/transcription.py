@@ -24,12 +24,15 @@ from comrie.layout.shifts import unshift
 from comrie.layout.signs import Signs, with_signs, without_signs
 from comrie.layout.stub import Wraps, with_headings, with_labels, without_label_rows
 from comrie.layout.tokens import TokenArray
+from comrie.model.arrays import Ints
 from comrie.model.document import Document
 from comrie.model.errors import InputError
 from comrie.model.finding import Finding, Severity
 from comrie.model.layout import Block
 from comrie.model.recipe import TableRecipe
 from comrie.model.table import Table
+
+_NO_ROW = np.iinfo(np.int64).max
 
 
 class Asides(NamedTuple):
@@ -39,12 +42,10 @@ class Asides(NamedTuple):
     wraps: Wraps
 
 
-def transcribe(
-    document: Document, recipe: TableRecipe, name: str, beside: Iterable[TableRecipe] = ()
-) -> Table:
-    """Place the document's text in the recipe's rows and columns. `beside` are the tables of its file."""
+def transcribe(document: Document, recipe: TableRecipe, name: str, beside: Ints | None = None) -> Table:
+    """Place the document's text in the recipe's rows and columns. `beside` has its file's `row_spans`."""
     require_filled_columns(recipe, document.source, name)
-    tokens, is_last = _own_tokens(document, recipe, beside)
+    tokens, is_last = _own_tokens(document, recipe, row_spans(()) if beside is None else beside)
     asides = Asides({}, {})
     blocks = [_block_cells(document, tokens, block, recipe, name, asides) for block in recipe.layout.blocks]
     groups = [(number, group) for number, (found, _) in enumerate(blocks) for group in found]
@@ -65,21 +66,24 @@ def transcribe(
     return with_file_positions(replace(table, findings=tuple(distinct.values())), document)
 
 
-def _own_tokens(
-    document: Document, recipe: TableRecipe, beside: Iterable[TableRecipe]
-) -> tuple[TokenArray, bool]:
+def row_spans(recipes: Iterable[TableRecipe]) -> Ints:
+    """The first and the last row of each block."""
+    spans = [block.rows for recipe in recipes for block in recipe.layout.blocks]
+    # A recipe may give any number for a row past the end.
+    return np.array(spans, object).clip(max=_NO_ROW - 1).astype(np.int64).reshape(-1, 2)
+
+
+def _own_tokens(document: Document, recipe: TableRecipe, beside: Ints) -> tuple[TokenArray, bool]:
     """The tokens from the table before to the table after, and whether there is none after."""
-    own = [block.rows for block in recipe.layout.blocks]
+    own, (firsts, lasts) = [block.rows for block in recipe.layout.blocks], beside.T
     top, bottom = min(own)[0], max(last for _, last in own)
-    spans = {block.rows for other in beside for block in other.layout.blocks}
-    above = max((last for _, last in spans if last < top), default=0)
-    below = min((first for first, _ in spans if first > bottom), default=np.inf)
+    above, below = lasts[lasts < top].max(initial=0), firsts[firsts > bottom].min(initial=_NO_ROW)
     start, stop = np.searchsorted(document.tokens["row"].to_numpy(), [above + 1, below])
     tokens = TokenArray.of(document.tokens.iloc[start:stop])
-    for first, last in (span for span in spans if top < span[0] < bottom):
+    for first, last in beside[(top < firsts) & (firsts < bottom)].tolist():
         if all(last < a or b < first for a, b in own):
             tokens = tokens.take((tokens["row"] < first) | (tokens["row"] > last))
-    return tokens, below == np.inf
+    return tokens, bool(below == _NO_ROW)
 
 
 def _block_cells(
