@@ -59,12 +59,15 @@ def write_table(rows, path):
 
 def alarms(*tables):
     found = (finding for table in tables for finding in table.findings)
-    return {(f.code, f.line, f.field, f.proposal) for f in found if f.severity != "note" and not f.decided}
+    # A text that is taken for a misread dash gets only a note, but its value is not published.
+    found = (f for f in found if f.severity != "note" or f.code == "misread-dash")
+    return {(f.code, f.line, f.field, f.proposal) for f in found if not f.decided}
 
 
 def changes(table, count, chance):
     """Some cells, each with the text of a value one last digit past its margin."""
-    cells = table.cells
+    # A text that holds two values, as a position does, cannot be replaced by one of them.
+    cells = table.cells.drop_duplicates(["line", "start"], keep=False)
     pool = cells.index[cells["margin"].notna() & cells["status"].isin(["ok", "normalized"])].tolist()
     for cell in cells.loc[chance.sample(pool, min(count, len(pool)))].itertuples():
         notation = notation_for(table.recipe.column(cell.field))

@@ -42,8 +42,8 @@ _PLAIN_MISS = 8.0
 _UNEVEN, _SAMPLED, _LEVEL_MISS = 2.0, 64, 3.0
 # The screening allows a steep point STEEPEST errors, which grow a little once the point is changed.
 _STEEPEST_END, _STEEPEST_INSIDE = 1.3 * STEEPEST[0], 1.2 * STEEPEST[1]
-# One changed point can raise the measured noise by this much, divided by the length of its series.
-_NOISE_SHIFT = 4.0
+# One changed point can raise the measured noise by this share over the length of its series, up to a limit.
+_NOISE_SHIFT, _MOST_NOISE_SHIFT = 8.0, 0.16
 # By its distance from an end, how much worse a point is predicted once it has thrown doubt on a neighbour.
 _NEAR_AN_END = ((0, 1, 2, 4), (1.0, 2.5, 1.8, 1.0))
 _BADLY_READ, _LEEWAY_IF_DAMAGED = 0.1, 4.0
@@ -206,9 +206,8 @@ class Smooth(Constraint):
         curves, steep = self._screened.curves, self._screened.steep
         at, fit = self._fit
         miss = np.abs(self._y[at] - fit.mean)
-        noisier = replace(
-            curves, noise=curves.noise * (1 + _NOISE_SHIFT / np.bincount(curves.series)[curves.series])
-        )
+        shift = np.minimum(_NOISE_SHIFT / np.bincount(curves.series)[curves.series], _MOST_NOISE_SHIFT)
+        noisier = replace(curves, noise=curves.noise * (1 + shift))
         allowed = reach(self._spread(noisier, at, fit), curves.resolution[at], noisier.noise[at] > EMPIRICAL)
         # A point that is skipped has level differences, and so lies within the noise of its curve.
         typical = np.pad(allowed + _LEVEL_MISS * fit.error, 1, mode="edge") if len(at) else np.full(2, np.nan)
