@@ -61,7 +61,9 @@ def alarms(*tables):
     found = (finding for table in tables for finding in table.findings)
     # A text that is taken for a misread dash gets only a note, but its value is not published.
     found = (f for f in found if f.severity != "note" or f.code == "misread-dash")
-    return {(f.code, f.line, f.field, f.proposal) for f in found if not f.decided}
+    return {
+        (f.code, f.line, f.field, f.proposal, f.raw * (f.severity == "note")) for f in found if not f.decided
+    }
 
 
 def changes(table, count, chance):

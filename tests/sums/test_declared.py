@@ -132,6 +132,13 @@ def test_a_broken_row_is_a_warning_though_the_columns_confirm_its_cells(tmp_path
     assert alarms(table) == [("broken-sum", 3, "5955", None), ("broken-sum", 4, "4129", None)]
 
 
+def test_a_broken_column_is_a_note_if_the_rows_confirm_its_cells(tmp_path):
+    rows = [["Item", "A", "B", "T"], ["x", 4310, 1200, 5510], ["y", 2655, 3100, 5755]]
+    rows += [["z", 3218, 1111, 4329], ["Total", 10383, 5211, 15594]]
+    table = declared(tmp_path, rows, DOWN, 'total = "t", parts = ["a", "b"]')
+    assert [(f.severity, f.line) for f in table.findings] == [("note", 5), ("note", 5)]
+
+
 def test_an_unreadable_cell_gets_a_proposal_and_the_sum_vouches_for_nothing(tmp_path):
     table = declared(tmp_path, changed(COLUMN, (4, 1, "#?x")), DOWN)
     assert alarms(table) == [("illegible", 4, "#?x", 3218)]

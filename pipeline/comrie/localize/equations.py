@@ -292,10 +292,13 @@ class _Settlement:
         code = self.origins[equation][0].code
         if not fresh:
             # With every cell confirmed by another sum, a miss of one unit is rounding, and a larger one
-            # down a column most likely means that the sum does not apply to that column.
+            # down a column, or one beyond any term, most likely means that the sum does not apply there.
             if not cells and abs(equation.miss) > equation.unit:
                 sentence = f"{sentence[0].upper()}{sentence[1:]}, though other sums confirm each cell."
-                severity = Severity.WARNING if is_row else Severity.NOTE
+                terms = list(equation.weights)
+                is_wild = abs(equation.miss) / equation.scale > np.abs(np.nan_to_num(self.known[terms])).max()
+                applies = len(set(map(results.line, terms))) < 2 and not is_wild
+                severity = Severity.WARNING if applies else Severity.NOTE
                 self.notices.append(Notice(code, sentence, broken.total[0], None, (broken,), severity))
             return
         doubt = f"any of {len(fresh)} cells may be wrong" if len(fresh) > 1 else "this cell may be wrong"
