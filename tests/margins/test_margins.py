@@ -42,6 +42,7 @@ def test_an_exact_curve_holds_its_cells_to_a_few_digits_but_not_one_that_is_with
     found = margins(table, "y")
     assert found.pop(12) is None
     assert all(0 < margin <= 0.0007 and by == "smooth" for margin, by in found[4:-4])
+    assert all(0 < margin <= 0.0012 and by == "smooth" for margin, by in found[2:4] + found[-4:-2])
     assert margins(table, "x") == [None, *[(0, "step")] * 28, None]
 
 
