@@ -10,6 +10,7 @@ from comrie.constraints.schema import load_pandera
 from comrie.files.atomic import checksum
 from comrie.files.decisions import read_decisions
 from comrie.infer import infer_tables
+from comrie.infer.captions import warns_of_rounding
 from comrie.infer.marks import DecimalMark
 from comrie.layout import transcribe
 from comrie.layout.transcription import row_spans
@@ -20,6 +21,7 @@ from comrie.localize.discovering import with_discovered
 from comrie.localize.locating import bind
 from comrie.localize.relations.source import RelatedTables
 from comrie.localize.repeats import settle_repeats
+from comrie.model.arrays import Ints
 from comrie.model.decision import Decision
 from comrie.model.document import Document
 from comrie.model.errors import InputError
@@ -113,11 +115,11 @@ def _placing(
     recipes = infer_tables(document, Path(source).name, options.decimal, stem)
     sha256 = None if source in options.documents else checksum(Path(source))
     about = {"sha256": sha256, "read": options.read, "witnesses": options.witnesses_of(document)}
-    beside = row_spans(recipes.values())
+    beside, is_warned = row_spans(recipes.values()), warns_of_rounding(document.file_lines)
 
     def place(name: str) -> Table:
         recipe = recipes[name].model_copy(update=about)
-        return with_discovered(transcribe(document, recipe, name, beside))
+        return with_discovered(transcribe(document, recipe, name, beside), is_warned)
 
     return place, list(recipes)
 
@@ -132,7 +134,7 @@ def transcribe_source(root: Path, name: str, only: Collection[str] | None = None
         return read_document(root / source, source, options), checksum(root / source)
 
     @cache
-    def rows_in(file: str) -> Any:
+    def rows_in(file: str) -> Ints:
         return row_spans(recipe for recipe in recipes.values() if recipe.file == file)
 
     def place(key: str) -> Table:

@@ -46,6 +46,8 @@ class Values:
     # What a check keeps from one round to the next, under that check as the key.
     memo: dict[Any, Any] = field(default_factory=dict)
     texts: TextKinds | None = None
+    # Its book says that parts may not add up to their totals.
+    warned_of_rounding: bool = False
 
     @property
     def kinds(self) -> TextKinds:

@@ -21,6 +21,7 @@ _UNITS = re.compile(
     r"|^\((?:in|en|as|per ?cent)\b.*\)$",
     re.IGNORECASE,
 )
+_ROUNDING_NOTE = re.compile(r"\bnot (\w+ ){0,2}(add|sum|total|foot|equal)\b", re.IGNORECASE)
 _OPENS_NOTE = re.compile(
     r"[(\[$£€¥'’]|(?:[A-Z]{1,3} ?\$|in|en|all|amounts?|figures|values?|dollars?)\b", re.I
 )
@@ -58,6 +59,11 @@ def is_note(text: str) -> bool:
 def is_page_furniture(text: str) -> bool:
     """A page number or a footnote, which may stand between two parts of one table."""
     return bool(_PAGE.fullmatch(text) or _FOOTNOTE.match(text)) or not any(map(str.isalnum, text))
+
+
+def warns_of_rounding(lines: Sequence[str]) -> bool:
+    """Whether a document has a note such as "Details may not add to totals because of rounding"."""
+    return any(_ROUNDING_NOTE.search(line) for line in lines if "ounding" in line)
 
 
 def caption_of(rows: Rows, above: range, headings: range, stop: int, labels: Sequence[str]) -> Caption:

@@ -23,8 +23,7 @@ def with_file_positions(table: Table, document: Document) -> Table:
             shown = pd.DataFrame({"line": [finding.line], "start": finding.start or 0, "raw": finding.raw})
             findings[at] = replace(finding, **_in_file(shown, "raw", document).to_dict("records")[0])
     set_aside = _in_file(table.set_aside, "text", document)
-    lines = document.source_maps[-1].source_lines
-    return replace(table, lines=lines, set_aside=set_aside, findings=tuple(findings))
+    return replace(table, lines=document.file_lines, set_aside=set_aside, findings=tuple(findings))
 
 
 def _in_file(frame: pd.DataFrame, text: str, document: Document) -> pd.DataFrame:

@@ -8,12 +8,12 @@ from comrie.model.table import Table
 from comrie.model.texts import text_column
 
 
-def with_discovered(table: Table) -> Table:
+def with_discovered(table: Table, warned_of_rounding: bool) -> Table:
     # The columns beside a series that runs across are its rounded differences, which add up only by chance.
     if table.recipe.layout.order == "across":
         return table
     parsed = parse_cells(table)
-    values = parsed.values(parsed.plain_values())
+    values = replace(parsed.values(parsed.plain_values()), warned_of_rounding=warned_of_rounding)
     for kind in sorted(CONSTRAINTS.values(), key=lambda kind: kind.rank):
         if (recipe := kind.discover_placed(values)) is not values.table.recipe:
             roles = {number: role for role, numbers in recipe.layout.roles.items() for number in numbers}

@@ -52,6 +52,11 @@ class Document:
     # Where markup was rendered: each step from `lines` back to the file.
     source_maps: Sequence[SourceMap] = ()
 
+    @property
+    def file_lines(self) -> Sequence[str]:
+        """The lines of the file itself, with any markup."""
+        return self.source_maps[-1].source_lines if self.source_maps else self.lines
+
     def locate(self, lines: Ints, starts: Ints, texts: list[str]) -> tuple[Ints, Ints, list[str]]:
         """The line, start and text in the file itself of each displayed text."""
         for source_map in self.source_maps:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from comrie.constraints.arithmetic.evidence import Lines
-from comrie.constraints.arithmetic.exactness import Exactness, Slack, warns_of_rounding
+from comrie.constraints.arithmetic.exactness import Exactness, Slack
 from comrie.constraints.arithmetic.runs import Outline
 from comrie.constraints.arithmetic.search import Found, find_running_sums, find_sums, is_smooth
 from comrie.constraints.identity import IdentityCheck
@@ -32,8 +32,6 @@ _ONE_WORD = re.compile(r"^(grand |sub.?)?\w+\W*$", re.IGNORECASE)
 _YEAR = re.compile(r"\b(1[5-9]|20)\d\d\b")
 _LABELS_READ = 5000
 
-_last_asked: tuple[Sequence[str], bool] = ((), False)
-
 
 def with_sums(values: Values) -> TableRecipe:
     table, recipe = values.table, values.table.recipe
@@ -54,7 +52,7 @@ def with_sums(values: Values) -> TableRecipe:
     # In a series, rows may be missing between two that follow each other, which an identity allows for.
     is_series = bool(smooth) or is_smooth(down.values)
     running = [] if is_series else find_running_sums(across, _previous(values, across, labels))
-    exactness = Exactness([of_rows, of_columns, running], rows.means, _has_rounding_note(table.lines))
+    exactness = Exactness([of_rows, of_columns, running], rows.means, values.warned_of_rounding)
     terms = [*names, *(f"previous({name})" for name in names)]
     checks = [
         *(check for found in (*of_columns, *running) for check in _checks(found, terms, numbers, exactness)),
@@ -72,14 +70,6 @@ def with_sums(values: Values) -> TableRecipe:
     others = [other for other in recipe.checks if not _restates(other, checks)]
     recipe = recipe.model_copy(update={"checks": (*others, *checks)})
     return _with_roles(recipe, _roles(of_rows, rows), numbers, _roles(of_columns, columns), names)
-
-
-def _has_rounding_note(lines: Sequence[str]) -> bool:
-    """Every table of a book asks this of the same lines, so the last answer is kept."""
-    global _last_asked
-    if (asked := _last_asked)[0] is not lines:
-        asked = _last_asked = (lines, warns_of_rounding(lines))
-    return asked[1]
 
 
 def _restates(other: Check, sums: Sequence[SumCheck]) -> bool:

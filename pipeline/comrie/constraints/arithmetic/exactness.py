@@ -1,7 +1,6 @@
 """Whether a table's sums are exact or rounded, from how many of them miss by a unit or two."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -21,7 +20,6 @@ _FAULTS_PER_LAST_DIGIT = 6
 _CLOSINGS_PER_LAST_DIGIT = 12
 # Rounded, more terms than this often miss by over a unit.
 _MOST_TERMS_WITHIN_A_UNIT = 14
-_ROUNDING_NOTE = re.compile(r"\bnot (\w+ ){0,2}(add|sum|total|foot|equal)\b", re.IGNORECASE)
 
 
 class Slack(NamedTuple):
@@ -29,11 +27,6 @@ class Slack(NamedTuple):
 
     rounded: bool = False
     tolerance: float | None = None
-
-
-def warns_of_rounding(lines: Sequence[str]) -> bool:
-    """Whether a document has a note such as "Details may not add to totals because of rounding"."""
-    return any(_ROUNDING_NOTE.search(line) for line in lines if "ounding" in line)
 
 
 class Exactness:
