@@ -69,9 +69,7 @@ def check_file(path: str | Path, options: CheckOptions = _DEFAULTS, stem: str | 
         return SourceResult(source, None, *validate(tables, bind(decisions, tables)))
     # Only decisions and witnesses need every table placed first. Without them each stays in one process.
     place, names = _placing(source, options, stem)
-    load_pandera()
-    tables = _for_each(lambda name: localize(place(name)), names, "Checking tables")
-    return SourceResult(source, None, *settle_repeats(tables))
+    return SourceResult(source, None, *validate(names, (), place=place))
 
 
 def check_source(
@@ -91,12 +89,18 @@ def check_source(
 
 
 def validate(
-    tables: Sequence[Table], decisions: Sequence[Decision], related: RelatedTables | None = None
+    items: Sequence[Any],
+    decisions: Sequence[Decision],
+    related: RelatedTables | None = None,
+    place: Callable[[Any], Table] = lambda table: table,
 ) -> tuple[tuple[Table, ...], tuple[Reconciliation, ...]]:
-    """Localise the errors of each table, then weigh the declared relations, then a book's repeats."""
+    """Localise the errors of each table, then weigh the declared relations, then a book's repeats.
+
+    `items` are the tables, or what `place` makes each from in the process that checks it.
+    """
     load_pandera()
-    tables = _for_each(lambda table: localize(table, decisions), tables, "Checking tables")
-    tables, declared = related.settle(tables) if related else (tables, ())
+    checked = _for_each(lambda item: localize(place(item), decisions), items, "Checking tables")
+    tables, declared = related.settle(checked) if related else (checked, ())
     tables, repeats = settle_repeats(tables)
     return tables, (*declared, *repeats)
 

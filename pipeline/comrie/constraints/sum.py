@@ -154,14 +154,10 @@ class Amounts:
 def amounts_of(values: Values, names: Sequence[str]) -> Amounts:
     """Most sums of a table share their columns, and most rounds of checking their numbers."""
     numbers, amounts = values.memo.get(key := (Amounts, *names), (None, None))
-    if numbers is None or not _are_same(numbers, values.numbers):
+    if numbers is None or not np.array_equal(numbers, values.numbers, equal_nan=True):
         amounts = Amounts(values, names)
         values.memo[key] = (values.numbers, amounts)
     return amounts
-
-
-def _are_same(one: Floats, other: Floats) -> bool:
-    return one is other or bool(((one == other) | ((one != one) & (other != other))).all())
 
 
 def _scale(steps: Floats) -> int:
@@ -207,7 +203,8 @@ class Sum(Exact):
         self.tolerance = self._tolerance(units)
 
     def on(self, values: Values) -> Sum:
-        return self if _are_same(values.numbers, self.values.numbers) else Sum(values, self.spec)
+        is_same = np.array_equal(values.numbers, self.values.numbers, equal_nan=True)
+        return self if is_same else Sum(values, self.spec)
 
     def _rows_in(self, terms: Sequence[Term]) -> Mask:
         chosen = np.zeros(len(self._numbers), bool)

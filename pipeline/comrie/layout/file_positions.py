@@ -7,6 +7,7 @@ import pandas as pd
 
 from comrie.model.document import Document
 from comrie.model.table import Table
+from comrie.model.texts import text_column
 
 
 def with_file_positions(table: Table, document: Document) -> Table:
@@ -32,7 +33,7 @@ def _in_file(frame: pd.DataFrame, text: str, document: Document) -> pd.DataFrame
     lines, starts, texts = document.locate(
         frame["line"].to_numpy(), frame["start"].to_numpy(), frame[text].tolist()
     )
-    return frame.assign(line=lines, start=starts, **{text: pd.array(texts, dtype="str")})
+    return frame.assign(line=lines, start=starts, **{text: text_column(texts)})
 
 
 def _on_page(cells: pd.DataFrame, document: Document) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import pandas as pd
 from comrie.layout.tokens import LINE, TokenArray
 from comrie.model.labels import PANDAS_EMPTY, SIGN_AFTER, SIGN_BEFORE
 from comrie.model.layout import Block
+from comrie.model.texts import text_column
 
 # By an amount's offset in the file, the signs before it and after it.
 Signs = dict[int, tuple[str, str]]
@@ -42,4 +43,4 @@ def with_signs(cells: pd.DataFrame, signs: Signs) -> pd.DataFrame:
     shown = [
         text and text.join(signs.get(at, ("", ""))) for at, text in zip(offsets, cells["shown"], strict=True)
     ]
-    return cells.assign(shown=pd.array(shown, "str"))
+    return cells.assign(shown=text_column(shown))

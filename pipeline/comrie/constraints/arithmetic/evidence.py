@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from comrie.constraints.sum import rounding_allowance
 from comrie.model.arrays import Floats, Ints, Mask
 
 # The chance that a lane of a true sum misses by one misread glyph, and by anything else that is small.
@@ -20,7 +21,6 @@ _SLIPS_PER_PLACE, _LOG_SPAN = 12.0, 8.0
 _WILD_RATE, _WILD_RATE_DAMAGED, _WILD_RATE_OF_RATES = 0.04, 0.5, 0.8
 WORST_LANE = float(np.log(_WILD_RATE))
 _LOG_ODDS_OF_ROUNDING = -0.7
-_ROUNDING_SIGMAS = 4.0
 # Misses of a given scale fall on either side, and over this many times as many values.
 _SPREAD = 2.5
 # Two totals that are not the same may yet be within this share of each other.
@@ -82,11 +82,6 @@ class Run(NamedTuple):
     signs: tuple[int, ...]
     prior: float
     mean: bool = False
-
-
-def rounding_allowance(terms: Floats) -> Floats:
-    """The units by which so many separately rounded terms, the total among them, may miss."""
-    return np.asarray(np.ceil(np.minimum(terms / 2, _ROUNDING_SIGMAS * np.sqrt(terms / 12))))
 
 
 def rounding_chance(miss: Floats, terms: Floats) -> Floats:

@@ -9,7 +9,8 @@ from operator import ne
 
 import numpy as np
 
-from comrie.constraints.arithmetic.evidence import Lines, Run, rounding_allowance
+from comrie.constraints.arithmetic.evidence import Lines, Run
+from comrie.constraints.sum import rounding_allowance
 from comrie.model.arrays import Floats, Ints, Mask
 
 # Logs of odds: a line labelled as a total is the sum of its whole section; is some other sum; an

@@ -51,7 +51,7 @@ class RowEquation(Constraint):
         self.values, self._spec, self._left = values, spec, (spec.field, 0)
         self._right, basis = self._formula()
         super().__init__(values, spec.names(), basis)
-        skipped = np.isin(values.table.rows["number"].to_numpy(), spec.skip)
+        skipped = np.isin(values.table.row_numbers, spec.skip)
         every = dict.fromkeys([self._left, *terms(self._right)])
         self._rows = {term: np.where(skipped, NO_CELL, self._rows_of(term)) for term in every}
         self._terms = {t: np.append(values.column(t[0]), np.nan)[rows] for t, rows in self._rows.items()}
